@@ -1,0 +1,72 @@
+"""Verified steady states of biochemical networks.
+
+The public names load on first use, so that the command line starts without any numerical library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from steadystate.errors import InputError, OutputError, SteadyStateError, UnsupportedError
+from steadystate.options import Options
+from steadystate.version import __version__
+
+if TYPE_CHECKING:
+    from steadystate import engines
+    from steadystate.api import load, solve
+    from steadystate.engines import find_zero
+    from steadystate.network.model import Model
+    from steadystate.solving.result import Result
+    from steadystate.studies.batch import batch
+    from steadystate.studies.comparison import compare
+    from steadystate.studies.inspection import Inspection, inspect
+    from steadystate.studies.scan import Scan, scan
+    from steadystate.writers.formats import write
+
+__all__ = [
+    "InputError",
+    "Inspection",
+    "Model",
+    "Options",
+    "OutputError",
+    "Result",
+    "Scan",
+    "SteadyStateError",
+    "UnsupportedError",
+    "__version__",
+    "batch",
+    "compare",
+    "engines",
+    "find_zero",
+    "inspect",
+    "load",
+    "scan",
+    "solve",
+    "write",
+]
+
+_HOMES = {
+    "Inspection": "studies.inspection",
+    "Model": "network.model",
+    "Result": "solving.result",
+    "Scan": "studies.scan",
+    "batch": "studies.batch",
+    "compare": "studies.comparison",
+    "find_zero": "engines",
+    "inspect": "studies.inspection",
+    "load": "api",
+    "scan": "studies.scan",
+    "solve": "api",
+    "write": "writers.formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "engines":
+        return import_module("steadystate.engines")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'steadystate' has no attribute {name!r}")
+    return getattr(import_module(f"steadystate.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

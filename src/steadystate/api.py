@@ -1,0 +1,69 @@
+"""`load` and `solve`: the meeting of files and solving."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from steadystate.errors import InputError
+from steadystate.network.edits import Table
+from steadystate.network.model import Model
+from steadystate.network.scope import deep_formulas
+from steadystate.options import Options
+from steadystate.readers.cobra_models import from_cobra
+from steadystate.readers.examples import read_model_file
+from steadystate.readers.files import File, read_file
+from steadystate.readers.models import parse_model
+from steadystate.readers.tables import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
+from steadystate.solving.monitor import Step
+from steadystate.solving.preparation import Problem, prepare
+from steadystate.solving.result import Result
+from steadystate.solving.solver import Solver
+
+ModelSource: TypeAlias = Any  # A Model, a path, "example:NAME" or a cobra.Model.
+TableSource: TypeAlias = str | os.PathLike[str] | File | Mapping[str, float | Sequence[float]] | None
+
+
+def load(source: ModelSource) -> Model:
+    """Read a model from a path, `-`, `example:NAME` or a `cobra.Model`."""
+    if isinstance(source, Model):
+        return source
+    if isinstance(source, str | os.PathLike):
+        source = read_model_file(source)
+    if isinstance(source, File):
+        return parse_model(source)
+    if hasattr(source, "metabolites") and hasattr(source, "reactions"):
+        return from_cobra(source)
+    raise InputError(f"Cannot load a model from a {type(source).__name__}: give a path or a cobra.Model.")
+
+
+def solve(
+    model: ModelSource,
+    *,
+    rate_constants: TableSource = None,
+    initial: TableSource = None,
+    progress: Callable[[Step], None] | None = None,
+    **options: Any,
+) -> Result:
+    """Find and verify a steady state.
+
+    `rate_constants` is a table file or `{reaction: (kf, kr)}`, and `initial` one or `{species: concentration}`.
+    The other keywords are the fields of `Options`. Finding no steady state is a result, not an exception.
+    """
+    return Solver(progress).solve(problem(model, Options(**options), rate_constants, initial))
+
+
+def problem(model: ModelSource, options: Options, rate_constants: TableSource, initial: TableSource) -> Problem:
+    with deep_formulas():
+        return prepare(load(model), options, *tables(rate_constants, initial))
+
+
+def tables(rate_constants: TableSource, initial: TableSource) -> tuple[Table | None, Table | None]:
+    return _table(rate_constants, RATE_CONSTANTS, "rate_constants"), _table(initial, INITIAL, "initial")
+
+
+def _table(source: TableSource, layout: Layout, name: str) -> Table | None:
+    if source is None:
+        return None
+    if isinstance(source, str | os.PathLike):
+        source = read_file(source)
+    return parse_table(source, layout) if isinstance(source, File) else table_from(source, layout, name)

@@ -1,0 +1,57 @@
+"""Array types, and the choice between dense and sparse storage."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Matrix: TypeAlias = Any  # A dense array or a scipy.sparse array.
+
+EPSILON = float(np.finfo(float).eps)
+DENSE_LIMIT = 120  # Up to this many unknowns, dense linear algebra is the faster.
+
+
+def from_rows(rows: Sequence[Mapping[int, float]], width: int, *, dense: bool = False) -> Matrix:
+    """A dense or CSR matrix from rows given as {column: value}."""
+    lengths = [len(row) for row in rows]
+    columns = np.array([j for row in rows for j in row], dtype=np.intp)
+    values = np.array([value for row in rows for value in row.values()], dtype=float)
+    if dense:
+        matrix = np.zeros((len(rows), width))
+        matrix[np.repeat(np.arange(len(rows)), lengths), columns] = values
+        return matrix
+    from scipy.sparse import csr_array
+
+    return csr_array((values, columns, np.cumsum([0, *lengths])), shape=(len(rows), width))
+
+
+def to_dense(matrix: Matrix) -> Vector:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def stack(top: Matrix, bottom: Matrix) -> Matrix:
+    """One matrix above another of the same kind."""
+    if isinstance(top, np.ndarray):
+        return np.vstack([top, bottom])
+    from scipy.sparse import vstack
+
+    return vstack([top, bottom], format="csr")
+
+
+def largest(values: Vector) -> float:
+    """The maximum norm: 0 for an empty vector, infinite if any entry is undefined."""
+    top = float(np.abs(values).max(initial=0.0))
+    return np.inf if np.isnan(top) else top
+
+
+def ratio(part: Vector, whole: Vector) -> Vector:
+    """|part| / whole, where nothing out of nothing is 0 and an undefined entry is infinite."""
+    with np.errstate(all="ignore"):
+        result = np.abs(part) / whole
+    result[part == 0] = 0.0
+    result[np.isnan(result)] = np.inf
+    return result

@@ -1,0 +1,1 @@
+"""Rates and their sparse derivatives: mass action in log scale, and general laws through CasADi."""

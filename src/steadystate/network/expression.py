@@ -1,0 +1,69 @@
+"""Formulas as plain data: a number, an identifier, or a tuple (operator, *operands).
+
+Readers reduce all of MathML to the operators of `NUMERIC`, and to "time", "delay" and "rateOf".
+Truth values are 0 and 1.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Expression: TypeAlias = float | str | tuple[Any, ...]
+
+ELEMENTARY = (
+    "exp", "log", "fabs", "floor", "ceil", "sin", "cos", "tan", "sinh", "cosh", "tanh",
+    "arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh", "fmin", "fmax", "fmod",
+)  # fmt: skip
+COMPARISONS = {"lt": operator.lt, "le": operator.le, "eq": operator.eq, "ne": operator.ne}
+LARGEST_FACTORIAL = 170
+
+
+def _ieee(function: Callable[..., Any]) -> Callable[..., float]:
+    """A function that answers with infinity or NaN where Python would raise."""
+
+    def quiet(*operands: float) -> float:
+        with np.errstate(all="ignore"):
+            return float(function(*operands))
+
+    return quiet
+
+
+def _factorial(value: float) -> float:
+    return float(math.factorial(int(value))) if 0 <= value < LARGEST_FACTORIAL + 1 else math.nan
+
+
+NUMERIC: dict[str, Callable[..., float]] = {
+    "plus": lambda *terms: float(sum(terms)),
+    "times": lambda *factors: float(math.prod(factors)),
+    "minus": operator.sub,
+    "divide": lambda top, bottom: top / bottom if bottom else _ieee(np.divide)(top, bottom),
+    "power": _ieee(np.power),
+    "factorial": _factorial,
+    "trunc": _ieee(np.trunc),
+    "if": lambda condition, then, otherwise: then if condition else otherwise,
+    "and": lambda *operands: float(all(operands)),
+    "or": lambda *operands: float(any(operands)),
+    **{name: _ieee(getattr(np, name)) for name in ELEMENTARY},
+    **{name: _ieee(compare) for name, compare in COMPARISONS.items()},
+}
+
+
+def substitute(expression: Expression, values: Mapping[str, Expression]) -> Expression:
+    """Replace identifiers, all at once."""
+    if isinstance(expression, tuple):
+        return (expression[0], *[substitute(operand, values) for operand in expression[1:]])
+    return values.get(expression, expression) if isinstance(expression, str) else expression
+
+
+def operators(*expressions: Expression) -> set[str]:
+    """Every operator that occurs in the expressions."""
+    found: set[str] = set()
+    pending = [expression for expression in expressions if isinstance(expression, tuple)]
+    while pending:
+        node = pending.pop()
+        found.add(node[0])
+        pending += [operand for operand in node if isinstance(operand, tuple)]
+    return found

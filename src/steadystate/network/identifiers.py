@@ -1,0 +1,75 @@
+"""Finding what a user means by an identifier: `M_atp_c`, or cobra's `atp_c`."""
+
+import difflib
+import re
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
+from typing import TypeVar
+
+from steadystate.errors import InputError
+
+T = TypeVar("T")
+
+_ESCAPE = re.compile(r"__(\d{2,3})__")
+
+
+def short_form(identifier: str) -> str:
+    """The identifier as cobra spells it: no SBML prefix, and escaped characters restored."""
+    bare = identifier[2:] if identifier.startswith(("M_", "R_")) else identifier
+    return _ESCAPE.sub(lambda match: chr(int(match[1])), bare) if "__" in bare else bare
+
+
+class Names:
+    """A set of identifiers that answers to both spellings. An exact match wins."""
+
+    def __init__(self, identifiers: Collection[str], kind: str) -> None:
+        self._identifiers = identifiers
+        self._kind = kind
+
+    @cached_property
+    def _by_short_form(self) -> dict[str, str | None]:
+        found: dict[str, str | None] = {}
+        for identifier in self._identifiers:
+            short = short_form(identifier)
+            found[short] = None if short in found else identifier
+        return found
+
+    def find(self, name: str) -> str | None:
+        if name in self._identifiers:
+            return name
+        found = self._by_short_form.get(name)
+        if found is None and short_form(name) in self._identifiers:
+            return short_form(name)
+        return found
+
+    def resolve(self, name: str, where: str) -> str:
+        found = self.find(name)
+        if found is None:
+            raise InputError(f"{where}: the model has no {self._kind} {name!r}.{self._suggestion(name)}")
+        return found
+
+    def _suggestion(self, name: str) -> str:
+        spellings = {short_form(identifier).lower(): identifier for identifier in self._identifiers}
+        local = [identifier for identifier in self._identifiers if identifier.endswith(f".{name}")]
+        close = local[:3] or [spellings[s] for s in difflib.get_close_matches(short_form(name).lower(), spellings)]
+        return f" Did you mean {' or '.join(close)}?" if close else ""
+
+
+class ByIdentifier(Mapping[str, T]):
+    """A read-only mapping whose keys may be given in either spelling."""
+
+    def __init__(self, values: Mapping[str, T]) -> None:
+        self._values = dict(values)
+        self._names = Names(self._values, "identifier")
+
+    def __getitem__(self, name: str) -> T:
+        return self._values[self._names.find(name) or name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)

@@ -1,0 +1,89 @@
+"""A model as plain data, whatever file it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from steadystate.arrays import Matrix, Vector
+from steadystate.network.expression import Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Species:
+    id: str
+    name: str = ""
+    compartment: str = ""
+    initial: float | None = None
+    initial_is_amount: bool = False
+    symbol_is_amount: bool = False  # Whether formulas mean its amount rather than its concentration.
+    held: bool = False  # Boundary or constant: reactions do not change it.
+    conversion_factor: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Reaction:
+    id: str
+    reactants: Mapping[str, Expression]
+    products: Mapping[str, Expression]
+    name: str = ""
+    law: Expression | None = None  # In amount per time.
+    biomass: bool = False  # Marked as such by the file.
+    fast: bool = False
+
+
+class Totals(NamedTuple):
+    """Conservation laws and their totals, where a file gives these in place of initial values."""
+
+    L: Matrix
+    l0: Vector
+
+
+class LeftOut(NamedTuple):
+    id: str
+    kind: str  # "reaction" or "species"
+    reason: str
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str = ""
+    sha256: str | None = None
+    sbml: str | None = field(default=None, repr=False)  # The document, with submodels flattened.
+    includes: tuple[str, ...] = ()  # Other files that submodels came from.
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """Species, reactions and rules by identifier. A local parameter is the parameter `REACTION.ID`."""
+
+    id: str
+    species: Mapping[str, Species]
+    reactions: Mapping[str, Reaction]
+    name: str = ""
+    compartments: Mapping[str, float | None] = field(default_factory=dict)
+    parameters: Mapping[str, float | None] = field(default_factory=dict)
+    initial_assignments: Mapping[str, Expression] = field(default_factory=dict)
+    assignment_rules: Mapping[str, Expression] = field(default_factory=dict)
+    rate_rules: Mapping[str, Expression] = field(default_factory=dict)
+    events: tuple[str, ...] = ()
+    algebraic_rules: int = 0
+    constraint_based: bool = False  # Has no kinetics, and has exchange and biomass reactions to leave out.
+    ln_constants: Mapping[str, tuple[float, float]] | None = None  # Mass action in place of the laws: ln kf, ln kr.
+    totals: Totals | None = None
+    ln_guess: Mapping[str, float] = field(default_factory=dict)  # ln c of a point that may be near the answer.
+    time: float = 0.0  # The value at which explicit time is frozen.
+    delayed: bool = False  # Has delays, which are being ignored.
+    left_out: tuple[LeftOut, ...] = ()
+    warnings: tuple[str, ...] = ()
+    source: Source = Source()
+
+    def __repr__(self) -> str:
+        return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"
+
+    def reacting(self) -> list[Species]:
+        """The species whose amounts follow from the reactions."""
+        return [
+            species
+            for name, species in self.species.items()
+            if not (species.held or name in self.assignment_rules or name in self.rate_rules)
+        ]

@@ -1,0 +1,71 @@
+"""Balance equations in which no slow process hides beneath a fast one.
+
+Species that fast reactions join form a pool. The pool's own balance, the sum of its members' rows of N, contains
+only the slow reactions that fill and drain it. In floating point that sum is lost once the time scales are 10¹⁶
+apart, and it is badly conditioned long before. Exact elimination, with the fastest reactions as pivots, recovers
+it. The conservation laws are treated likewise, so that no small total hides beneath a large one.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from steadystate.arrays import Vector, largest
+from steadystate.network.elimination import Row, eliminate
+from steadystate.network.stoichiometry import Stoichiometry
+
+_GAP = 4.0  # A sum of rows is a pool if its turnover is this many e-folds below that of its members.
+_FRESH = 1.0  # Pools stay valid while no rate or amount moves by more e-folds than this.
+_NOTHING = -1e9  # Stands for the logarithm of zero.
+
+
+@dataclass(frozen=True)
+class Pool:
+    members: dict[int, float]  # The weight of each species; the species that the pool stands for has weight 1.
+    balance: dict[int, float]  # The coefficient of each rate.
+
+
+@dataclass(frozen=True)
+class Basis:
+    """One equation for each species: a pool's balance, a conservation law, or else the species' own balance."""
+
+    pools: dict[int, Pool]
+    laws: dict[int, Row]
+    ln_weights: Vector
+
+
+class Pools:
+    """Finds the basis for given rates and amounts, and reuses the last one while it is valid."""
+
+    def __init__(self, stoichiometry: Stoichiometry) -> None:
+        self.stoichiometry = stoichiometry
+        self._ln_denominators = np.array([math.log(value) for value in stoichiometry.denominators])
+        self._last: Basis | None = None
+
+    def at(self, ln_rates: Vector, ln_amounts: Vector) -> Basis:
+        ln_weights = np.nan_to_num(np.r_[ln_rates, ln_amounts], nan=_NOTHING, neginf=_NOTHING, posinf=-_NOTHING)
+        if self._last is None or largest(ln_weights - self._last.ln_weights) > _FRESH:
+            self._last = self._find(ln_weights)
+        return self._last
+
+    def _find(self, ln_weights: Vector) -> Basis:
+        rows, reactions = self.stoichiometry.rows, self.stoichiometry.shape[1]
+        speeds = (ln_weights[:reactions] - self._ln_denominators).tolist()
+        turnovers = [_heaviest(row, speeds) for row in rows]
+        pools: dict[int, Pool] = {}
+        laws: dict[int, Row] = {}
+        for i, pivot, row, members in eliminate(rows, speeds):
+            if pivot is None:
+                laws[i] = members
+            elif len(members) > 1 and _heaviest(row, speeds) < _heaviest(members, turnovers) - _GAP:
+                weights = {k: value / members[i] for k, value in members.items()}
+                pools[i] = Pool(weights, self.stoichiometry.real_row(row, members[i]))
+        owners = list(laws)
+        for step in eliminate(list(laws.values()), ln_weights[reactions:].tolist(), track=False):
+            laws[owners[step.origin]] = step.row
+        return Basis(pools, laws, ln_weights)
+
+
+def _heaviest(row: Row, ln_weights: list[float]) -> float:
+    return max([math.log(abs(value)) + ln_weights[j] for j, value in row.items()], default=-math.inf)

@@ -1,0 +1,72 @@
+"""The part of a constraint-based model that can stand as a closed kinetic network."""
+
+import random
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from steadystate.errors import InputError
+from steadystate.network.elimination import eliminate
+from steadystate.network.model import LeftOut, Model, Reaction
+from steadystate.network.stoichiometry import Rational, Stoichiometry, rational
+
+_PRIME = 2**127 - 1
+_BIOMASS = re.compile("biomass", re.IGNORECASE)
+
+
+def subnetwork(model: Model, kind: str, opened: Collection[str] = ()) -> Model:
+    """Leave out exchange and biomass reactions, blocked ones if `kind` is "consistent", and then idle species.
+
+    The species `opened` will be held constant, so they block nothing.
+    """
+    blocked = _blocked(model, opened) if kind == "consistent" else set()
+    kept: dict[str, Reaction] = {}
+    left_out: list[LeftOut] = []
+    for name, reaction in model.reactions.items():
+        if reason := _role(model, reaction) or ("blocked" if name in blocked else None):
+            left_out.append(LeftOut(name, "reaction", reason))
+        else:
+            kept[name] = reaction
+    if not kept:
+        advice = " Use --subnetwork internal to keep blocked reactions." if blocked else ""
+        raise InputError(f"No reaction is left once exchange, biomass and blocked reactions are left out.{advice}")
+    used = {name for reaction in kept.values() for name in (*reaction.reactants, *reaction.products)}
+    left_out += [LeftOut(name, "species", "in no remaining reaction") for name in model.species if name not in used]
+    species = {name: species for name, species in model.species.items() if name in used}
+    return replace(model, species=species, reactions=kept, left_out=tuple(left_out))
+
+
+def _role(model: Model, reaction: Reaction) -> str | None:
+    sides = [[model.species[name] for name in side] for side in (reaction.reactants, reaction.products)]
+    inside = [[species for species in side if not species.held] for side in sides]
+    lumped = reaction.biomass or _BIOMASS.search(f"{reaction.id} {reaction.name}")
+    if not all(inside) and not (lumped and len(inside[0]) > 1):
+        return "exchange, demand or sink"
+    if lumped or any(_BIOMASS.match(species.name) for species in inside[1]):
+        return "biomass"
+    return None
+
+
+def _blocked(model: Model, opened: Collection[str]) -> set[str]:
+    """The reactions that are zero in every vector of the null space of the full stoichiometric matrix.
+
+    They are the zeros of one random null vector modulo a prime; a chance zero has probability 2⁻¹²⁷.
+    """
+    row = {name: i for i, name in enumerate(s.id for s in model.reacting() if s.id not in opened)}
+    columns = []
+    for reaction in model.reactions.values():
+        column: dict[int, Rational] = {}
+        for sign, side in (-1, reaction.reactants), (1, reaction.products):
+            for name, coefficient in side.items():
+                if not isinstance(coefficient, float):
+                    raise InputError(f"Reaction {reaction.id} has no kinetic law, and no plain number for {name}.")
+                if name in row:
+                    column[row[name]] = column.get(row[name], 0) + sign * rational(coefficient)
+        columns.append(column)
+    generator = random.Random(0)
+    flux = [generator.randrange(1, _PRIME) for _ in columns]
+    for step in reversed(list(eliminate(Stoichiometry(columns, len(row)).rows, track=False))):
+        if step.pivot is not None:
+            others = sum(value * flux[j] for j, value in step.row.items() if j != step.pivot)
+            flux[step.pivot] = -others * pow(step.row[step.pivot], -1, _PRIME) % _PRIME
+    return {name for name, value in zip(model.reactions, flux) if not value}

@@ -1,0 +1,1 @@
+"""Files to a plain model or table. Nothing here knows of solving."""

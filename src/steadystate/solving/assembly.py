@@ -1,0 +1,167 @@
+"""A route's finding as a result: values by identifier, and the verdict in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from steadystate.arrays import Vector
+from steadystate.errors import some
+from steadystate.kinetics.mass_action import MassAction
+from steadystate.kinetics.recognition import with_written_laws
+from steadystate.network.model import Model, Species
+from steadystate.network.scope import InitialScope, RunningScope
+from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
+from steadystate.solving.evidence import Finding
+from steadystate.solving.monitor import Monitor
+from steadystate.solving.preparation import Problem
+from steadystate.solving.result import ConservationLaw, ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
+
+if TYPE_CHECKING:
+    from steadystate.kinetics.rate_equations import RateEquations
+
+
+class State(NamedTuple):
+    """A point in the model's terms. Lists follow the model's order of species and reactions."""
+
+    variables: Sequence[str]  # What the evidence is about.
+    amounts: Sequence[float]
+    concentrations: Sequence[float]
+    initial_concentrations: Sequence[float]
+    ln_concentrations: Mapping[str, float]  # Where known better than from the concentration.
+    fluxes: Sequence[float]
+    others: Mapping[str, float]
+    rank: int
+    laws: tuple[ConservationLaw, ...]
+
+
+def named_laws(
+    stoichiometry: Stoichiometry, names: Sequence[str], amounts: Vector, factors: Sequence[float] | None = None
+) -> tuple[ConservationLaw, ...]:
+    """`amounts` are as reactions count them: true amounts divided by the conversion `factors`."""
+    exact = ExactAmounts(amounts)
+    return tuple(
+        ConservationLaw({names[i]: value / (factors[i] if factors else 1) for i, value in real_law(law).items()}, exact.total(law))
+        for law in stoichiometry.laws
+    )
+
+
+def mass_action_state(model: Model, network: MassAction, x: Vector) -> State:
+    structure = network.structure
+    initial = InitialScope(with_written_laws(model) if model.assignment_rules else model)
+    reacting, everything = model.reacting(), list(model.species.values())
+    with np.errstate(over="ignore"):
+        known = dict(zip(structure.species, np.exp(x).tolist()))
+    scope = RunningScope(initial, {item.id: known[item.id] * initial.volume(item) for item in reacting})
+    factors = [initial.conversion_factor(item) for item in reacting]
+    others = [name for name in model.assignment_rules if name not in model.species]
+    return State(
+        variables=structure.species,
+        amounts=[scope.amount(item) for item in everything],
+        concentrations=[known[item.id] if item.id in known else scope.concentration(item) for item in everything],
+        initial_concentrations=[initial.concentration(item) for item in everything],
+        ln_concentrations=dict(zip(structure.species, x.tolist())),
+        fluxes=network.fluxes(x).tolist(),
+        others={name: scope.value(name) for name in others},
+        rank=structure.stoichiometry.rank,
+        laws=named_laws(structure.stoichiometry, structure.species, network.initial * network.volumes, factors),
+    )
+
+
+def general_state(equations: "RateEquations", y: Vector) -> State:
+    amounts, concentrations, fluxes, others = (values.tolist() for values in equations.observe(y))
+    start = equations.start()
+    return State(
+        variables=equations.variables,
+        amounts=amounts,
+        concentrations=concentrations,
+        initial_concentrations=equations.observe(start)[1].tolist(),
+        ln_concentrations={},
+        fluxes=fluxes,
+        others=dict(zip(equations.others, others)),
+        rank=equations.stoichiometry.rank,
+        laws=named_laws(equations.stoichiometry, equations.variables, start),
+    )
+
+
+def assemble(problem: Problem, finding: Finding, state: State, monitor: Monitor, stop: str | None = None) -> Result:
+    model, options, evidence = problem.model, problem.options, finding.evidence
+    imbalances = dict(zip(state.variables, evidence.imbalances.tolist()))
+    species = tuple(
+        SpeciesValue(
+            item.id, item.name, item.compartment, c + 0.0, _ln(c, state.ln_concentrations.get(item.id)), amount + 0.0,
+            initial, _role(model, item), imbalances.get(item.id),
+        )
+        for item, c, amount, initial in zip(model.species.values(), state.concentrations, state.amounts, state.initial_concentrations)
+    )  # fmt: skip
+    converged = finding.accepted(options.tol)
+    cautions = _cautions(finding, species) if converged else []
+    # A delay leaves the steady states where they are, but the Jacobian then says nothing of their stability.
+    stable = finding.stable if converged and not model.delayed else None
+    return Result(
+        status="converged" if converged else finding.failure,
+        message=_success(finding, stable, cautions) if converged else _failure(finding, options.tol),
+        imbalance=evidence.imbalance,
+        pool_imbalance=evidence.pool_imbalance,
+        drift=evidence.drift,
+        distance=evidence.distance,
+        stable=stable,
+        isolated=finding.isolated if converged else None,
+        reached_by=finding.reached_by if converged else None,
+        rank=state.rank,
+        solver=SolverSummary(options.method, monitor.iterations, monitor.evaluations, monitor.seconds, stop),
+        species=species,
+        reactions=tuple(ReactionValue(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)),
+        variables=tuple(
+            VariableValue(name, value + 0.0, "rate rule" if name in model.rate_rules else "assignment rule")
+            for name, value in state.others.items()
+        ),
+        conservation_laws=state.laws,
+        left_out=model.left_out,
+        warnings=(*model.warnings, *cautions),
+        kinetics=problem.kinetics,
+        provenance=problem.provenance,
+        history=tuple(monitor.history),
+        model=model,
+    )
+
+
+def _ln(concentration: float, known: float | None) -> float | None:
+    if known is not None:
+        return known if known > -math.inf else None
+    return math.log(concentration) if concentration > 0 else None
+
+
+def _role(model: Model, species: Species) -> str:
+    if species.id in model.assignment_rules:
+        return "assignment rule"
+    return "rate rule" if species.id in model.rate_rules else "held" if species.held else "reacting"
+
+
+def _cautions(finding: Finding, species: Sequence[SpeciesValue]) -> list[str]:
+    cautions = []
+    if finding.stable is False:
+        cautions.append("The steady state is unstable: a small disturbance grows.")
+    if finding.remark:
+        cautions.append(finding.remark)
+    if finding.isolated is False:
+        cautions.append("The steady state is not isolated: it lies on a continuum, at a place set by the initial values.")
+    if negative := [f"{item.id} = {item.concentration:.3g}" for item in species if item.concentration < 0]:
+        cautions.append(f"The steady state has a negative concentration: {some(negative)}.")
+    if undefined := [item.id for item in species if not math.isfinite(item.concentration)]:
+        cautions.append(f"The concentration of {some(undefined)} is not a finite number there.")
+    return cautions
+
+
+def _success(finding: Finding, stable: bool | None, cautions: list[str]) -> str:
+    evidence = finding.evidence
+    figures = f"imbalance {evidence.imbalance:.1e}, drift {evidence.drift:.1e}"
+    return " ".join([f"{'Stable steady' if stable else 'Steady'} state verified: {figures}.", *cautions])
+
+
+def _failure(finding: Finding, tol: float) -> str:
+    if finding.failure == "unbounded":
+        return f"No steady state: {finding.cause}."
+    head = f"No steady state found: {finding.cause}." if finding.cause else "No steady state found."
+    return head if finding.evidence.accepts(tol) else f"{head} {finding.evidence.shortfall(tol)}"

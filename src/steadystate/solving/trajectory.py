@@ -1,0 +1,125 @@
+"""The path of a model from its initial values, in stretches of growing length."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from steadystate.arrays import Mask, Vector, largest, ratio
+from steadystate.kinetics.rate_equations import RateEquations
+from steadystate.solving.integrator import ABSOLUTE, EARLY, Integrator
+from steadystate.solving.monitor import Monitor
+
+_MOST_STEPS = 400_000
+_MOST_STRETCHES = 60
+_MOST_FAILURES = 24
+_POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
+_VANISHED = 1e-9  # The share of its peak below which a variable may be on its way to zero.
+_RUNAWAY = 1e30  # The growth that counts as unbounded at once.
+
+
+class Trajectory:
+    """`y` is the state now, `recent` holds evenly spaced samples of the last stretch, and `ends` each stretch's end."""
+
+    def __init__(self, equations: RateEquations, integrator: Integrator, start: Vector, monitor: Monitor) -> None:
+        self._equations, self._integrator, self._monitor = equations, integrator, monitor
+        self.absent = equations.absent(start)
+        self.y = _off_singularity(equations, start, self.absent)
+        self.recent, self.ends = self.y[:, None], [self.y]
+        self.peaks = np.abs(self.y)
+        self.time, self.steps, self.last_steps = 0.0, 0, 0
+        self.trouble = ""
+
+    def stretches(self) -> Iterator[None]:
+        """Advance until the integrator's patience ends; `trouble` then says why."""
+        duration, failures, in_a_row = self._first_duration(), 0, 0
+        while len(self.ends) <= _MOST_STRETCHES and self.steps < _MOST_STEPS:
+            self._monitor.check_time()
+            with np.errstate(all="ignore"):
+                samples, self.last_steps = self._integrator.run(self.y, duration, self._scale(duration))
+            self.steps += self.last_steps
+            if samples is None:
+                failures, in_a_row = failures + 1, in_a_row + 1
+                if failures > _MOST_FAILURES or self.time + duration == self.time:
+                    self.trouble = f"the integration could not get past t = {self.time:.3g}"
+                    return
+                if not (failures % 4 == 2 and self._use_pools()):
+                    duration /= 10
+                continue
+            self._accept(samples, duration)
+            yield
+            duration *= 1 if in_a_row else 100 if self.last_steps < 700 else 10 if self.last_steps < 2500 else 2
+            in_a_row = 0
+        self.trouble = f"the model had not settled by t = {self.time:.3g}"
+
+    def _accept(self, samples: Vector, duration: float) -> None:
+        self.peaks = np.maximum(self.peaks, np.abs(samples).max(axis=1))
+        y = samples[:, -1]
+        # Rounding noise below zero can run away, as in dy/dt = −y².
+        self.y = np.where(np.abs(y) < 100 * ABSOLUTE * self.peaks, np.abs(y), y)
+        self.recent, self.time = samples[:, len(EARLY) :], self.time + duration
+        self.ends.append(self.y)
+
+    def _first_duration(self) -> float:
+        equations = self._equations
+        v, dv, _ = equations.linearise(self.y)
+        with np.errstate(all="ignore"):
+            speeds = np.r_[np.abs((equations.N @ dv).diagonal()), ratio(equations.N @ v, np.abs(self.y))]
+        fastest = speeds[np.isfinite(speeds)].max(initial=0)
+        return 100 / fastest if fastest > 1e-300 else 1.0
+
+    def _scale(self, duration: float) -> Vector:
+        known = self.peaks[self.peaks > 0]
+        if len(known) == len(self.y):
+            return self.peaks
+        unknown = known.min() if len(known) else largest(self._equations.N @ self._equations.rates(self.y)) * duration
+        return np.where(self.absent, 0.0, np.where(self.peaks > 0, self.peaks, unknown * 1e-3 or 1.0))
+
+    def _use_pools(self) -> bool:
+        if len(self.y) > _POOL_COORDINATES or not self.time:
+            return False
+        with np.errstate(all="ignore"):
+            basis = self._equations.pools.at(np.log(self._equations.linearise(self.y).gross), np.log(np.abs(self.y)))
+        try:
+            self._integrator = Integrator(self._equations, basis)
+        except np.linalg.LinAlgError:
+            return False
+        return True
+
+    def vanishing(self, *, generous: bool = False) -> Mask:
+        """The variables that have all but gone. `generous` adds those that have long been falling."""
+        size = np.abs(self.y)
+        steady = self.settled() & (size > 1e3 * ABSOLUTE * self.peaks)
+        gone = (size <= _VANISHED * self.peaks) & ~steady
+        if generous and len(self.ends) > 3:
+            falling = (np.diff(np.abs(self.ends[-4:]), axis=0) < 0).all(axis=0)
+            gone |= falling & ~steady & (size < 1e-3 * self.peaks)
+        return gone
+
+    def settled(self) -> Mask:
+        """The variables that hardly moved in the second half of the last stretch."""
+        late = self.recent[:, self.recent.shape[1] // 2 - 1 :]
+        return np.ptp(late, axis=1) <= 1e-3 * np.abs(self.y)
+
+    def resolve(self, variables: Mask) -> None:
+        """Follow small variables at their own size from now on."""
+        self.peaks = np.where(variables & (self.y != 0), np.abs(self.y), self.peaks)
+
+    def oscillating(self) -> Mask:
+        """The variables that both rose and fell in the last stretch."""
+        moves = np.diff(self.recent, axis=1)
+        clear = np.abs(moves) > 1e-5 * np.abs(self.recent).max(axis=1, keepdims=True) + 1e4 * ABSOLUTE * self.peaks[:, None]
+        return ((moves > 0) & clear).any(axis=1) & ((moves < 0) & clear).any(axis=1)
+
+    def growing(self, factor: float = _RUNAWAY) -> Mask:
+        """The variables that still rise, and have grown by a factor since they were first seen."""
+        sizes = np.abs(self.ends)
+        first = sizes[(sizes > 0).argmax(axis=0), np.arange(len(self.y))]
+        rising = (np.diff(sizes[-3:], axis=0) > 0).all(axis=0) & (sizes[-1] >= self.peaks) & (len(sizes) > 2)
+        return rising & (sizes[-1] / factor > first)
+
+
+def _off_singularity(equations: RateEquations, start: Vector, absent: Mask) -> Vector:
+    """The start, moved by far less than the integrator's tolerance if a rate is 0/0 exactly there."""
+    inputs = equations.undefined_inputs(start) & ~absent
+    start = np.where(inputs & (start == 0), 1e-20 * (largest(start) or 1.0), start)
+    return start * (1 + 1e-11 * np.linspace(0.5, 1, len(start)) * equations.undefined_inputs(start))
