@@ -29,7 +29,9 @@ class Process:
 def processes(scope: Scope, index: Mapping[str, int]) -> list[Process]:
     """The processes whose rate is not plainly zero. `index` gives each variable its row."""
     found = [*_reactions(scope, index), *_rule_terms(scope, index)]
-    return [process for process in found if process.column and not (isinstance(process.rate, float) and process.rate == 0)]
+    return [
+        process for process in found if process.column and not (isinstance(process.rate, float) and process.rate == 0)
+    ]
 
 
 def _reactions(scope: Scope, index: Mapping[str, int]) -> Iterator[Process]:

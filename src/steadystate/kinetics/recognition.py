@@ -62,7 +62,11 @@ def _recognise(reaction: Reaction, scope: Scope, index: Mapping[str, int]) -> Re
     if any(value < 0 for side in sides for value in side.values()):
         raise InputError(f"Reaction {reaction.id} has a negative coefficient, which mass action cannot have.")
     forward, reverse = scope.model.ln_constants[reaction.id]
-    return sides, forward + _ln_held(reaction.reactants, scope, index), reverse + _ln_held(reaction.products, scope, index)
+    return (
+        sides,
+        forward + _ln_held(reaction.reactants, scope, index),
+        reverse + _ln_held(reaction.products, scope, index),
+    )
 
 
 def _ln_held(side: Mapping[str, Expression], scope: Scope, index: Mapping[str, int]) -> float:
@@ -125,7 +129,9 @@ def written_structure(model: Model) -> Structure:
     """F and R as the reactions are written, whatever their laws, with coefficients at their initial values."""
     index, scope = {species.id: i for i, species in enumerate(model.reacting())}, InitialScope(model)
     try:
-        sides = [Sides(*(_side(side, scope, index) for side in (r.reactants, r.products))) for r in model.reactions.values()]
+        sides = [
+            Sides(*(_side(side, scope, index) for side in (r.reactants, r.products))) for r in model.reactions.values()
+        ]
     except polynomials.NotPolynomial:
         raise InputError("A stoichiometry is not a finite number.") from None
     return Structure(list(index), list(model.reactions), sides)

@@ -55,13 +55,15 @@ def reversible_core(network: MassAction) -> Core | None:
 
 def _reachable(network: MassAction) -> tuple[Mask, Mask]:
     """The species that are present or can be made, and the directions that can run."""
-    orders, present = network.structure.orders, network.initial > 0
-    while True:
-        live = network.running() & (orders @ ~present == 0)
-        made = present | (np.roll(live, len(live) // 2) @ orders > 0)
-        if (made == present).all():
-            return present, live
-        present = made
+    sides = network.structure.sides
+    directions = [*sides, *(side[::-1] for side in sides)]
+    present, live = set(np.flatnonzero(network.initial).tolist()), set[int]()
+    waiting = np.flatnonzero(network.running()).tolist()
+    while ready := [j for j in waiting if present.issuperset(directions[j][0])]:
+        live.update(ready)
+        present.update(i for j in ready for i in directions[j][1])
+        waiting = [j for j in waiting if j not in live]
+    return np.isin(np.arange(len(network.initial)), list(present)), np.isin(np.arange(len(directions)), list(live))
 
 
 def interior_point(network: MassAction) -> Vector:

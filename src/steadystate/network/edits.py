@@ -76,7 +76,9 @@ def with_values(model: Model, values: Mapping[str, float], where: str = "--set")
             forward, reverse = constants[reaction]
             constants[reaction] = (ln(value), reverse) if direction == "kf" else (forward, ln(value))
         elif name in species:
-            species[name] = replace(species[name], initial=float(value), initial_is_amount=species[name].symbol_is_amount)
+            species[name] = replace(
+                species[name], initial=float(value), initial_is_amount=species[name].symbol_is_amount
+            )
         else:
             (compartments if name in compartments else parameters)[name] = float(value)
     return replace(

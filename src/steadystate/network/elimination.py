@@ -23,7 +23,9 @@ class Reduced(NamedTuple):
     combination: Row
 
 
-def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None, *, track: bool = True) -> Iterator[Reduced]:
+def eliminate(
+    rows: Sequence[Row], ln_weights: Sequence[float] | None = None, *, track: bool = True
+) -> Iterator[Reduced]:
     """Bring rows to echelon form, shortest first, and yield each when it is final.
 
     With column weights, each pivot is among the heaviest entries of its row. Heavy columns then cancel out of
@@ -71,7 +73,9 @@ def _choose_pivot(row: Row, rows_in: dict[int, set[int]], ln_weights: Sequence[f
     return min([(len(rows_in[j]), j) for j in candidates])[1]
 
 
-def _cancel(row: Row, combination: Row, by: Row, by_combination: Row, pivot: int, k: int, rows_in: dict[int, set[int]]) -> None:
+def _cancel(
+    row: Row, combination: Row, by: Row, by_combination: Row, pivot: int, k: int, rows_in: dict[int, set[int]]
+) -> None:
     """Subtract from row `k`, in place, the multiple of `by` that clears column `pivot`."""
     scale, factor = by[pivot], row[pivot]
     divisor = math.gcd(scale, factor) * (1 if scale > 0 else -1)

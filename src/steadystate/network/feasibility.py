@@ -12,12 +12,12 @@ from steadystate.network.stoichiometry import Stoichiometry
 
 def conserves_mass(stoichiometry: Stoichiometry) -> bool:
     """Whether some conservation law is positive for every species."""
-    laws, species = stoichiometry.laws, stoichiometry.shape[0]
+    laws, species = stoichiometry.moieties, stoichiometry.shape[0]
     if len({i for law in laws for i in law}) < species:
         return False
     if len({i for law in laws if min(law.values()) > 0 for i in law}) == species:
         return True
-    masses = stoichiometry.law_matrix().T
+    masses = stoichiometry.law_matrix(laws).T
     return bool(linprog(np.zeros(len(laws)), A_ub=-masses, b_ub=-np.ones(species), bounds=(None, None)).success)
 
 

@@ -1,34 +1,30 @@
-"""Turn any basis of conservation laws into one that a biologist can read.
+"""Turn a basis of conservation laws into one that a biologist can read: ATP + ADP + AMP, not ATP − Pi + ….
 
-Moieties such as ATP + ADP + AMP are the extreme rays of the cone of non-negative laws. The double description
-method finds them in exact arithmetic. Laws with both signs remain only where the rays do not span the space.
+Laws are only ever added to one another, in integers, so the result is an exact basis of the same space. A law keeps
+both signs where no non-negative one can take its place.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice, product
-from typing import NamedTuple
+from fractions import Fraction
 
+import numpy as np
+
+from steadystate.arrays import Vector, from_rows
 from steadystate.network.elimination import Row, combine
 
-_MOST_RAYS = 300  # For one group of overlapping laws; the smallest rays are kept.
-_MOST_PAIRS = 20_000  # For one species.
-
-
-class _Ray(NamedTuple):
-    law: Row
-    support: int  # A bit for each species already made non-negative that the law contains.
+_SMALL = 200  # The most species in a law that simple additions are tried on.
 
 
 def moieties(laws: Mapping[int, Row]) -> list[Row]:
     """`laws` maps a species to the one law that contains it, with a positive coefficient."""
     basis: list[Row] = []
     for group in overlapping(list(laws.values())):
-        if all(value > 0 for law in group for value in law.values()):
-            basis += group
-        else:
-            own = [next(i for i in law if i in laws) for law in group]
-            basis += _independent([*sorted(_rays(group), key=len), *sorted(group, key=len)], own)
+        readable = _by_addition(group)
+        if len(group) > 1 and any(map(_negatives, readable)):
+            readable = _by_programming(readable, {i: laws[i] for law in group for i in law if i in laws})
+        basis += readable
     return sorted((dict(sorted(law.items())) for law in basis), key=lambda law: (len(law), list(law)))
 
 
@@ -52,46 +48,76 @@ def overlapping(laws: list[Row]) -> Iterator[list[Row]]:
         yield [laws[k] for k in group]
 
 
-def _rays(laws: list[Row]) -> list[Row]:
-    rays = [_Ray(law, 1 << k) for k, law in enumerate(laws)]
-    most = max(_MOST_RAYS, 2 * len(laws))
-    mixed = sorted({i for law in laws for i, value in law.items() if value < 0})
-    for position, i in enumerate(mixed, len(laws)):
-        holding = [ray for ray in rays if i in ray.law]
-        below = [ray for ray in holding if ray.law[i] < 0]
-        if not below:
-            continue
-        above = [ray for ray in holding if ray.law[i] > 0]
-        supports = [ray.support for ray in rays]
-        rays = [ray for ray in rays if i not in ray.law]
-        rays += [_Ray(ray.law, ray.support | 1 << position) for ray in above]
-        for up, down in islice(product(above, below), _MOST_PAIRS):
-            joint = up.support | down.support
-            if len(rays) < 2 * most and _adjacent(joint, supports):
-                rays.append(_Ray(combine(up.law, -down.law[i], down.law, up.law[i]), joint))
-        if len(rays) > most:
-            rays = sorted(rays, key=lambda ray: len(ray.law))[:most]
-    return [ray.law for ray in rays]
+def _negatives(law: Row) -> set[int]:
+    return {i for i, value in law.items() if value < 0}
 
 
-def _adjacent(joint: int, supports: list[int]) -> bool:
-    """Two rays make a new extreme ray only if no third lies within their joint support."""
-    within = (support for support in supports if support | joint == joint)
-    return next(islice(within, 2, None), None) is None
+def _by_addition(laws: list[Row]) -> list[Row]:
+    """Add to a small law any other that leaves it fewer negative coefficients. This settles most small networks."""
+    laws = sorted(laws, key=len)
+    small = [k for k, law in enumerate(laws) if len(law) <= _SMALL]
+    improved = True
+    while improved:
+        improved = False
+        for k in small:
+            negatives = _negatives(laws[k])
+            for other in [laws[j] for j in small if j != k] if negatives else ():
+                if shared := [i for i in negatives & other.keys() if other[i] > 0]:
+                    i = max(shared, key=lambda i: -laws[k][i] / other[i])
+                    lifted = combine(laws[k], other[i], other, -laws[k][i])
+                    if len(_negatives(lifted)) < len(negatives):
+                        laws[k], negatives, improved = lifted, _negatives(lifted), True
+    whole = [law for law in laws if not _negatives(law)]
+    for k in range(len(whole)):
+        for part in whole[:k] + whole[k + 1 :]:
+            if part.keys() <= whole[k].keys():  # Take out a law that lies within this one.
+                i = min(part, key=lambda i: Fraction(whole[k][i], part[i]))
+                whole[k] = combine(whole[k], part[i], part, -whole[k][i])
+    return whole + [law for law in laws if _negatives(law)]
 
 
-def _independent(candidates: list[Row], own: list[int]) -> list[Row]:
-    """The first candidates that form a basis. A law is fixed by its coefficients on the species `own`."""
-    chosen: list[Row] = []
-    echelon: dict[int, Row] = {}
-    coordinates = set(own)
-    for law in candidates:
-        rest = {i: value for i, value in law.items() if i in coordinates}
-        while rest and (lead := min(rest)) in echelon:
-            rest = combine(rest, echelon[lead][lead], echelon[lead], -rest[lead])
-        if rest:
-            echelon[min(rest)] = rest
-            chosen.append(law)
-            if len(chosen) == len(own):
-                break
-    return chosen
+def _by_programming(basis: list[Row], generators: dict[int, Row]) -> list[Row]:
+    """Exchange each law of both signs for the smallest non-negative law that the others do not span.
+
+    A law is fixed by its coefficients on the species that key the generators; those are the programme's unknowns.
+    """
+    from scipy.optimize import linprog
+
+    species = {i: k for k, i in enumerate({i for law in generators.values() for i in law})}
+    unit = from_rows(
+        [{species[i]: v / law[own] for i, v in law.items()} for own, law in generators.items()], len(species)
+    )
+    sizes, constraints = unit.sum(axis=1), -unit.T.tocsr()[np.unique(unit.indices[unit.data < 0])]
+
+    def coordinates(law: Row) -> Vector:
+        top = max(abs(law.get(own, 0)) for own in generators)
+        return np.array([law.get(own, 0) / top for own in generators])
+
+    inverse = np.linalg.inv([coordinates(law) for law in basis])
+    for k in [k for k, law in enumerate(basis) if _negatives(law)]:
+        across = inverse[:, k] / np.abs(inverse[:, k]).max()  # Zero on every other law of the basis.
+        for sign in 1, -1:
+            programme = linprog(sizes, constraints, np.zeros(constraints.shape[0]), [sign * across], [1.0])
+            if programme.success and not _negatives(law := _exact(programme.x, generators)):
+                in_basis = coordinates(law) @ inverse
+                if abs(in_basis[k]) > 1e-7 * np.abs(in_basis).max():
+                    basis[k], pivot = law, inverse[:, k] / in_basis[k]
+                    inverse -= np.outer(pivot, in_basis)
+                    inverse[:, k] = pivot
+                    break
+    return basis
+
+
+def _exact(weights: Vector, generators: dict[int, Row]) -> Row:
+    """The integer law that a programme's rounded weights stand for."""
+    unit = float(weights[weights > 1e-9 * weights.max()].min())
+    shares = {
+        own: Fraction(w / unit).limit_denominator(10_000) / generators[own][own] for own, w in zip(generators, weights)
+    }
+    common = math.lcm(*[share.denominator for share in shares.values()])
+    law: Row = {}
+    for own, share in shares.items():
+        factor = int(share * common)
+        for i, value in generators[own].items() if factor else ():
+            law[i] = law.get(i, 0) + factor * value
+    return combine(law, 1, {}, 0)

@@ -141,7 +141,8 @@ class InitialScope(Scope):
 
     def amount(self, species: Species) -> Value:
         declared = not any(
-            species.id in others for others in (self._given, self.model.initial_assignments, self.model.assignment_rules)
+            species.id in others
+            for others in (self._given, self.model.initial_assignments, self.model.assignment_rules)
         )
         if declared and species.initial_is_amount and species.initial is not None:
             return species.initial
@@ -156,7 +157,9 @@ class InitialScope(Scope):
                 raise InputError(f"Species {name} has no initial value. Give one with --set {name}=VALUE.")
             if species.initial_is_amount == species.symbol_is_amount:
                 return species.initial
-            return self.compute("divide" if species.initial_is_amount else "times", species.initial, self.volume(species))
+            return self.compute(
+                "divide" if species.initial_is_amount else "times", species.initial, self.volume(species)
+            )
         if name in model.compartments:
             size = model.compartments[name]
             return 1.0 if size is None else size

@@ -56,11 +56,16 @@ class Stoichiometry:
 
     @cached_property
     def laws(self) -> list[Row]:
-        """A basis of the conservation laws, made of small non-negative moieties where these exist."""
+        """A sparse basis of the conservation laws."""
+        return [step.combination for step in self._echelon if step.pivot is None]
+
+    @cached_property
+    def moieties(self) -> list[Row]:
+        """A basis for people to read, non-negative where it can be. It takes longer to find."""
         return moieties({step.origin: step.combination for step in self._echelon if step.pivot is None})
 
-    def law_matrix(self, *, dense: bool = False) -> Matrix:
-        return from_rows([real_law(law) for law in self.laws], self.shape[0], dense=dense)
+    def law_matrix(self, laws: Sequence[Row] | None = None, *, dense: bool = False) -> Matrix:
+        return from_rows([real_law(law) for law in (self.laws if laws is None else laws)], self.shape[0], dense=dense)
 
 
 def law_divisor(law: Row) -> int:

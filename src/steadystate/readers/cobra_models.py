@@ -26,7 +26,9 @@ def from_cobra(model: Any) -> Model:
             products={name: value for name, value in net.items() if value > 0},
             biomass="SBO:0000629" in str(reaction.annotation.get("sbo", "")),
         )
-    species = {item.id: Species(item.id, str(item.name or ""), str(item.compartment or "")) for item in model.metabolites}
+    species = {
+        item.id: Species(item.id, str(item.name or ""), str(item.compartment or "")) for item in model.metabolites
+    }
     compartments = dict.fromkeys((item.compartment for item in species.values() if item.compartment), 1.0)
     return Model(
         id=str(model.id or ""),

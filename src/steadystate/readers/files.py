@@ -123,7 +123,8 @@ def _listed_models(archive: zipfile.ZipFile, members: list[str], name: str) -> l
     models = [
         (location, entry.get("master") in ("true", "1"))
         for entry in elements(_read_member(archive, "manifest.xml", name), f"The manifest of {name}", "content")
-        if re.search(r"\bsbml\b", entry.get("format", "")) and (location := entry.get("location", "").removeprefix("./"))
+        if re.search(r"\bsbml\b", entry.get("format", ""))
+        and (location := entry.get("location", "").removeprefix("./"))
         if location in members
     ]
     return [location for location, master in models if master] or [location for location, _ in models]

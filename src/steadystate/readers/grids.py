@@ -48,7 +48,9 @@ def _result(text: str, name: str) -> Grid:
     """The species of a JSON result."""
     columns = ["id", "concentration", "ln_concentration"]
     try:
-        species = [["" if entry[key] is None else str(entry[key]) for key in columns] for entry in json.loads(text)["species"]]
+        species = [
+            ["" if entry[key] is None else str(entry[key]) for key in columns] for entry in json.loads(text)["species"]
+        ]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{name} is JSON, but not a result of steadystate.") from None
     return Grid(name, [(number, list(row)) for number, row in enumerate([columns, *species])])

@@ -46,7 +46,9 @@ def _parse(parser: Any, body: bytes, name: str) -> None:
     except expat.ExpatError as error:
         if error.code in _UNFINISHED:
             raise InputError(f"{name} is truncated: the XML breaks off at line {error.lineno}.") from None
-        raise InputError(f"{name}, line {error.lineno}: not well-formed XML ({expat.ErrorString(error.code)}).") from None
+        raise InputError(
+            f"{name}, line {error.lineno}: not well-formed XML ({expat.ErrorString(error.code)})."
+        ) from None
 
 
 def elements(data: bytes, name: str, tag: str) -> list[dict[str, str]]:

@@ -16,6 +16,7 @@ MAX_INCLUDES = 100
 MAX_SUBMODELS = 10_000
 
 _UNSUPPORTED_PACKAGES = ("arrays", "distrib", "dyn", "multi", "qual", "spatial")
+_REQUIRED = re.compile(r"""\s(\w+):required\s*=\s*["'](?:true|1)""")
 _MATHML_ERRORS = range(10201, 10224)
 _MISREAD_VALUE = re.compile(r"must be (a|an|of (the )?(data )?type) '?(double|boolean|integer)", re.IGNORECASE)
 _VALUES = re.compile(
@@ -43,8 +44,8 @@ def _parse(text: str, name: str) -> Any:
     document = libsbml.readSBMLFromString(text)
     errors = [document.getError(i) for i in range(document.getNumErrors())]
     errors = [error for error in errors if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR]
-    for package in _UNSUPPORTED_PACKAGES:
-        if re.search(rf"""\b{package}:required\s*=\s*["'](true|1)""", text[:20_000]):
+    for package in _REQUIRED.findall(text, 0, 20_000) if ":required" in text[:20_000] else ():
+        if package in _UNSUPPORTED_PACKAGES:
             raise UnsupportedError(f"{name} needs the SBML package {package}, which is not supported.")
     for error in errors:
         if _changes_the_model(error):

@@ -116,7 +116,8 @@ def _entries(grid: Grid, position: int, columns: dict[str, int], layout: Layout)
 
 def _entry(name: str, cells: Sequence[Cell], marks: set[str], where: str, layout: Layout) -> Entry:
     pairs = [
-        with_logarithm(plain_number(cell, marks, where, title), where, title) for cell, title in zip(cells, layout.values)
+        with_logarithm(plain_number(cell, marks, where, title), where, title)
+        for cell, title in zip(cells, layout.values)
     ]
     if layout is INITIAL and pairs[0][0] == math.inf:
         raise InputError(f"{where}: the concentration is too large.")

@@ -1,7 +1,8 @@
 """A route's finding as a result: values by identifier, and the verdict in words."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -16,7 +17,14 @@ from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_
 from steadystate.solving.evidence import Finding
 from steadystate.solving.monitor import Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.result import ConservationLaw, ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
+from steadystate.solving.result import (
+    ConservationLaw,
+    ReactionValue,
+    Result,
+    SolverSummary,
+    SpeciesValue,
+    VariableValue,
+)
 
 if TYPE_CHECKING:
     from steadystate.kinetics.rate_equations import RateEquations
@@ -33,7 +41,7 @@ class State(NamedTuple):
     fluxes: Sequence[float]
     others: Mapping[str, float]
     rank: int
-    laws: tuple[ConservationLaw, ...]
+    laws: Callable[[], tuple[ConservationLaw, ...]]
 
 
 def named_laws(
@@ -42,8 +50,10 @@ def named_laws(
     """`amounts` are as reactions count them: true amounts divided by the conversion `factors`."""
     exact = ExactAmounts(amounts)
     return tuple(
-        ConservationLaw({names[i]: value / (factors[i] if factors else 1) for i, value in real_law(law).items()}, exact.total(law))
-        for law in stoichiometry.laws
+        ConservationLaw(
+            {names[i]: value / (factors[i] if factors else 1) for i, value in real_law(law).items()}, exact.total(law)
+        )
+        for law in stoichiometry.moieties
     )
 
 
@@ -65,7 +75,9 @@ def mass_action_state(model: Model, network: MassAction, x: Vector) -> State:
         fluxes=network.fluxes(x).tolist(),
         others={name: scope.value(name) for name in others},
         rank=structure.stoichiometry.rank,
-        laws=named_laws(structure.stoichiometry, structure.species, network.initial * network.volumes, factors),
+        laws=partial(
+            named_laws, structure.stoichiometry, structure.species, network.initial * network.volumes, factors
+        ),
     )
 
 
@@ -81,7 +93,7 @@ def general_state(equations: "RateEquations", y: Vector) -> State:
         fluxes=fluxes,
         others=dict(zip(equations.others, others)),
         rank=equations.stoichiometry.rank,
-        laws=named_laws(equations.stoichiometry, equations.variables, start),
+        laws=partial(named_laws, equations.stoichiometry, equations.variables, start),
     )
 
 
@@ -112,12 +124,14 @@ def assemble(problem: Problem, finding: Finding, state: State, monitor: Monitor,
         rank=state.rank,
         solver=SolverSummary(options.method, monitor.iterations, monitor.evaluations, monitor.seconds, stop),
         species=species,
-        reactions=tuple(ReactionValue(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)),
+        reactions=tuple(
+            ReactionValue(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)
+        ),
         variables=tuple(
             VariableValue(name, value + 0.0, "rate rule" if name in model.rate_rules else "assignment rule")
             for name, value in state.others.items()
         ),
-        conservation_laws=state.laws,
+        _find_laws=state.laws,
         left_out=model.left_out,
         warnings=(*model.warnings, *cautions),
         kinetics=problem.kinetics,
@@ -146,7 +160,9 @@ def _cautions(finding: Finding, species: Sequence[SpeciesValue]) -> list[str]:
     if finding.remark:
         cautions.append(finding.remark)
     if finding.isolated is False:
-        cautions.append("The steady state is not isolated: it lies on a continuum, at a place set by the initial values.")
+        cautions.append(
+            "The steady state is not isolated: it lies on a continuum, at a place set by the initial values."
+        )
     if negative := [f"{item.id} = {item.concentration:.3g}" for item in species if item.concentration < 0]:
         cautions.append(f"The steady state has a negative concentration: {some(negative)}.")
     if undefined := [item.id for item in species if not math.isfinite(item.concentration)]:

@@ -50,7 +50,9 @@ class Continuation:
         """
         ln_rates = self._network.ln_rates(self._start).reshape(2, -1)
         for attempt in range(first, _ATTEMPTS):
-            speeds = ln_rates.mean(axis=0) + np.random.default_rng(attempt).normal(0, min(attempt, 2), ln_rates.shape[1])
+            speeds = ln_rates.mean(axis=0) + np.random.default_rng(attempt).normal(
+                0, min(attempt, 2), ln_rates.shape[1]
+            )
             self._change = (ln_rates - speeds).ravel() / _SPAN
             with np.errstate(all="ignore"):
                 if self._follow(boldness=3 if attempt < 2 else 2, budget=_FIRST_BUDGET * (attempt + 1)):

@@ -16,7 +16,9 @@ class Diagnosis:
 
     def flows(self, balance: Mapping[int, float]) -> str:
         """For example "R_LDH produces it and nothing consumes it"."""
-        sizes = {j: np.log(abs(value)) + self._ln_rates[j] for j, value in balance.items() if self._ln_rates[j] > -np.inf}
+        sizes = {
+            j: np.log(abs(value)) + self._ln_rates[j] for j, value in balance.items() if self._ln_rates[j] > -np.inf
+        }
         ranked = sorted(sizes, key=lambda j: -sizes[j])
         phrases = []
         for sign, verb in (1, "produce"), (-1, "consume"):
@@ -31,7 +33,9 @@ class Diagnosis:
 
     def pool(self, members: Mapping[int, float], imbalance: float, balance: Mapping[int, float]) -> str:
         names = some(self._species[i] for i in members)
-        return f"The pool of {names} is out of balance ({min(imbalance, 1):.2g} of its turnover): {self.flows(balance)}."
+        return (
+            f"The pool of {names} is out of balance ({min(imbalance, 1):.2g} of its turnover): {self.flows(balance)}."
+        )
 
     def law(self, members: Mapping[int, float], drift: float) -> str:
         return f"The conserved total of {some(self._species[i] for i in members)} is off by {drift:.2g} of its size."

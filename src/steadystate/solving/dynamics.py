@@ -49,7 +49,9 @@ class Dynamics:
             trajectory = Trajectory(self.equations, self._integrator, origin, monitor)
             return self._follow(trajectory, refinement, monitor)
         except LimitReached as limit:
-            return replace(refinement.check(origin if trajectory is None else trajectory.y), failure="limit", cause=str(limit))
+            return replace(
+                refinement.check(origin if trajectory is None else trajectory.y), failure="limit", cause=str(limit)
+            )
 
     def _imbalance(self, y: Vector) -> float:
         v, _, gross = self.equations.linearise(y)
@@ -61,7 +63,9 @@ class Dynamics:
         centre: Finding | None = None
         for _ in trajectory.stretches():
             vanishing = trajectory.vanishing()
-            monitor.record("integration", trajectory.time, self._imbalance(np.where(vanishing, 0.0, trajectory.y)))
+            point = np.where(vanishing, 0.0, trajectory.y)
+            imbalance = self._imbalance(point)
+            monitor.record("integration", float(trajectory.time), imbalance)
             found = self._arrival(trajectory, refinement, vanishing)
             lingered = lingered + 1 if found else 0
             if found and found.evidence.accepts(max(tol, 1e-6)):
@@ -70,11 +74,12 @@ class Dynamics:
                 trajectory.resolve(vanishing)
                 continue
             # Balances that close while a variable still grows are closing at infinity, as at a saturated enzyme.
-            receding = receding + 1 if trajectory.growing(1e3).any() and self._imbalance(trajectory.y) < 1e-7 else 0
-            if trajectory.growing().any() or receding >= 2:
+            closing = imbalance < 1e-7 and trajectory.growing().any() and refinement.check(point).evidence.accepts(1e-7)
+            receding = receding + 1 if closing and not trajectory.settled().all() else 0
+            if trajectory.runaway() or receding >= 2:
                 return self._unbounded(trajectory, refinement)
             oscillated = oscillated + trajectory.last_steps if trajectory.oscillating().any() else 0
-            if oscillated > _SUSTAINED and not trajectory.growing(1e3).any():
+            if oscillated > _SUSTAINED and not trajectory.growing().any():
                 centre = centre or self._search(trajectory, refinement, tol)
                 if centre and centre.stable is not True:
                     break
@@ -84,7 +89,7 @@ class Dynamics:
         """The refined state, if the trajectory has settled right beside it."""
         if not (trajectory.settled() | vanishing).all():
             return None
-        guess = refinement.with_zeros(trajectory.y, vanishing)
+        guess = refinement.with_zeros(trajectory.y, vanishing, trajectory.settled())
         if not (vanishing & (guess != 0)).any() and refinement.check(guess).evidence.attained > 1e-2:
             return None
         found = refinement.refine(guess)
@@ -115,7 +120,7 @@ class Dynamics:
         found = self._arrival(trajectory, refinement, trajectory.vanishing(generous=True))
         if found and found.accepted(tol) and found.stable is not False:
             return replace(found, reached_by="integration")
-        growing = trajectory.growing(1e3)
+        growing = trajectory.growing()
         found = centre or self._search(trajectory, refinement, tol)
         if found and oscillated and not growing.any():
             remark = "From its initial values the model oscillates, and does not settle at this state."
@@ -128,8 +133,9 @@ class Dynamics:
 
     def _unbounded(self, trajectory: Trajectory, refinement: Refinement) -> Finding:
         equations, y = self.equations, trajectory.y
-        growing = np.flatnonzero(trajectory.growing(1e3) & ~trajectory.settled() | trajectory.growing()).tolist()
-        growing = growing or np.flatnonzero(trajectory.growing(1e3)).tolist()
+        rising = trajectory.growing()
+        moving = rising & ~trajectory.settled()
+        growing = sorted(np.flatnonzero(moving if moving.any() else rising).tolist(), key=lambda i: -abs(y[i]))
         words, stoichiometry = diagnose(equations, y), equations.stoichiometry
         sentences = [
             f"{equations.variables[i]} {'grows' if y[i] > 0 else 'turns negative and falls'} without bound; "

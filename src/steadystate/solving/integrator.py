@@ -1,5 +1,7 @@
 """One stretch of stiff integration, by CVODES."""
 
+import contextlib
+import io
 from typing import Any, NamedTuple
 
 import casadi
@@ -68,7 +70,8 @@ class Integrator:
         inverse = np.divide(1.0, scale, out=np.zeros(len(y)), where=scale > 0)
         parameters = np.concatenate([[duration], scale, inverse, self._equations.parameter])
         try:
-            samples = self._cvodes(x0=y * inverse, p=parameters)["xf"].full() * scale[:, None]
+            with contextlib.redirect_stderr(io.StringIO()):  # CasADi prints the failures that CVODES recovers from.
+                samples = self._cvodes(x0=y * inverse, p=parameters)["xf"].full() * scale[:, None]
         except RuntimeError as error:
             if "KeyboardInterrupt" in str(error):
                 raise KeyboardInterrupt from None

@@ -1,6 +1,6 @@
 """The published protocol: the unscaled h, from x = 0, with the paper's stopping rule.
 
-    h(x) = ( [N̄, −N̄] exp(k + [F, R]ᵀx) ;  L exp(x) − l0 )
+h(x) = ( [N̄, −N̄] exp(k + [F, R]ᵀx) ;  L exp(x) − l0 )
 """
 
 from dataclasses import replace
@@ -72,7 +72,9 @@ def solve_as_published(network: MassAction, totals: Totals | None, monitor: Moni
     try:
         stop = replace(PAPER_STOP, max_iter=options.max_iter)
         parameters = Parameters(eta=options.eta)
-        outcome = find_zero(mapping.h, mapping.jacobian, x, options.method, parameters=parameters, stop=stop, observe=observe)
+        outcome = find_zero(
+            mapping.h, mapping.jacobian, x, options.method, parameters=parameters, stop=stop, observe=observe
+        )
         reason, cause = outcome.reason, f"the published protocol stopped at {outcome.message}"
         if reason in ("iterations", "no step"):
             cause = f"the published protocol stopped: {outcome.message}"

@@ -36,7 +36,9 @@ def reduced(model: Model, options: Options) -> Model:
     return replace(model, species=species, compartments=sizes, constraint_based=False)
 
 
-def prepare(model: Model, options: Options, rate_constants: Table | None = None, initial: Table | None = None) -> Problem:
+def prepare(
+    model: Model, options: Options, rate_constants: Table | None = None, initial: Table | None = None
+) -> Problem:
     model, kinetics = reduced(model, options), "model"
     lawless = all(reaction.law is None for reaction in model.reactions.values())
     if rate_constants is not None:
@@ -76,7 +78,9 @@ def _with_positive_point(model: Model) -> Model:
 
     assert model.totals is not None
     point = positive_point(model.totals, written_structure(model).stoichiometry).tolist()
-    return replace(model, species={name: replace(item, initial=c) for (name, item), c in zip(model.species.items(), point)})
+    return replace(
+        model, species={name: replace(item, initial=c) for (name, item), c in zip(model.species.items(), point)}
+    )
 
 
 def _with_defaults(model: Model) -> Model:

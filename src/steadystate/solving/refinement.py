@@ -21,22 +21,35 @@ class Refinement:
     def __init__(self, equations: RateEquations, start: Vector, monitor: Monitor) -> None:
         self._equations, self._start, self._monitor = equations, start, monitor
 
-    def with_zeros(self, y: Vector, candidates: Mask) -> Vector:
-        """Set the candidates to zero, except those that something produces or that a total needs."""
-        equations, guess = self._equations, np.where(candidates, 0.0, y)
+    def with_zeros(self, y: Vector, candidates: Mask, trusted: Mask | None = None) -> Vector:
+        """Set the candidates to zero, except those that something produces or that a total needs.
+
+        Those keep their value if it is `trusted`, and otherwise get one at which their losses match production.
+        """
+        guess, estimated = np.where(candidates, 0.0, y), np.zeros(len(y), dtype=bool)
         while not guess.all():
-            v, dv, gross = equations.linearise(guess)
-            with np.errstate(all="ignore"):
-                change = equations.N @ np.nan_to_num(v)
-                fed = (guess == 0) & (ratio(change, abs(equations.N) @ np.nan_to_num(gross)) > 1e-6)
-                balanced = change / np.abs((equations.N @ dv).diagonal())
-            if fed.any():
-                # Production against first-order loss gives the size of what the integrator could not resolve.
-                fallback = np.where(y == 0, np.sign(change) * EPSILON * (largest(y) or 1.0), y)
-                guess[fed] = np.where(np.isfinite(balanced) & (balanced != 0), balanced, fallback)[fed]
+            change, imbalance, step = self._relaxation(guess)
+            if (fed := (guess == 0) & (imbalance > 1e-6)).any():
+                known = (y * change > 0) & (step == 0 if trusted is None else trusted | (step == 0))
+                estimate = np.where(step != 0, step, np.sign(change) * EPSILON * (largest(y) or 1.0))
+                guess[fed] = np.where(known, y, estimate)[fed]
+                estimated |= fed & ~known
             elif not self._restore_total(guess):
                 break
+        for _ in range(10 if estimated.any() else 0):  # Each estimate changes what the others receive.
+            _, imbalance, step = self._relaxation(guess)
+            if largest(imbalance[estimated]) < 0.1:
+                break
+            guess = np.where(estimated & ((guess + step) * guess > 0), guess + step, guess)
         return guess
+
+    def _relaxation(self, y: Vector) -> tuple[Vector, Vector, Vector]:
+        """Each variable's rate of change, its imbalance, and the move that would balance it alone, or 0."""
+        N, (v, dv, gross) = self._equations.N, self._equations.linearise(y)
+        with np.errstate(all="ignore"):
+            change = N @ np.nan_to_num(v)
+            step = np.nan_to_num(change / np.abs((N @ dv).diagonal()), posinf=0.0, neginf=0.0)
+            return change, ratio(change, abs(N) @ np.nan_to_num(gross)), step
 
     def _restore_total(self, guess: Vector) -> bool:
         """Give one member of a law the total that its members, all at zero, have lost."""
@@ -61,7 +74,9 @@ class Refinement:
             if not len(balances.origin):
                 break
             target = min(monitor.options.tol / 10, 1e-10)
-            u = descend(balances.residual, balances.jacobian, balances.origin, monitor, target=target, patience=patience)
+            u = descend(
+                balances.residual, balances.jacobian, balances.origin, monitor, target=target, patience=patience
+            )
             if u.any():
                 y = balances.state(u)
                 balances = ScaledBalances(self._equations, y, self._start, logarithmic)

@@ -1,7 +1,7 @@
 """The frozen result of a solve."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -67,13 +67,13 @@ class Result:
     species: tuple[SpeciesValue, ...]
     reactions: tuple[ReactionValue, ...]
     variables: tuple[VariableValue, ...]
-    conservation_laws: tuple[ConservationLaw, ...]
     left_out: tuple[LeftOut, ...]
     warnings: tuple[str, ...]
     kinetics: str  # "model", "table" or "placeholder"
     provenance: Mapping[str, Any]
     history: tuple[Step, ...]
-    model: Model = field(compare=False)  # As it was solved, with the options applied.
+    model: Model  # As it was solved, with the options applied.
+    _find_laws: Callable[[], tuple[ConservationLaw, ...]]
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.message}>"
@@ -81,6 +81,10 @@ class Result:
     @property
     def converged(self) -> bool:
         return self.status == "converged"
+
+    @cached_property
+    def conservation_laws(self) -> tuple[ConservationLaw, ...]:
+        return self._find_laws()
 
     @cached_property
     def concentrations(self) -> Mapping[str, float]:

@@ -44,7 +44,9 @@ class Solver:
             if self._prefers_log_scale(problem) and (found := self._reversible(problem)):
                 return self._log_scale(problem, *found, monitor, guess)
             if problem.options.strategy == "continuation":
-                raise UnsupportedError("--strategy continuation needs mass action in which every reaction is reversible.")
+                raise UnsupportedError(
+                    "--strategy continuation needs mass action in which every reaction is reversible."
+                )
             return self._integrate(problem, monitor)
 
     def in_log_scale(self, problem: Problem) -> bool:
@@ -88,7 +90,9 @@ class Solver:
         route = LogScale(network, core, monitor, self._balancer if guess is not None else None)
         self._balancer = route.balancer
         if guess is None and len(problem.model.ln_guess) >= len(network.initial):
-            guess = route.if_near(np.array([problem.model.ln_guess.get(name, -np.inf) for name in network.structure.species]))
+            guess = route.if_near(
+                np.array([problem.model.ln_guess.get(name, -np.inf) for name in network.structure.species])
+            )
             guessed_by = "direct"
         finding = route.solve(guess, guessed_by)
         return assemble(problem, finding, mass_action_state(problem.model, network, finding.point), monitor)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from steadystate.arrays import Mask, Vector, largest, ratio
+from steadystate.arrays import Mask, Vector, largest, ratio, to_dense
 from steadystate.kinetics.rate_equations import RateEquations
 from steadystate.solving.integrator import ABSOLUTE, EARLY, Integrator
 from steadystate.solving.monitor import Monitor
@@ -12,7 +12,9 @@ from steadystate.solving.monitor import Monitor
 _MOST_STEPS = 400_000
 _MOST_STRETCHES = 60
 _MOST_FAILURES = 24
+_GROWTH = (700, 100), (2500, 10), (np.inf, 2)  # The fewer steps a stretch took, the longer the next.
 _POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
+_LOST_TOTALS = 1e-6  # The drift at which a stretch is thrown away.
 _VANISHED = 1e-9  # The share of its peak below which a variable may be on its way to zero.
 _RUNAWAY = 1e30  # The growth that counts as unbounded at once.
 
@@ -28,6 +30,8 @@ class Trajectory:
         self.peaks = np.abs(self.y)
         self.time, self.steps, self.last_steps = 0.0, 0, 0
         self.trouble = ""
+        self._laws = equations.stoichiometry.law_matrix(dense=equations.dense)
+        self._totals = self._laws @ start
 
     def stretches(self) -> Iterator[None]:
         """Advance until the integrator's patience ends; `trouble` then says why."""
@@ -37,17 +41,17 @@ class Trajectory:
             with np.errstate(all="ignore"):
                 samples, self.last_steps = self._integrator.run(self.y, duration, self._scale(duration))
             self.steps += self.last_steps
-            if samples is None:
+            if samples is None or self._drift(samples[:, -1], self.peaks) > _LOST_TOTALS:
                 failures, in_a_row = failures + 1, in_a_row + 1
                 if failures > _MOST_FAILURES or self.time + duration == self.time:
                     self.trouble = f"the integration could not get past t = {self.time:.3g}"
                     return
-                if not (failures % 4 == 2 and self._use_pools()):
+                if not ((failures % 4 == 2 or (samples is not None and in_a_row == 1)) and self._use_pools()):
                     duration /= 10
                 continue
             self._accept(samples, duration)
             yield
-            duration *= 1 if in_a_row else 100 if self.last_steps < 700 else 10 if self.last_steps < 2500 else 2
+            duration *= 1 if in_a_row else next(factor for steps, factor in _GROWTH if self.last_steps < steps)
             in_a_row = 0
         self.trouble = f"the model had not settled by t = {self.time:.3g}"
 
@@ -56,8 +60,22 @@ class Trajectory:
         y = samples[:, -1]
         # Rounding noise below zero can run away, as in dy/dt = −y².
         self.y = np.where(np.abs(y) < 100 * ABSOLUTE * self.peaks, np.abs(y), y)
+        if self._drift(self.y, 0.0) > 1e-9:
+            self._restore_totals()
         self.recent, self.time = samples[:, len(EARLY) :], self.time + duration
         self.ends.append(self.y)
+
+    def _drift(self, y: Vector, floor: Vector | float) -> float:
+        return largest(ratio(self._laws @ y - self._totals, abs(self._laws) @ np.maximum(np.abs(y), floor)))
+
+    def _restore_totals(self) -> None:
+        """Undo the rounding that long steps leave in the totals, by the smallest relative change."""
+        sizes = np.abs(self.y)
+        gross = abs(self._laws) @ sizes
+        rows = np.flatnonzero(gross)
+        laws, excess = to_dense(self._laws[rows]), (self._laws @ self.y - self._totals)[rows]
+        change = np.linalg.lstsq(laws * sizes / gross[rows, None], excess / gross[rows], rcond=1e-12)[0]
+        self.y = self.y - sizes * change.clip(-1, 1)
 
     def _first_duration(self) -> float:
         equations = self._equations
@@ -68,11 +86,12 @@ class Trajectory:
         return 100 / fastest if fastest > 1e-300 else 1.0
 
     def _scale(self, duration: float) -> Vector:
-        known = self.peaks[self.peaks > 0]
-        if len(known) == len(self.y):
-            return self.peaks
-        unknown = known.min() if len(known) else largest(self._equations.N @ self._equations.rates(self.y)) * duration
-        return np.where(self.absent, 0.0, np.where(self.peaks > 0, self.peaks, unknown * 1e-3 or 1.0))
+        """Each variable's peak, but never so small that the rounding of its rate would exceed the tolerance."""
+        N, (_, dv, gross) = self._equations.N, self._equations.linearise(self.y)
+        noise = np.nan_to_num((abs(N) @ gross) / np.maximum(np.abs((N @ dv).diagonal()), 1 / duration), posinf=0.0)
+        scale = np.maximum(self.peaks, noise / 10)
+        unknown = scale[scale > 0].min(initial=np.inf)
+        return np.where(self.absent, 0.0, np.where(scale > 0, scale, 1.0 if unknown == np.inf else unknown / 1000))
 
     def _use_pools(self) -> bool:
         if len(self.y) > _POOL_COORDINATES or not self.time:
@@ -107,15 +126,21 @@ class Trajectory:
     def oscillating(self) -> Mask:
         """The variables that both rose and fell in the last stretch."""
         moves = np.diff(self.recent, axis=1)
-        clear = np.abs(moves) > 1e-5 * np.abs(self.recent).max(axis=1, keepdims=True) + 1e4 * ABSOLUTE * self.peaks[:, None]
+        clear = (
+            np.abs(moves) > 1e-5 * np.abs(self.recent).max(axis=1, keepdims=True) + 1e4 * ABSOLUTE * self.peaks[:, None]
+        )
         return ((moves > 0) & clear).any(axis=1) & ((moves < 0) & clear).any(axis=1)
 
-    def growing(self, factor: float = _RUNAWAY) -> Mask:
-        """The variables that still rise, and have grown by a factor since they were first seen."""
+    def growing(self) -> Mask:
+        """The variables that still rise, and have grown a thousandfold since they were first seen."""
         sizes = np.abs(self.ends)
         first = sizes[(sizes > 0).argmax(axis=0), np.arange(len(self.y))]
-        rising = (np.diff(sizes[-3:], axis=0) > 0).all(axis=0) & (sizes[-1] >= self.peaks) & (len(sizes) > 2)
-        return rising & (sizes[-1] / factor > first)
+        rising = (np.diff(sizes[-3:], axis=0) > 0).all(axis=0) & (sizes[-1] >= 0.99 * self.peaks) & (len(sizes) > 2)
+        return rising & (sizes[-1] / 1e3 > first)
+
+    def runaway(self) -> bool:
+        """Whether a variable has left behind every size that the model began with."""
+        return largest(self.y) / _RUNAWAY > largest(np.array(self.ends[:2])) and bool(self.growing().any())
 
 
 def _off_singularity(equations: RateEquations, start: Vector, absent: Mask) -> Vector:

@@ -71,7 +71,9 @@ def verify_rates(equations: "RateEquations", y: Vector, start: Vector, distance:
         drifts = ratio(np.where((size == 0) & (excess <= 4 * EPSILON * (abs(L) @ np.abs(start))), 0.0, excess), size)
         species = imbalances(equations.N)
         pooled = imbalances(from_rows([pool.balance for pool in basis.pools.values()], len(v), dense=equations.dense))
-    explain = _explanation(equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y))
+    explain = _explanation(
+        equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y)
+    )
     if not (np.isfinite(y).all() and equations.in_domain(y)):
         undefined = "A rate is undefined there: it takes a fractional power of a negative number."
         return Evidence(np.full(len(y), np.inf), np.inf, largest(drifts), None, lambda: undefined)
@@ -94,7 +96,7 @@ def _ln_sums(matrix: Matrix, ln_values: Vector) -> Vector:
 
 
 def _laws(stoichiometry: Stoichiometry, basis: Basis, start: Vector) -> tuple[list[dict[int, float]], Vector]:
-    """The laws that are reported, and those in which the largest amounts cancel, with their totals."""
+    """The laws as they came, and those in which the largest amounts cancel, with their totals."""
     laws, amounts = [*stoichiometry.laws, *basis.laws.values()], ExactAmounts(start)
     return [real_law(law) for law in laws], np.array([amounts.total(law) for law in laws])
 

@@ -1,0 +1,66 @@
+"""The command line: a thin layer over the Python API. Each command imports the numerics only when it runs."""
+
+import signal
+from typing import Any, NoReturn
+
+import click
+
+from steadystate.cli import console
+from steadystate.cli.batch import batch, compare
+from steadystate.cli.inspect import inspect
+from steadystate.cli.scan import scan
+from steadystate.cli.solve import solve
+from steadystate.errors import SteadyStateError
+from steadystate.threads import use_one_thread
+from steadystate.version import __version__
+
+__all__ = ["main", "run"]
+
+_SIGPIPE = 13
+
+
+class _Group(click.Group):
+    """Turns what can go wrong into one line and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SteadyStateError as error:
+            console.say(f"Error: {error}", "red", always=True)
+            ctx.exit(2)
+        except MemoryError:
+            console.say("Error: there is not enough memory for this model.", "red", always=True)
+            ctx.exit(2)
+        except BrokenPipeError:
+            console.abandon_output()
+            ctx.exit(128 + _SIGPIPE)
+        except KeyboardInterrupt as interrupt:
+            console.say("Interrupted.", "red", always=True)
+            ctx.exit(128 + (interrupt.args[0] if interrupt.args else signal.SIGINT))
+
+
+@click.group(
+    cls=_Group,
+    commands=[solve, batch, inspect, scan, compare],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, prog_name="steadystate")
+@console.verbosity_options
+def main() -> None:
+    """Verified steady states of biochemical networks.
+
+    Exit status: 0 for a verified steady state, 1 if none was found, 2 for bad usage or input.
+
+    Try: steadystate solve example:goldbeter_koshland
+    """
+
+
+def _interrupt(number: int, _: object) -> NoReturn:
+    raise KeyboardInterrupt(number)
+
+
+def run() -> None:
+    """The entry point of the process."""
+    use_one_thread()
+    signal.signal(signal.SIGTERM, _interrupt)
+    main(prog_name="steadystate")

@@ -1,0 +1,104 @@
+"""The options that several commands share."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from steadystate.cli.console import Command
+from steadystate.errors import InputError
+from steadystate.options import METHOD_NAMES, STRATEGIES, SUBNETWORKS, Options
+from steadystate.writers.atomic import check_writable
+from steadystate.writers.formats import FORMATS, format_of
+
+_DEFAULTS = Options()
+
+
+def _assignments(_: click.Context, option: click.Parameter, given: Iterable[str]) -> dict[str, float | None]:
+    values: dict[str, float | None] = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        try:
+            values[name.strip()] = float(value) if equals or option.name == "set" else None
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is not of the form ID=NUMBER.") from None
+    return values
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def _option(flag: str, text: str, **settings: Any) -> Callable[[Any], Any]:
+    """An option whose default is that of `Options`."""
+    default = getattr(_DEFAULTS, flag.removeprefix("--").replace("-", "_"))
+    return click.option(flag, default=default, show_default=bool(default), help=text, **settings)
+
+
+model_options = _together(
+    click.option("--rate-constants", metavar="FILE", help="A table reaction,kf,kr: use mass action with these."),
+    click.option("--initial", metavar="FILE", help="A table species,concentration, or an earlier result."),
+    click.option("--set", metavar="ID=VALUE", multiple=True, callback=_assignments,
+                 help="A parameter, size or initial value; REACTION.ID for a local one. Repeatable."),
+    click.option("--fix", metavar="ID[=VALUE]", multiple=True, callback=_assignments,
+                 help="Hold a species, or the variable of a rule, constant. Repeatable."),
+    _option("--seed", "The seed of placeholder rate constants.  [default: 0]", type=int),
+    _option("--subnetwork", "Without kinetics: leave out blocked reactions, or keep them.", type=click.Choice(SUBNETWORKS)),
+    _option("--ignore-events", "Solve without the model's events.", is_flag=True),
+    _option("--ignore-delays", "Solve with delayed values taken as current ones.", is_flag=True),
+    _option("--at-time", "Freeze explicit time at T.", type=float, metavar="T"),
+)  # fmt: skip
+
+limit_options = _together(
+    _option("--tol", "The largest imbalance and drift accepted.", type=float),
+    _option("--eta", "The exponent in the damping of LMLS and LMTR.", type=float),
+    _option("--max-iter", "The most iterations.", type=int),
+    _option("--time-limit", "The most time for each solve.", type=float, metavar="SECONDS"),
+)
+
+method_options = _together(
+    _option("--method", "The engine.", type=click.Choice(METHOD_NAMES, case_sensitive=False)),
+    _option("--strategy", "Follow the dynamics, or continue from detailed balance.", type=click.Choice(STRATEGIES)),
+)
+
+paper_option = _option("--paper", "Run the published protocol exactly. The result is still verified.", is_flag=True)
+
+output_options = _together(
+    click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output."),
+    click.option("--format", type=click.Choice(["table", *FORMATS], case_sensitive=False),
+                 help="Default: the suffix of -o, else table on a terminal and csv in a pipe."),
+)  # fmt: skip
+
+folder_options = _together(
+    click.argument("paths", metavar="PATH...", nargs=-1, required=True),
+    click.option("-o", "--output", metavar="DIR", required=True, help="The folder for results."),
+    click.option("-j", "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: all cores]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler."),
+    click.option("--force", is_flag=True, help="Redo results that are up to date."),
+)
+
+
+def choose_format(format: str | None, output: str | None) -> str:
+    if output not in (None, "-"):
+        return format or format_of(str(output)) or "csv"
+    return format or ("table" if sys.stdout and sys.stdout.isatty() else "csv")
+
+
+def check_outputs(outputs: Iterable[str | None], model: str, options: dict[str, Any]) -> None:
+    """Refuse, before any work, an output that cannot be written or would overwrite an input or another output."""
+    inputs = [model, options.get("rate_constants")]
+    taken = {os.path.realpath(path): "an input" for path in inputs if path}
+    for path in outputs:
+        if path is not None and path != "-":
+            check_writable(path)
+            real = os.path.realpath(path)
+            if real in taken and (os.path.isfile(real) or not os.path.exists(real)):
+                raise InputError(f"{path} would overwrite {taken[real]}. Choose another name.")
+            taken[real] = "another output"

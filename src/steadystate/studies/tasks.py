@@ -1,0 +1,39 @@
+"""What travels to a worker and back. A task carries its files with it, so workers need no shared disk."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from steadystate.errors import SteadyStateError
+from steadystate.readers.files import File
+from steadystate.version import __version__
+
+
+class Task(NamedTuple):
+    function: str  # "module:name". The process that hands out the work never imports it.
+    files: Mapping[str, File]
+    arguments: Mapping[str, Any]
+    deadline: float | None  # The seconds after which the worker is killed.
+    version: str = __version__
+
+
+class Output(NamedTuple):
+    row: dict[str, Any]
+    files: Mapping[str, bytes] = {}  # By name within the output folder.
+    reusable: bool = False  # Whether a later run with the same inputs may skip the task.
+
+
+def failure(status: str, cause: str) -> Output:
+    return Output({"status": status, "cause": cause})
+
+
+def execute(task: Task) -> Output:
+    if task.version != __version__:
+        return failure("error", f"The worker has steadystate {__version__}, not {task.version}.")
+    module, name = task.function.split(":")
+    try:
+        return getattr(import_module(module), name)(task.files, **task.arguments)
+    except SteadyStateError as error:
+        return failure("error", str(error))
+    except Exception as error:  # A fault of ours, or lack of memory, still costs only this row.
+        return failure("error", f"Internal error: {type(error).__name__}: {error}")

@@ -1,0 +1,101 @@
+"""Worker processes on this machine. One that hangs or crashes is replaced, and costs only its task."""
+
+import contextlib
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any, Protocol
+
+import pebble
+
+from steadystate.studies.tasks import Output, Task, execute, failure
+from steadystate.threads import use_one_thread
+
+_PRELOADED = (
+    "steadystate.api",
+    "steadystate.readers.sbml",
+    "steadystate.solving.dynamics",
+    "steadystate.solving.log_scale",
+)
+_PR_SET_PDEATHSIG = 1
+
+
+class Workers(Protocol):
+    """`submit` returns a future with `add_done_callback`; `output` reads a finished one."""
+
+    @property
+    def capacity(self) -> int: ...
+
+    def submit(self, task: Task) -> Any: ...
+
+    def output(self, future: Any) -> Output: ...
+
+    def close(self) -> None: ...
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalWorkers:
+    def __init__(self, count: int) -> None:
+        self.capacity = 2 * count  # One task waits for each that runs, so no worker is idle.
+        self._pool = pebble.ProcessPool(count, initializer=_start_worker, context=multiprocessing.get_context("spawn"))
+
+    def submit(self, task: Task) -> Any:
+        with _interrupts_held():  # The first task starts the workers, which must leave Ctrl-C to this process.
+            return self._pool.schedule(execute, args=(task,), timeout=task.deadline)
+
+    def output(self, future: Any) -> Output:
+        try:
+            return future.result()
+        except TimeoutError:
+            return failure("limit", "The solve hung past the time limit, and its worker was stopped.")
+        except pebble.ProcessExpired as error:
+            how = signal.strsignal(-error.exitcode) if error.exitcode < 0 else f"exit status {error.exitcode}"
+            return failure("crashed", f"The worker process crashed ({how}).")
+        except pebble.pool.process.BrokenProcessPool as error:
+            return failure("crashed", f"The worker processes failed: {error}.")
+
+    def close(self) -> None:
+        self._pool.stop()
+        self._pool.join()
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started meanwhile inherit the blocked signal for good."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A Python handler would wait for native code to return.
+    _die_with_parent()
+    use_one_thread()
+    for module in _PRELOADED:  # Before the first task, so that imports count towards no time limit.
+        import_module(module)
+
+
+def _die_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    if sys.platform == "linux":  # The kernel does it even while native code holds the interpreter.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    def watch() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,42 @@
+"""What all plots share: one style, and saving without a display."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from steadystate.writers.text import printable
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#222222", "#56b4e9", "#8c6d31")
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "font.size": 9,
+    "legend.frameon": False,
+    "svg.hashsalt": "steadystate",
+}
+
+
+def label(text: str, most: int = 40) -> str:
+    """Text from a model, shortened, and kept from being read as TeX."""
+    text = printable(text)
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+
+
+@contextmanager
+def figure(width: float, height: float) -> Iterator[Figure]:
+    """Draw and save within this context. Warnings about missing glyphs and empty axes are not for the user."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        yield Figure(figsize=(width, height), layout="constrained")
+
+
+def saved(drawing: Figure, format: str) -> bytes:
+    stream = io.BytesIO()
+    drawing.savefig(stream, format=format, dpi=130, metadata={"Date": None} if format == "svg" else None)
+    return stream.getvalue()

@@ -1,0 +1,60 @@
+"""The overview page of a batch."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from steadystate.version import __version__
+from steadystate.writers.figures import figure, saved
+from steadystate.writers.page import PageTable, Verdict, page
+
+_COLUMNS = (
+    "model",
+    "status",
+    "species",
+    "reactions",
+    "kinetics",
+    "imbalance",
+    "stable",
+    "iterations",
+    "seconds",
+    "cause",
+)
+
+
+def overview_page(rows: Sequence[Mapping[str, Any]], options: Mapping[str, object]) -> str:
+    statuses = Counter(row["status"] for row in rows)
+    placeholders = sum(row.get("kinetics") == "placeholder" for row in rows)
+    warning = f"{placeholders} of the models have placeholder rate constants. Their results are not predictions."
+    good = statuses["converged"] == len(rows)
+    verdict = Verdict(
+        good,
+        "all solved" if good else "some failed",
+        f"{statuses['converged']} of {len(rows)} models have a verified steady state.",
+        [warning] if placeholders else [],
+        [(status, str(count), "") for status, count in statuses.most_common()],
+    )
+    failures_first = sorted(rows, key=lambda row: row["status"] == "converged")
+    table = PageTable("Models", _COLUMNS, [[row.get(column) for column in _COLUMNS] for row in failures_first])
+    return page(
+        "Batch overview",
+        verdict,
+        {"Time against size": _times(rows)},
+        [table],
+        {"version": __version__, "options": options},
+    )
+
+
+def _times(rows: Sequence[Mapping[str, Any]]) -> bytes | None:
+    if not (timed := [row for row in rows if row.get("species") and row.get("seconds")]):
+        return None
+    with figure(5.2, 3.4) as drawing:
+        axes = drawing.subplots()
+        for solved, marker, name in (True, "o", "solved"), (False, "x", "not solved"):
+            if points := [
+                (row["species"], row["seconds"]) for row in timed if (row["status"] == "converged") == solved
+            ]:
+                axes.loglog(*zip(*points), marker, markersize=4, alpha=0.7, label=name)
+        axes.set(xlabel="species", ylabel="seconds")
+        axes.legend()
+        return saved(drawing, "svg")

@@ -1,0 +1,81 @@
+"""The report on one solve."""
+
+from typing import TYPE_CHECKING
+
+from steadystate.writers import result_plots
+from steadystate.writers.page import PageTable, Verdict, page
+from steadystate.writers.wording import STABILITY, law_text
+
+if TYPE_CHECKING:
+    from steadystate.solving.result import Result
+
+_REACHED_BY = {
+    "integration": "the state that the initial values lead to",
+    "uniqueness": "the only positive state with these totals",
+    "continuation": "one steady state; there may be others",
+    "direct": "one steady state; the initial values may lead elsewhere",
+}
+
+
+def result_page(result: "Result") -> str:
+    failed = not result.converged
+    plots = {
+        "Where the imbalance is": result_plots.imbalances(result) if failed else None,
+        "Convergence": result_plots.convergence(result),
+        f"Initial and {'last' if failed else 'steady'} concentrations": result_plots.concentrations(result),
+        "Largest fluxes": result_plots.fluxes(result),
+    }
+    species = sorted(result.species, key=lambda item: -(item.imbalance or 0)) if failed else result.species
+    note = "The last point reached. It is not a steady state." if failed else ""
+    tables = [
+        PageTable(
+            "Species",
+            ["id", "name", "compartment", "role", "initial", "concentration", "ln concentration", "imbalance"],
+            [
+                (
+                    s.id,
+                    s.name,
+                    s.compartment,
+                    s.role,
+                    s.initial_concentration,
+                    s.concentration,
+                    s.ln_concentration,
+                    s.imbalance,
+                )
+                for s in species
+            ],
+            note,
+        ),
+        PageTable("Reactions", ["id", "name", "flux"], result.reactions, note),
+        PageTable("Other variables", ["id", "value", "set by"], result.variables, note),
+        PageTable(
+            "Conserved moieties",
+            ["sum of amounts", "species", "total"],
+            [(law_text(law.coefficients, 30), len(law.coefficients), law.total) for law in result.conservation_laws],
+        ),
+        PageTable("Left out", ["id", "kind", "reason"], result.left_out),
+    ]
+    warnings = [warning for warning in result.warnings if warning not in result.message]
+    verdict = Verdict(not failed, result.status, result.message, warnings, _evidence(result))
+    return page(
+        result.model.name or result.model.id or result.provenance["input"], verdict, plots, tables, result.provenance
+    )
+
+
+def _evidence(result: "Result") -> list[tuple[str, str, str]]:
+    tolerance, solver = f"at most {result.provenance['options']['tol']:g} is accepted", result.solver
+    isolation = {True: "an isolated state", False: "on a continuum of states", None: ""}[result.isolated]
+    return [
+        ("Imbalance", f"{result.imbalance:.1e}", f"of the worst species; {tolerance}"),
+        ("Pool imbalance", f"{result.pool_imbalance:.1e}", "of slow processes beneath fast ones"),
+        ("Drift", f"{result.drift:.1e}", "of the worst conserved total"),
+        (
+            "Distance",
+            "unknown" if result.distance is None else f"{result.distance:.1e}",
+            "the relative Newton step that remains",
+        ),
+        ("Stability", STABILITY[result.stable], isolation),
+        ("Reached by", result.reached_by or "not reached", _REACHED_BY.get(result.reached_by or "", "")),
+        ("Network", f"{len(result.species)} × {len(result.reactions)}", f"species × reactions, rank {result.rank}"),
+        ("Solver", f"{solver.seconds:.2f} s", f"{solver.method}, {solver.iterations} iterations"),
+    ]

@@ -1,0 +1,15 @@
+"""Phrases that the terminal and the report share."""
+
+from collections.abc import Mapping
+
+STABILITY = {True: "stable", False: "unstable", None: "undecided"}
+
+
+def law_text(coefficients: Mapping[str, float], most: int | None = None) -> str:
+    """For example "ATP + 2 ADP − Pi"."""
+    terms = [
+        f"{'−' if value < 0 else '+'} {'' if abs(value) == 1 else f'{abs(value):.9g} '}{name}"
+        for name, value in list(coefficients.items())[:most]
+    ]
+    rest = f" + … ({len(coefficients)} species)" if len(terms) < len(coefficients) else ""
+    return " ".join(terms).removeprefix("+ ") + rest
