@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 Row: TypeAlias = dict[int, int]
 
+_LONG = 2**90
 _PIVOT_SLACK = math.log(4)  # A pivot may be this much lighter than the heaviest entry of its row.
 
 
@@ -51,6 +52,7 @@ def eliminate(
             heapq.heappush(queue, (len(row), i))
             continue
         queued[i] = -1
+        _to_lowest_terms(row, combinations[i])
         pivot = _choose_pivot(row, rows_in, ln_weights) if row else None
         yield Reduced(i, pivot, row, combinations[i])
         if pivot is None:
@@ -70,7 +72,7 @@ def _choose_pivot(row: Row, rows_in: dict[int, set[int]], ln_weights: Sequence[f
         weights = [math.log(abs(value)) + ln_weights[j] for j, value in row.items()]
         floor = max(weights) - _PIVOT_SLACK
         candidates = [j for j, weight in zip(row, weights) if weight >= floor]
-    return min([(len(rows_in[j]), j) for j in candidates])[1]
+    return min([(len(rows_in[j]), abs(row[j]), j) for j in candidates])[2]
 
 
 def _cancel(
@@ -98,7 +100,13 @@ def _cancel(
             combination[j] = rest
         else:
             del combination[j]
-    if scale != 1 and (common := math.gcd(*(combination or row).values())) > 1:
+    # Factors left in a row make the next rescaling unnecessary, so they go only when the numbers get long.
+    if scale != 1 and abs(factor * scale) > _LONG:
+        _to_lowest_terms(row, combination)
+
+
+def _to_lowest_terms(row: Row, combination: Row) -> None:
+    if (common := math.gcd(*(combination or row).values())) > 1:
         for entries in row, combination:
             for j in entries:
                 entries[j] //= common

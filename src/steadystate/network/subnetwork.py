@@ -42,9 +42,8 @@ def _role(model: Model, reaction: Reaction) -> str | None:
     lumped = reaction.biomass or _BIOMASS.search(f"{reaction.id} {reaction.name}")
     if not all(inside) and not (lumped and len(inside[0]) > 1):
         return "exchange, demand or sink"
-    if lumped or (len(inside[0]) > 2 and any(_BIOMASS.match(species.name) for species in inside[1])):
-        return "biomass"
-    return None
+    uses, makes = (any(_BIOMASS.match(species.name) for species in side) for side in inside)
+    return "biomass" if lumped or (makes and not uses) else None
 
 
 def _blocked(model: Model, opened: Collection[str]) -> set[str]:

@@ -1,5 +1,6 @@
 """The route for general models: follow the dynamics until they settle, then refine and verify that state."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -36,22 +37,24 @@ class Dynamics:
             raise InputError(f"The initial value of {some(undefined)} is not a finite number.")
         return start
 
-    def solve(self, monitor: Monitor, origin: Vector | None = None) -> Finding:
-        """`origin` is a state to integrate from in place of the initial one. It must have the same totals."""
+    def solve(self, monitor: Monitor, origin: Vector | None = None, alternative: Callable[[], bool] | None = None) -> Finding:
+        """`origin` is a state to integrate from in place of the initial one. It must have the same totals.
+
+        If integration gets hard, it stops there when `alternative` says that the caller has another way.
+        """
         start = self.start()
         origin = start if origin is None else origin
         refinement = Refinement(self.equations, start, monitor)
         trajectory = None
         try:
-            if self._imbalance(origin) < 1e-14 and (found := refinement.refine(origin)).accepted(monitor.options.tol):
-                if _moved(origin, found.point) < 1e-10:
-                    return replace(found, reached_by="integration")
-            trajectory = Trajectory(self.equations, self._integrator, origin, monitor)
+            found = refinement.refine(origin) if self._imbalance(origin) < 1e-14 else None
+            if found and found.accepted(monitor.options.tol) and _moved(origin, found.point) < 1e-10:
+                return replace(found, reached_by="integration")
+            trajectory = Trajectory(self.equations, self._integrator, origin, monitor, alternative)
             return self._follow(trajectory, refinement, monitor)
         except LimitReached as limit:
-            return replace(
-                refinement.check(origin if trajectory is None else trajectory.y), failure="limit", cause=str(limit)
-            )
+            last = refinement.check(origin if trajectory is None else trajectory.y)
+            return replace(last, failure="limit", cause=str(limit))
 
     def _imbalance(self, y: Vector) -> float:
         v, _, gross = self.equations.linearise(y)
@@ -83,6 +86,8 @@ class Dynamics:
                 centre = centre or self._search(trajectory, refinement, tol)
                 if centre and centre.stable is not True:
                     break
+        if trajectory.handed_over:
+            return refinement.check(trajectory.y)
         return self._last_resort(trajectory, refinement, tol, centre, oscillated > 0)
 
     def _arrival(self, trajectory: Trajectory, refinement: Refinement, vanishing: Mask) -> Finding | None:

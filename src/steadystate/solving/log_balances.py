@@ -16,7 +16,9 @@ from steadystate.kinetics.mass_action import MassAction, Structure
 from steadystate.network.pools import Basis, Pools
 from steadystate.network.stoichiometry import ExactAmounts, real_law
 from steadystate.solving.sparse_product import SparseProduct
-from steadystate.solving.square_lu import Factors, SquareLU
+from steadystate.solving.square_lu import Factors, SquareLU, SquareStep
+
+_LDL_LIMIT = 2500  # The most species for which the LM step factorises the augmented system.
 
 
 class LogBalances:
@@ -63,11 +65,12 @@ class LogBalances:
 
     @cached_property
     def lu(self) -> SquareLU:
-        return SquareLU(self._product.matrix)
+        return SquareLU(self.jacobian())
 
     @cached_property
     def linear(self) -> LinearStep:
-        return linear_step(self._product.matrix)
+        large = self._product.matrix.shape[0] > _LDL_LIMIT
+        return SquareStep(lambda: self.lu) if large else linear_step(self._product.matrix)
 
 
 def _entries(network: MassAction, basis: Basis) -> tuple[Matrix, Matrix, Vector]:

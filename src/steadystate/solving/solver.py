@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,6 @@ from steadystate.kinetics.recognition import mass_action, with_written_laws
 from steadystate.network.scope import deep_formulas
 from steadystate.network.support import supported
 from steadystate.solving.assembly import assemble, general_state, mass_action_state
-from steadystate.solving.evidence import Finding
 from steadystate.solving.monitor import Monitor, Step
 from steadystate.solving.preparation import Problem
 from steadystate.solving.result import Result
@@ -98,22 +98,20 @@ class Solver:
         return assemble(problem, finding, mass_action_state(problem.model, network, finding.point), monitor)
 
     def _integrate(self, problem: Problem, monitor: Monitor) -> Result:
+        """A reversible network has a positive steady state, so log scale takes over if integration ends otherwise."""
         dynamics = compile_dynamics(problem)
-        finding = dynamics.solve(monitor)
-        if self._may_need_log_scale(problem, finding) and (found := self._reversible(problem)):
+        reversible = cache(lambda: self._reversible(problem) if problem.options.strategy == "auto" else None)
+        finding = dynamics.solve(monitor, alternative=lambda: reversible() is not None)
+        accepted = finding.accepted(problem.options.tol)
+        state = general_state(dynamics.equations, finding.point)
+        if not (accepted and finding.point.all()) and finding.failure != "limit" and (found := reversible()):
             network, core = found
-            if not (finding.accepted(problem.options.tol) and finding.point[core.species].all()):
-                # A reversible network has a positive steady state, perhaps beyond the range of a float.
+            if not (accepted and finding.point[core.species].all()):
+                reacting = np.isin(list(problem.model.species), network.structure.species)
                 with np.errstate(all="ignore"):
-                    guess = np.log(general_state(dynamics.equations, finding.point).concentrations)
-                guess = guess[[name in network.structure.species for name in problem.model.species]]
+                    guess = np.log(state.concentrations)[reacting]
                 return self._log_scale(problem, network, core, monitor, guess, finding.reached_by)
-        return assemble(problem, finding, general_state(dynamics.equations, finding.point), monitor)
-
-    @staticmethod
-    def _may_need_log_scale(problem: Problem, finding: Finding) -> bool:
-        doubtful = not (finding.accepted(problem.options.tol) and finding.point.all())
-        return doubtful and finding.failure != "limit" and problem.options.strategy == "auto"
+        return assemble(problem, finding, state, monitor)
 
     def _as_published(self, problem: Problem, monitor: Monitor) -> Result:
         from steadystate.solving.paper import solve_as_published

@@ -1,13 +1,18 @@
 """Pivoted LU of a square matrix whose pattern is fixed, with the fill-reducing order found once."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import qdldl
+import pymetis
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from steadystate.arrays import Indices, Matrix, Vector
+
+_CG_ROUNDS = 60
+_LONG_ROW = 300
 
 
 class Singular(Exception):
@@ -15,16 +20,21 @@ class Singular(Exception):
 
 
 class Factors:
-    def __init__(self, lu: Any, order: Indices) -> None:
-        self._lu, self._order = lu, order
+    def __init__(self, lu: Any, rows: Indices, columns: Indices, row_scales: Vector) -> None:
+        self._lu, self._rows, self._columns, self._row_scales = lu, rows, columns, row_scales
 
     def solve(self, rhs: Vector) -> Vector:
         solution = np.empty_like(rhs)
-        solution[self._order] = self._lu.solve(rhs[self._order])
+        solution[self._columns] = self._lu.solve((rhs * self._row_scales)[self._rows])
         return solution
 
+    def solve_transposed(self, rhs: Vector) -> Vector:
+        solution = np.empty_like(rhs)
+        solution[self._rows] = self._lu.solve(rhs[self._columns], "T")
+        return solution * self._row_scales
+
     def sign(self) -> int:
-        """The sign of the determinant."""
+        """The sign of the determinant, up to a factor that is the same for all factors from one `SquareLU`."""
         negatives = np.count_nonzero(self._lu.U.diagonal() < 0)
         moved = self._lu.perm_r != self._lu.perm_c
         cycles = dict(zip(self._lu.perm_r[moved].tolist(), self._lu.perm_c[moved].tolist()))
@@ -37,32 +47,79 @@ class Factors:
 
 
 class SquareLU:
-    def __init__(self, pattern: Matrix) -> None:
-        self._order = _minimum_degree(pattern)
-        numbered = sparse.csc_array((np.arange(1.0, pattern.nnz + 1), pattern.indices, pattern.indptr), pattern.shape)
-        self.ordered = sparse.csc_array(numbered[:, self._order][self._order])
+    """The first matrix decides the order: heavy entries go on the diagonal, so that pivoting seldom spoils it."""
+
+    def __init__(self, first: Matrix) -> None:
+        numbered = sparse.csc_array((np.arange(1.0, first.nnz + 1), first.indices, first.indptr), first.shape)
+        matched = _heavy_matching(first)
+        self._columns = _nested_dissection(sparse.csc_array(numbered[matched]))
+        self._rows = matched[self._columns]
+        self.ordered = sparse.csc_array(numbered[:, self._columns][self._rows])
         self.ordered.sort_indices()
         self._sources = self.ordered.data.astype(np.intp) - 1
+        # A long row that became a pivot early would fill in everything after it, so it is made to look small.
+        lengths = np.bincount(first.indices, minlength=first.shape[0])
+        self._row_scales = np.where(lengths > _LONG_ROW, 2.0**-16, 1.0)
+        self._entry_scales = self._row_scales[first.indices[self._sources]]
 
     def factorise(self, matrix: Matrix) -> Factors:
-        np.take(matrix.data, self._sources, out=self.ordered.data)
+        np.multiply(matrix.data[self._sources], self._entry_scales, out=self.ordered.data)
         if not np.isfinite(self.ordered.data.sum()):  # SuperLU would print BLAS errors.
             raise Singular
         try:
-            return Factors(bare_lu(self.ordered), self._order)
+            return Factors(bare_lu(self.ordered), self._rows, self._columns, self._row_scales)
         except RuntimeError:
             raise Singular from None
+
+
+class SquareStep:
+    """The LM step from the LU of J, for networks where LDLᵀ of the augmented system would fill in too much.
+
+    (I + μ J⁻¹J⁻ᵀ) d = −J⁻¹h is solved by conjugate gradients. It needs about one round for each singular value of J
+    below √μ, and near a solution there are few.
+    """
+
+    def __init__(self, lu: Callable[[], SquareLU]) -> None:
+        self._lu = lu
+
+    def update(self, J: Matrix, h: Vector) -> None:
+        self._h = h
+        try:
+            self._factors: Factors | None = self._lu().factorise(J)
+        except Singular:
+            self._factors = None
+
+    def solve(self, mu: float) -> Vector:
+        size, factors = len(self._h), self._factors
+        if factors is None:
+            return np.zeros(size)  # No step, which ends the engine's run.
+        damped = LinearOperator(
+            (size, size), lambda d: d + mu * factors.solve(factors.solve_transposed(d)), dtype=float
+        )
+        return cg(damped, factors.solve(-self._h), rtol=1e-6, maxiter=_CG_ROUNDS)[0]
 
 
 def bare_lu(ordered: Matrix) -> Any:
     """SuperLU in the given order. Supernodes do not pay on matrices this sparse."""
     options = {"SymmetricMode": True, "Equil": False}
-    return splu(ordered, permc_spec="NATURAL", diag_pivot_thresh=0.01, relax=1, panel_size=1, options=options)
+    return splu(ordered, permc_spec="NATURAL", diag_pivot_thresh=1e-3, relax=1, panel_size=1, options=options)
 
 
-def _minimum_degree(pattern: Matrix) -> Indices:
-    """The AMD order of A + Aᵀ, which QDLDL gives out. SuperLU's own is slow where a row is dense."""
-    ones = sparse.csc_array((np.ones(pattern.nnz), pattern.indices, pattern.indptr), pattern.shape)
-    size = pattern.shape[0]
-    upper = sparse.triu(ones + ones.T + sparse.eye_array(size) * 4.0 * size, format="csc")
-    return np.asarray(qdldl.Solver(sparse.csc_matrix(upper), upper=True).factors()[2], dtype=np.intp)
+def _heavy_matching(matrix: Matrix) -> Indices:
+    """A row for each column, with the largest product of entries. Whole-number costs keep the search short."""
+    with np.errstate(divide="ignore"):
+        costs = np.nan_to_num(40 - np.log(np.abs(matrix.data)), nan=200, posinf=200).clip(1, 200).round()
+    try:
+        return min_weight_full_bipartite_matching(sparse.csr_array((costs, matrix.indices, matrix.indptr), matrix.shape))[1]
+    except ValueError:  # There is none, and the factorisation will say so.
+        return np.arange(matrix.shape[0])
+
+
+def _nested_dissection(pattern: Matrix) -> Indices:
+    """The METIS order of A + Aᵀ. On a community of cells it halves the time that minimum degree leads to."""
+    graph = sparse.csr_array((np.ones(pattern.nnz), pattern.indices, pattern.indptr), pattern.shape)
+    graph = sparse.tril(graph + graph.T, -1)
+    if not graph.nnz:
+        return np.arange(pattern.shape[0])
+    graph = sparse.csr_array(graph + graph.T)
+    return np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0], dtype=np.intp)

@@ -1,6 +1,6 @@
 """The path of a model from its initial values, in stretches of growing length."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _RUNAWAY = 1e30  # The growth that counts as unbounded at once.
 class Trajectory:
     """`y` is the state now, `recent` holds evenly spaced samples of the last stretch, and `ends` each stretch's end."""
 
-    def __init__(self, equations: RateEquations, integrator: Integrator, start: Vector, monitor: Monitor) -> None:
+    def __init__(self, equations: RateEquations, integrator: Integrator, start: Vector, monitor: Monitor, alternative: Callable[[], bool] | None) -> None:
         self._equations, self._integrator, self._monitor = equations, integrator, monitor
         self.absent = equations.absent(start)
         self.y = _off_singularity(equations, start, self.absent)
@@ -30,6 +30,7 @@ class Trajectory:
         self.peaks = np.abs(self.y)
         self.time, self.steps, self.last_steps = 0.0, 0, 0
         self.trouble = ""
+        self._alternative, self.handed_over = alternative, False
         self._laws = equations.stoichiometry.law_matrix(dense=equations.dense)
         self._totals = self._laws @ start
 
@@ -38,6 +39,10 @@ class Trajectory:
         duration, failures, in_a_row = self._first_duration(), 0, 0
         while len(self.ends) <= _MOST_STRETCHES and self.steps < _MOST_STEPS:
             self._monitor.check_time()
+            if self._alternative and failures > 1:
+                self.handed_over, self._alternative = self._alternative(), None
+                if self.handed_over:
+                    return
             with np.errstate(all="ignore"):
                 samples, self.last_steps = self._integrator.run(self.y, duration, self._scale(duration))
             self.steps += self.last_steps

@@ -8,7 +8,7 @@ from typing import Any
 
 from steadystate.errors import InputError
 from steadystate.studies.tasks import Output, Task, failure
-from steadystate.studies.workers import LocalWorkers
+from steadystate.studies.workers import Guard
 
 _CONNECT_SECONDS = 10
 _thread = threading.local()
@@ -16,10 +16,10 @@ _thread = threading.local()
 
 def _run_guarded(task: Task) -> Output:
     """Runs on a dask worker. Each of its threads keeps one child process, which a time limit or a crash can cost."""
-    if not hasattr(_thread, "workers"):
+    if not hasattr(_thread, "guard"):
         multiprocessing.current_process().daemon = False  # Dask's nanny starts daemons, which may have no children.
-        _thread.workers = LocalWorkers(1)
-    return _thread.workers.output(_thread.workers.submit(task))
+        _thread.guard = Guard()
+    return _thread.guard.run(task)
 
 
 class ClusterWorkers:

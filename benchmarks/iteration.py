@@ -1,0 +1,85 @@
+"""The cost of one iteration on iJO1366, against dense Cholesky and against the bare sparse factorisation."""
+
+import time
+from collections.abc import Callable
+from itertools import islice
+
+import common
+import numpy as np
+import scipy.linalg
+
+from steadystate import Options
+from steadystate.api import problem
+from steadystate.engines import iterate
+from steadystate.engines.linear import SparseStep
+from steadystate.kinetics.mass_action import MassAction
+from steadystate.kinetics.recognition import mass_action
+from steadystate.solving.log_balances import Balancer
+from steadystate.solving.paper import PaperMapping
+from steadystate.solving.square_lu import bare_lu
+
+STEPS = 10
+
+
+class DenseCholesky:
+    def update(self, J, h):
+        dense = J.toarray()
+        self.normal, self.g = dense.T @ dense, h @ dense
+
+    def solve(self, mu):
+        factor = scipy.linalg.cho_factor(self.normal + mu * np.eye(len(self.g)), overwrite_a=True, check_finite=False)
+        return scipy.linalg.cho_solve(factor, -self.g, check_finite=False)
+
+
+def engine_iteration(h: Callable, jacobian: Callable, size: int, linear, repeats: int = 3) -> float:
+    """The median time of an LMTR iteration after the first, which analyses the pattern."""
+    medians = []
+    for _ in range(repeats):
+        clock = [time.perf_counter() for _ in islice(iterate(h, jacobian, np.zeros(size), linear=linear), STEPS + 2)]
+        medians.append(float(np.median(np.diff(clock[1:]))))
+    return min(medians)
+
+
+def newton_iteration(network: MassAction, balances) -> tuple[float, float]:
+    """What the continuation does for each correction, and the factorisation and two solves within it."""
+    x = np.zeros(len(network.initial))
+
+    def correction() -> None:
+        h = balances.residual(x, network.ln_k)
+        factors = balances.factorise()
+        factors.solve(h)
+        factors.solve(balances.response(network.ln_k))
+
+    def bare() -> None:
+        lu = bare_lu(balances.lu.ordered)
+        lu.solve(x + 1)
+        lu.solve(x + 1)
+
+    return common.fastest(correction), common.fastest(bare)
+
+
+def main() -> None:
+    path = common.networks(common.parser(__doc__).parse_args().data)["iJO1366"]
+    network = mass_action(problem(path, Options(), None, None).model)
+    size, paper = len(network.initial), PaperMapping(network)
+    balances = Balancer(network.structure).at(network, np.zeros(size), network.ln_k)
+    residuals = {
+        "LM, default residual": (lambda x: balances.residual(x, network.ln_k), balances.jacobian),
+        "LM, published h": (paper.h, paper.jacobian),
+    }
+    common.header("iteration", "ms", "bare, ms", "over bare", "dense Cholesky, ms", "dense over sparse")
+    for name, (h, jacobian) in residuals.items():
+        step = SparseStep()
+        sparse = engine_iteration(h, jacobian, size, step)
+        rhs = np.ones(2 * size)
+        bare = common.fastest(lambda s=step, b=rhs: (s.factors.update(s.upper, upper=True), s.factors.solve(b)), 20)
+        dense = engine_iteration(h, jacobian, size, DenseCholesky(), repeats=1)
+        common.row(name, 1e3 * sparse, 1e3 * bare, sparse / bare, 1e3 * dense, dense / sparse)
+    whole, bare = newton_iteration(network, balances)
+    common.row("Newton corrector", 1e3 * whole, 1e3 * bare, whole / bare, "", "")
+    process = common.run([*common.COMMAND, "solve", path, "--format", "json"])
+    print(f"\nWhole process: status {process.status}, {process.seconds:.2f} s, peak memory {process.megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

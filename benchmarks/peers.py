@@ -1,0 +1,41 @@
+"""COPASI and libRoadRunner at their default settings: load a file, and return its steady concentrations.
+
+As a script, `peers.py copasi|roadrunner FILE` exits with 0 if the peer claims a steady state.
+"""
+
+import sys
+from collections.abc import Callable
+
+Solver = Callable[[str], dict[str, float] | None]
+
+
+def copasi(path: str) -> dict[str, float] | None:
+    import COPASI
+
+    data = COPASI.CRootContainer.addDatamodel()
+    try:
+        if not data.importSBML(path):
+            return None
+        task = data.getTask("Steady-State")
+        task.process(True)
+        if task.getResult() not in (COPASI.CSteadyStateMethod.found, COPASI.CSteadyStateMethod.foundEquilibrium):
+            return None
+        return {species.getSBMLId(): species.getConcentration() for species in data.getModel().getMetabolites()}
+    finally:
+        COPASI.CRootContainer.removeDatamodel(data)
+
+
+def roadrunner(path: str) -> dict[str, float] | None:
+    import roadrunner as library
+
+    library.Logger.disableLogging()
+    runner = library.RoadRunner(path)
+    runner.steadyState()
+    names = [*runner.model.getFloatingSpeciesIds(), *runner.model.getBoundarySpeciesIds()]
+    return {name: runner[f"[{name}]"] for name in names}
+
+
+PEERS: dict[str, Solver] = {"copasi": copasi, "roadrunner": roadrunner}
+
+if __name__ == "__main__":
+    sys.exit(PEERS[sys.argv[1]](sys.argv[2]) is None)
