@@ -23,7 +23,9 @@ def community(model: steadystate.Model, copies: int) -> steadystate.Model:
         names = {name: name if name in shared else f"{name}_{k}" for name in model.species}
         species |= {names[name]: replace(item, id=names[name]) for name, item in model.species.items()}
         for name, reaction in model.reactions.items():
-            reactants, products = ({names[s]: n for s, n in side.items()} for side in (reaction.reactants, reaction.products))
+            reactants, products = (
+                {names[s]: n for s, n in side.items()} for side in (reaction.reactants, reaction.products)
+            )
             copy = name if shared.issuperset([*reactants, *products]) else f"{name}_{k}"
             reactions[copy] = replace(reaction, id=copy, reactants=reactants, products=products)
     return replace(model, species=species, reactions=reactions)
@@ -64,7 +66,16 @@ def main() -> None:
     runs = {name: common.run([*common.COMMAND, "solve", file]) for name, file in files.items()}
     for name, run in runs.items():
         common.row(name, run.status, run.seconds, run.seconds / runs["iJO1366"].seconds, round(run.megabytes))
-    common.header("copies", "species", "set-up, s", "Newton iteration, ms", "LM iteration, ms", "solve over iterations, ms", "peak MB", "solve")
+    common.header(
+        "copies",
+        "species",
+        "set-up, s",
+        "Newton iteration, ms",
+        "LM iteration, ms",
+        "solve over iterations, ms",
+        "peak MB",
+        "solve",
+    )
     base = None
     for copies in arguments.copies:
         command = [sys.executable, __file__, arguments.data, "--alone", "--copies", copies, "--limit", arguments.limit]

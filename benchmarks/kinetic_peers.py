@@ -75,7 +75,11 @@ def main() -> None:
         common.row(tool, counts["right"], counts["different"], counts["missing"])
     common.header("peer", "models both get right", "steadystate, s", "peer, s", "median ratio")
     for peer in PEERS:
-        pairs = [(times["steadystate"][name], seconds) for name, seconds in times[peer].items() if name in times["steadystate"]]
+        pairs = [
+            (times["steadystate"][name], seconds)
+            for name, seconds in times[peer].items()
+            if name in times["steadystate"]
+        ]
         totals = [sum(side) for side in zip(*pairs)]
         common.row(peer, len(pairs), *totals, statistics.median(a / b for a, b in pairs))
 

@@ -25,10 +25,15 @@ def drawn(model: steadystate.Model, seed: int, spread: float, dilute: bool, bala
     if balanced:
         potential = dict(zip(model.species, generator.uniform(-10, 10, len(model.species)).tolist()))
         for name, reaction in model.reactions.items():
-            left, right = (math.fsum(potential[s] * n for s, n in side.items()) for side in (reaction.reactants, reaction.products))
+            left, right = (
+                math.fsum(potential[s] * n for s, n in side.items()) for side in (reaction.reactants, reaction.products)
+            )
             ln_k[name] = [ln_k[name][0] + (left - right) / 2, ln_k[name][0] - (left - right) / 2]
     if dilute:
-        model = replace(model, species={name: replace(s, initial=10 ** generator.uniform(-6, -2)) for name, s in model.species.items()})
+        model = replace(
+            model,
+            species={name: replace(s, initial=10 ** generator.uniform(-6, -2)) for name, s in model.species.items()},
+        )
     return replace(model, ln_constants={name: tuple(pair) for name, pair in ln_k.items()})
 
 
@@ -38,7 +43,10 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=60, help="seconds for each solve")
     parser.add_argument("--only", default="", help="the start of one case's name")
     arguments = parser.parse_args()
-    models = {name: reduced(steadystate.load(path), steadystate.Options()) for name, path in common.networks(arguments.data).items()}
+    models = {
+        name: reduced(steadystate.load(path), steadystate.Options())
+        for name, path in common.networks(arguments.data).items()
+    }
     common.header("constants", "solved to 1e-8", "median, s", "longest, s", "not solved")
     for title, case in CASES.items():
         if not title.startswith(arguments.only):
@@ -50,7 +58,13 @@ def main() -> None:
                 seconds.append(result.solver.seconds)
                 worst = max(result.imbalance, result.pool_imbalance, result.drift)
                 missed += [] if result.converged else [f"{name} seed {seed} ({result.status}, {worst:.0e})"]
-        common.row(title, f"{len(seconds) - len(missed)} of {len(seconds)}", statistics.median(seconds), max(seconds), ", ".join(missed))
+        common.row(
+            title,
+            f"{len(seconds) - len(missed)} of {len(seconds)}",
+            statistics.median(seconds),
+            max(seconds),
+            ", ".join(missed),
+        )
 
 
 if __name__ == "__main__":

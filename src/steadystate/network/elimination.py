@@ -7,7 +7,8 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 Row: TypeAlias = dict[int, int]
 
@@ -15,36 +16,39 @@ _LONG = 2**90
 _PIVOT_SLACK = math.log(4)  # A pivot may be this much lighter than the heaviest entry of its row.
 
 
-class Reduced(NamedTuple):
-    """Row `origin` after elimination: `row` is the sum of the input rows, weighted by `combination`."""
+@dataclass(slots=True)
+class Reduced:
+    """Row `origin` after elimination.
+
+    `row / divisor` is the input row less some earlier reduced rows; `subtracted` has the multiple of each.
+    """
 
     origin: int
-    pivot: int | None  # None if the row vanished.
     row: Row
-    combination: Row
+    pivot: int | None = None  # None if the row vanished.
+    divisor: int = 1
+    subtracted: dict[int, float] = field(default_factory=dict)
 
 
-def eliminate(
-    rows: Sequence[Row], ln_weights: Sequence[float] | None = None, *, track: bool = True
-) -> Iterator[Reduced]:
+def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None) -> Iterator[Reduced]:
     """Bring rows to echelon form, shortest first, and yield each when it is final.
 
     With column weights, each pivot is among the heaviest entries of its row. Heavy columns then cancel out of
     later rows, which leaves those rows with what was hidden beneath.
     """
-    work = [dict(row) for row in rows]
-    combinations: list[Row] = [{i: 1} if track else {} for i in range(len(work))]
+    work = [Reduced(i, dict(row)) for i, row in enumerate(rows)]
     rows_in: defaultdict[int, set[int]] = defaultdict(set)
-    for i, row in enumerate(work):
+    for i, row in enumerate(rows):
         for j in row:
             rows_in[j].add(i)
     # A row's entry in the queue may understate its length; it is then queued again.
-    queued = [len(row) for row in work]
+    queued = [len(row) for row in rows]
     queue = [(length, i) for i, length in enumerate(queued)]
     heapq.heapify(queue)
     while queue:
         length, i = heapq.heappop(queue)
-        row = work[i]
+        current = work[i]
+        row = current.row
         if length != queued[i]:
             continue
         if length < len(row):
@@ -52,64 +56,86 @@ def eliminate(
             heapq.heappush(queue, (len(row), i))
             continue
         queued[i] = -1
-        _to_lowest_terms(row, combinations[i])
-        pivot = _choose_pivot(row, rows_in, ln_weights) if row else None
-        yield Reduced(i, pivot, row, combinations[i])
-        if pivot is None:
-            continue
-        for j in row:
-            rows_in[j].remove(i)
-        for k in list(rows_in[pivot]):
-            _cancel(work[k], combinations[k], row, combinations[i], pivot, k, rows_in)
-            if len(work[k]) < queued[k]:
-                queued[k] = len(work[k])
-                heapq.heappush(queue, (queued[k], k))
+        if row:
+            _to_lowest_terms(current)
+            current.pivot = pivot = _choose_pivot(row, rows_in, ln_weights)
+            for j in row:
+                rows_in[j].remove(i)
+            for k in list(rows_in[pivot]):
+                if (left := _cancel(work[k], current, pivot, rows_in)) < queued[k]:
+                    queued[k] = left
+                    heapq.heappush(queue, (left, k))
+        yield current
 
 
 def _choose_pivot(row: Row, rows_in: dict[int, set[int]], ln_weights: Sequence[float] | None) -> int:
     candidates = list(row)
-    if ln_weights is not None and len(row) > 1:
+    if len(row) == 1:
+        return candidates[0]
+    if ln_weights is not None:
         weights = [math.log(abs(value)) + ln_weights[j] for j, value in row.items()]
         floor = max(weights) - _PIVOT_SLACK
         candidates = [j for j, weight in zip(row, weights) if weight >= floor]
     return min([(len(rows_in[j]), abs(row[j]), j) for j in candidates])[2]
 
 
-def _cancel(
-    row: Row, combination: Row, by: Row, by_combination: Row, pivot: int, k: int, rows_in: dict[int, set[int]]
-) -> None:
-    """Subtract from row `k`, in place, the multiple of `by` that clears column `pivot`."""
-    scale, factor = by[pivot], row[pivot]
-    divisor = math.gcd(scale, factor) * (1 if scale > 0 else -1)
-    scale, factor = scale // divisor, factor // divisor
-    if scale != 1:
-        for entries in row, combination:
-            for j in entries:
-                entries[j] *= scale
-    for j, value in by.items():
+def _cancel(target: Reduced, by: Reduced, pivot: int, rows_in: dict[int, set[int]]) -> int:
+    """Subtract, in place, the multiple of `by` that clears column `pivot`. Returns the new length."""
+    row, k = target.row, target.origin
+    factor, rest = divmod(row[pivot], by.row[pivot])
+    if rest:
+        scale = abs(by.row[pivot]) // math.gcd(rest, by.row[pivot])
+        for j in row:
+            row[j] *= scale
+        target.divisor *= scale
+        factor = row[pivot] // by.row[pivot]
+    target.subtracted[by.origin] = factor * by.divisor / target.divisor
+    for j, value in by.row.items():
         if j not in row:
             row[j] = -factor * value
             rows_in[j].add(k)
-        elif rest := row[j] - factor * value:
-            row[j] = rest
+        elif left := row[j] - factor * value:
+            row[j] = left
         else:
             del row[j]
             rows_in[j].remove(k)
-    for j, value in by_combination.items():
-        if rest := combination.get(j, 0) - factor * value:
-            combination[j] = rest
-        else:
-            del combination[j]
     # Factors left in a row make the next rescaling unnecessary, so they go only when the numbers get long.
-    if scale != 1 and abs(factor * scale) > _LONG:
-        _to_lowest_terms(row, combination)
+    if rest and target.divisor > _LONG:
+        _to_lowest_terms(target)
+    return len(row)
 
 
-def _to_lowest_terms(row: Row, combination: Row) -> None:
-    if (common := math.gcd(*(combination or row).values())) > 1:
-        for entries in row, combination:
-            for j in entries:
-                entries[j] //= common
+def _to_lowest_terms(reduced: Reduced) -> None:
+    if reduced.divisor > 1 and (common := math.gcd(reduced.divisor, *reduced.row.values())) > 1:
+        reduced.divisor //= common
+        for j in reduced.row:
+            reduced.row[j] //= common
+
+
+def null_space(rows: Sequence[Row], width: int) -> dict[int, Row]:
+    """A basis of the vectors that the rows map to zero, keyed by a column that only that vector has."""
+    steps = [(step.pivot, step.row) for step in eliminate(rows) if step.pivot is not None]
+    pivots = {pivot for pivot, _ in steps}
+    # Each column's value in every vector at once, as numerators over one denominator.
+    values: dict[int, tuple[Row, int]] = {j: ({j: 1}, 1) for j in range(width) if j not in pivots}
+    basis: dict[int, Row] = {j: {} for j in values}
+    for pivot, row in reversed(steps):
+        common = math.lcm(*[values[j][1] for j in row if j != pivot])
+        sums: Row = {}
+        for j, coefficient in row.items():
+            if j != pivot:
+                factor = coefficient * (common // values[j][1])
+                for free, value in values[j][0].items():
+                    sums[free] = sums.get(free, 0) - factor * value
+        shared = math.gcd(common * row[pivot], *sums.values()) * (1 if row[pivot] > 0 else -1)
+        values[pivot] = {free: value // shared for free, value in sums.items() if value}, common * row[pivot] // shared
+    for j, (numerators, _) in values.items():
+        for free, value in numerators.items():
+            basis[free][j] = value
+    for free, vector in basis.items():
+        common = math.lcm(*[values[j][1] for j in vector])
+        basis[free] = combine({j: value * (common // values[j][1]) for j, value in vector.items()}, 1, {}, 0)
+    return basis
 
 
 def combine(first: Row, a: int, second: Row, b: int) -> Row:

@@ -4,7 +4,6 @@ Laws are only ever added to one another, in integers, so the result is an exact 
 both signs where no non-negative one can take its place.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -12,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from steadystate.arrays import Vector, from_rows
-from steadystate.network.elimination import Row, combine
+from steadystate.network.elimination import Row, combine, null_space
 
 _SMALL = 200  # The most species in a law that simple additions are tried on.
 
@@ -98,7 +97,7 @@ def _by_programming(basis: list[Row], generators: dict[int, Row]) -> list[Row]:
         across = inverse[:, k] / np.abs(inverse[:, k]).max()  # Zero on every other law of the basis.
         for sign in 1, -1:
             programme = linprog(sizes, constraints, np.zeros(constraints.shape[0]), [sign * across], [1.0])
-            if programme.success and not _negatives(law := _exact(programme.x, generators)):
+            if programme.success and (law := _exact(programme.x, generators)):
                 in_basis = coordinates(law) @ inverse
                 if abs(in_basis[k]) > 1e-7 * np.abs(in_basis).max():
                     basis[k], pivot = law, inverse[:, k] / in_basis[k]
@@ -108,16 +107,23 @@ def _by_programming(basis: list[Row], generators: dict[int, Row]) -> list[Row]:
     return basis
 
 
-def _exact(weights: Vector, generators: dict[int, Row]) -> Row:
-    """The integer law that a programme's rounded weights stand for."""
-    unit = float(weights[weights > 1e-9 * weights.max()].min())
-    shares = {
-        own: Fraction(w / unit).limit_denominator(10_000) / generators[own][own] for own, w in zip(generators, weights)
-    }
-    common = math.lcm(*[share.denominator for share in shares.values()])
-    law: Row = {}
-    for own, share in shares.items():
-        factor = int(share * common)
-        for i, value in generators[own].items() if factor else ():
-            law[i] = law.get(i, 0) + factor * value
-    return combine(law, 1, {}, 0)
+def _exact(weights: Vector, generators: dict[int, Row]) -> Row | None:
+    """The integer law that a programme's rounded weights stand for: the one that lacks the same species."""
+    used = [
+        (law, weight / law[own])
+        for (own, law), weight in zip(generators.items(), weights)
+        if weight > 1e-12 * weights.max()
+    ]
+    parts: defaultdict[int, Row] = defaultdict(dict)
+    for k, (law, _) in enumerate(used):
+        for i, value in law.items():
+            parts[i][k] = value
+    terms = {i: [value * used[k][1] for k, value in part.items()] for i, part in parts.items()}
+    lacking = [parts[i] for i, values in terms.items() if abs(sum(values)) < 1e-9 * max(values)]
+    solutions = list(null_space(lacking, len(used)).values())
+    if len(solutions) != 1:
+        return None
+    law = combine(
+        {i: sum(solutions[0].get(k, 0) * value for k, value in part.items()) for i, part in parts.items()}, 1, {}, 0
+    )
+    return None if _negatives(law) else law

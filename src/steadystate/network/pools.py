@@ -7,6 +7,7 @@ it. The conservation laws are treated likewise, so that no small total hides ben
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,24 +16,27 @@ from steadystate.arrays import Vector, largest
 from steadystate.network.elimination import Row, eliminate
 from steadystate.network.stoichiometry import Stoichiometry
 
-_GAP = 4.0  # A sum of rows is a pool if its turnover is this many e-folds below that of its members.
+_GAP = 5.0  # A sum of rows is a pool if its turnover is this many e-folds below that of its members.
 _FRESH = 1.0  # Pools stay valid while no rate or amount moves by more e-folds than this.
 _NOTHING = -1e9  # Stands for the logarithm of zero.
-
-
-@dataclass(frozen=True)
-class Pool:
-    members: dict[int, float]  # The weight of each species; the species that the pool stands for has weight 1.
-    balance: dict[int, float]  # The coefficient of each rate.
 
 
 @dataclass(frozen=True)
 class Basis:
     """One equation for each species: a pool's balance, a conservation law, or else the species' own balance."""
 
-    pools: dict[int, Pool]
+    pools: dict[int, dict[int, float]]  # The coefficient of each rate.
     laws: dict[int, Row]
     ln_weights: Vector
+    subtracted: dict[int, dict[int, float]]  # The record of the elimination, in its order.
+
+    def members(self, pool: int) -> dict[int, float]:
+        """The weight of each species in a pool. The species that the pool stands for has weight 1."""
+        weights = {pool: 1.0}
+        for i in reversed(self.subtracted):
+            for k, multiple in self.subtracted[i].items() if i in weights else ():
+                weights[k] = weights.get(k, 0.0) - multiple * weights[i]
+        return {i: weight for i, weight in weights.items() if abs(weight) > 1e-14}
 
 
 class Pools:
@@ -52,20 +56,21 @@ class Pools:
     def _find(self, ln_weights: Vector) -> Basis:
         rows, reactions = self.stoichiometry.rows, self.stoichiometry.shape[1]
         speeds = (ln_weights[:reactions] - self._ln_denominators).tolist()
-        turnovers = [_heaviest(row, speeds) for row in rows]
-        pools: dict[int, Pool] = {}
-        laws: dict[int, Row] = {}
-        for i, pivot, row, members in eliminate(rows, speeds):
-            if pivot is None:
-                laws[i] = members
-            elif len(members) > 1 and _heaviest(row, speeds) < _heaviest(members, turnovers) - _GAP:
-                weights = {k: value / members[i] for k, value in members.items()}
-                pools[i] = Pool(weights, self.stoichiometry.real_row(row, members[i]))
-        owners = list(laws)
-        for step in eliminate(list(laws.values()), ln_weights[reactions:].tolist(), track=False):
-            laws[owners[step.origin]] = step.row
-        return Basis(pools, laws, ln_weights)
+        gross = [_heaviest(row, speeds) for row in rows]  # The largest term that went into each row.
+        pools: dict[int, dict[int, float]] = {}
+        dependent, record = [], {}
+        for step in eliminate(rows, speeds):
+            i = step.origin
+            if step.pivot is None:
+                dependent.append(i)
+                continue
+            record[i] = step.subtracted
+            gross[i] = max(gross[i], _heaviest(step.subtracted, gross))
+            if math.log(abs(step.row[step.pivot])) - math.log(step.divisor) + speeds[step.pivot] < gross[i] - _GAP:
+                pools[i] = self.stoichiometry.real_row(step.row, step.divisor)
+        laws = (step.row for step in eliminate(self.stoichiometry.laws, ln_weights[reactions:].tolist()))
+        return Basis(pools, dict(zip(dependent, laws)), ln_weights, record)
 
 
-def _heaviest(row: Row, ln_weights: list[float]) -> float:
-    return max([math.log(abs(value)) + ln_weights[j] for j, value in row.items()], default=-math.inf)
+def _heaviest(row: Mapping[int, float], ln_weights: list[float]) -> float:
+    return max([math.log(abs(value)) + ln_weights[j] for j, value in row.items() if value], default=-math.inf)

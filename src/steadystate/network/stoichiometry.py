@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from steadystate.arrays import Matrix, Vector, from_rows
-from steadystate.network.elimination import Reduced, Row, eliminate
+from steadystate.network.elimination import Row, null_space
 from steadystate.network.moieties import moieties
 
 Rational: TypeAlias = int | Fraction
@@ -42,27 +42,31 @@ class Stoichiometry:
         return from_rows([self.real_row(row) for row in self.rows], self.shape[1], dense=dense)
 
     @cached_property
-    def _echelon(self) -> list[Reduced]:
-        return [step._replace(row={}, combination={}) if step.row else step for step in eliminate(self.rows)]
+    def _null_space(self) -> dict[int, Row]:
+        columns: list[Row] = [{} for _ in self.denominators]
+        for i, row in enumerate(self.rows):
+            for j, value in row.items():
+                columns[j][i] = value
+        return null_space(columns, self.shape[0])
 
-    @cached_property
+    @property
     def independent(self) -> list[int]:
         """The rows that make up N̄."""
-        return sorted(step.origin for step in self._echelon if step.pivot is not None)
+        return [i for i in range(self.shape[0]) if i not in self._null_space]
 
     @property
     def rank(self) -> int:
-        return len(self.independent)
+        return self.shape[0] - len(self._null_space)
 
     @cached_property
     def laws(self) -> list[Row]:
         """A sparse basis of the conservation laws."""
-        return [step.combination for step in self._echelon if step.pivot is None]
+        return list(self._null_space.values())
 
     @cached_property
     def moieties(self) -> list[Row]:
         """A basis for people to read, non-negative where it can be. It takes longer to find."""
-        return moieties({step.origin: step.combination for step in self._echelon if step.pivot is None})
+        return moieties(self._null_space)
 
     def law_matrix(self, laws: Sequence[Row] | None = None, *, dense: bool = False) -> Matrix:
         return from_rows([real_law(law) for law in (self.laws if laws is None else laws)], self.shape[0], dense=dense)

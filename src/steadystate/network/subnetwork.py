@@ -64,7 +64,7 @@ def _blocked(model: Model, opened: Collection[str]) -> set[str]:
         columns.append(column)
     generator = random.Random(0)
     flux = [generator.randrange(1, _PRIME) for _ in columns]
-    for step in reversed(list(eliminate(Stoichiometry(columns, len(row)).rows, track=False))):
+    for step in reversed(list(eliminate(Stoichiometry(columns, len(row)).rows))):
         if step.pivot is not None:
             others = sum(value * flux[j] for j, value in step.row.items() if j != step.pivot)
             flux[step.pivot] = -others * pow(step.row[step.pivot], -1, _PRIME) % _PRIME

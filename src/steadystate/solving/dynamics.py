@@ -37,7 +37,9 @@ class Dynamics:
             raise InputError(f"The initial value of {some(undefined)} is not a finite number.")
         return start
 
-    def solve(self, monitor: Monitor, origin: Vector | None = None, alternative: Callable[[], bool] | None = None) -> Finding:
+    def solve(
+        self, monitor: Monitor, origin: Vector | None = None, alternative: Callable[[], bool] | None = None
+    ) -> Finding:
         """`origin` is a state to integrate from in place of the initial one. It must have the same totals.
 
         If integration gets hard, it stops there when `alternative` says that the caller has another way.

@@ -44,7 +44,7 @@ class Integrator:
         if basis is not None:
             members: list[dict[int, float]] = [{i: 1.0} for i in range(size)]
             for i, pool in basis.pools.items():
-                members[i], balances[i] = pool.members, pool.balance
+                members[i], balances[i] = basis.members(i), pool
             for i, law in basis.laws.items():
                 members[i], balances[i] = real_law(law), {}
             self._mixing = from_rows(members, size, dense=True)

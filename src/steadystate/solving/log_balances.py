@@ -79,7 +79,7 @@ def _entries(network: MassAction, basis: Basis) -> tuple[Matrix, Matrix, Vector]
     amounts = ExactAmounts(network.initial * network.volumes)
     own = network.structure.N.tocoo()
     kept = ~np.isin(own.row, [*basis.pools, *basis.laws])
-    pools = from_rows([pool.balance for pool in basis.pools.values()], n).tocoo()
+    pools = from_rows(list(basis.pools.values()), n).tocoo()
     laws = from_rows([real_law(law) | {m: -amounts.total(law)} for law in basis.laws.values()], m + 1).tocoo()
     laws.eliminate_zeros()
     rows = np.concatenate([own.row[kept], np.fromiter(basis.pools, np.intp)[pools.row]])

@@ -23,7 +23,7 @@ class ScaledBalances:
         gross = np.nan_to_num(self.rates.gross, posinf=0.0)
         with np.errstate(divide="ignore"):
             self.basis = equations.pools.at(np.log(gross), np.log(np.abs(y)))
-        pools = from_rows([pool.balance for pool in self.basis.pools.values()], len(gross), dense=equations.dense)
+        pools = from_rows(list(self.basis.pools.values()), len(gross), dense=equations.dense)
         self._balances = _normalised(stack(equations.N, pools), gross)[0]
         laws, amounts = list(self.basis.laws.values()), ExactAmounts(start)
         L = from_rows([real_law(law) for law in laws], len(y), dense=equations.dense)

@@ -59,7 +59,7 @@ class SquareLU:
         self._sources = self.ordered.data.astype(np.intp) - 1
         # A long row that became a pivot early would fill in everything after it, so it is made to look small.
         lengths = np.bincount(first.indices, minlength=first.shape[0])
-        self._row_scales = np.where(lengths > _LONG_ROW, 2.0**-16, 1.0)
+        self._row_scales = np.where(lengths > max(_LONG_ROW, len(lengths) / 3), 2.0**-16, 1.0)
         self._entry_scales = self._row_scales[first.indices[self._sources]]
 
     def factorise(self, matrix: Matrix) -> Factors:
@@ -110,7 +110,9 @@ def _heavy_matching(matrix: Matrix) -> Indices:
     with np.errstate(divide="ignore"):
         costs = np.nan_to_num(40 - np.log(np.abs(matrix.data)), nan=200, posinf=200).clip(1, 200).round()
     try:
-        return min_weight_full_bipartite_matching(sparse.csr_array((costs, matrix.indices, matrix.indptr), matrix.shape))[1]
+        return min_weight_full_bipartite_matching(
+            sparse.csr_array((costs, matrix.indices, matrix.indptr), matrix.shape)
+        )[1]
     except ValueError:  # There is none, and the factorisation will say so.
         return np.arange(matrix.shape[0])
 

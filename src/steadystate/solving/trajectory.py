@@ -22,7 +22,14 @@ _RUNAWAY = 1e30  # The growth that counts as unbounded at once.
 class Trajectory:
     """`y` is the state now, `recent` holds evenly spaced samples of the last stretch, and `ends` each stretch's end."""
 
-    def __init__(self, equations: RateEquations, integrator: Integrator, start: Vector, monitor: Monitor, alternative: Callable[[], bool] | None) -> None:
+    def __init__(
+        self,
+        equations: RateEquations,
+        integrator: Integrator,
+        start: Vector,
+        monitor: Monitor,
+        alternative: Callable[[], bool] | None,
+    ) -> None:
         self._equations, self._integrator, self._monitor = equations, integrator, monitor
         self.absent = equations.absent(start)
         self.y = _off_singularity(equations, start, self.absent)

@@ -40,7 +40,7 @@ def verify_mass_action(network: MassAction, pools: Pools, x: Vector, distance: f
         excess = np.exp(above - size) - np.exp(below - size) - np.sign(totals) * np.exp(np.log(np.abs(totals)) - size)
         drifts = np.where((size == -np.inf) & (totals == 0), 0.0, np.abs(excess))
         species = imbalances(structure.N)
-        pooled = imbalances(from_rows([pool.balance for pool in basis.pools.values()], n))
+        pooled = imbalances(from_rows(list(basis.pools.values()), n))
 
     def diagnosis() -> Diagnosis:
         names = [*structure.reactions, *(f"{name} (in reverse)" for name in structure.reactions)]
@@ -70,7 +70,7 @@ def verify_rates(equations: "RateEquations", y: Vector, start: Vector, distance:
         # The initial values are rounded, so a total that cancels to within that rounding counts as zero.
         drifts = ratio(np.where((size == 0) & (excess <= 4 * EPSILON * (abs(L) @ np.abs(start))), 0.0, excess), size)
         species = imbalances(equations.N)
-        pooled = imbalances(from_rows([pool.balance for pool in basis.pools.values()], len(v), dense=equations.dense))
+        pooled = imbalances(from_rows(list(basis.pools.values()), len(v), dense=equations.dense))
     explain = _explanation(
         equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y)
     )
@@ -114,8 +114,8 @@ def _explanation(
         i, words = int(species.argmax()), diagnosis()
         sentences = [words.species(i, species[i], expand(stoichiometry.real_row(stoichiometry.rows[i])))]
         if largest(pooled) > 10 * species[i]:
-            pool = list(basis.pools.values())[pooled.argmax()]
-            sentences = [words.pool(pool.members, pooled.max(), expand(pool.balance))]
+            pool = list(basis.pools)[pooled.argmax()]
+            sentences = [words.pool(basis.members(pool), pooled.max(), expand(basis.pools[pool]))]
         if largest(drifts) > max(species[i], largest(pooled)):
             sentences.append(words.law(laws[drifts.argmax()], drifts.max()))
         return " ".join(sentences)

@@ -71,7 +71,9 @@ class Guard:
             if self._closed:
                 raise CancelledError
             if self._pool is None:
-                self._pool = pebble.ProcessPool(1, initializer=_start_worker, context=multiprocessing.get_context("spawn"))
+                self._pool = pebble.ProcessPool(
+                    1, initializer=_start_worker, context=multiprocessing.get_context("spawn")
+                )
             with _interrupts_held():  # The first task starts the child, which must leave Ctrl-C to this process.
                 self._running = self._pool.schedule(execute, args=(task,), timeout=task.deadline)
             return self._running
