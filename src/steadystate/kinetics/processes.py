@@ -37,7 +37,7 @@ def processes(scope: Scope, index: Mapping[str, int]) -> list[Process]:
 def _reactions(scope: Scope, index: Mapping[str, int]) -> Iterator[Process]:
     model = scope.model
     for name, reaction in model.reactions.items():
-        process = Process(name, scope.evaluate(reaction.law) if name in model.species else scope.value(name))  # type: ignore[arg-type]
+        process = Process(name, scope.flux(reaction))
         for key in {**reaction.reactants, **reaction.products}:
             if key not in index or key in model.rate_rules:
                 continue

@@ -61,7 +61,7 @@ class RateEquations:
             [
                 column([scope.amount(item) for item in species]),
                 column([scope.concentration(item) for item in species]),
-                column([scope.value(name) for name in model.reactions]),
+                column([scope.flux(reaction) for reaction in model.reactions.values()]),
                 column([scope.value(name) for name in self.others]),
             ],
         )

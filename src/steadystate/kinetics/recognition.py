@@ -58,7 +58,7 @@ def _side(side: Mapping[str, Expression], scope: Scope, index: Mapping[str, int]
 def _recognise(reaction: Reaction, scope: Scope, index: Mapping[str, int]) -> Recognised:
     sides = Sides(_side(reaction.reactants, scope, index), _side(reaction.products, scope, index))
     if scope.model.ln_constants is None:
-        return _from_law(polynomials.polynomial(scope.value(reaction.id)), sides)
+        return _from_law(polynomials.polynomial(scope.flux(reaction)), sides)
     if any(value < 0 for side in sides for value in side.values()):
         raise InputError(f"Reaction {reaction.id} has a negative coefficient, which mass action cannot have.")
     forward, reverse = scope.model.ln_constants[reaction.id]

@@ -92,10 +92,12 @@ def with_values(model: Model, values: Mapping[str, float], where: str = "--set")
 
 
 def with_held(model: Model, held: Mapping[str, float | None]) -> Model:
-    """Hold species constant, at a given value or at their initial one."""
+    """Hold species, or the variables of rules, constant: at a given value or at their initial one."""
     if not held:
         return model
-    names = all_names(model, "species")
+    ruled = {*model.assignment_rules, *model.rate_rules}
+    gone = (item.id for item in model.left_out if item.kind == "species")
+    names = Names({*model.species, *ruled, *gone}, "species or variable")
     values = {names.resolve(name, "--fix"): value for name, value in held.items()}
     for name, value in values.items():
         if value is None and name in model.assignment_rules:
@@ -105,7 +107,8 @@ def with_held(model: Model, held: Mapping[str, float | None]) -> Model:
         assignment_rules={name: rule for name, rule in model.assignment_rules.items() if name not in values},
         rate_rules={name: rule for name, rule in model.rate_rules.items() if name not in values},
     )
-    species = {name: replace(model.species[resolve_setting(model, name, "--fix")], held=True) for name in values}
+    found = [resolve_setting(model, name, "--fix") for name in values]
+    species = {name: replace(model.species[name], held=True) for name in found if name in model.species}
     model = replace(model, species={**model.species, **species})
     return with_values(model, {name: value for name, value in values.items() if value is not None}, "--fix")
 

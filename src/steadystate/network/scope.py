@@ -83,6 +83,15 @@ class Scope:
         value = self.value(species.id)
         return self.compute("divide", value, self.volume(species)) if species.symbol_is_amount else value
 
+    def flux(self, reaction: Reaction) -> Value:
+        """A reaction may share its identifier with a species, in a COBRA model or an invalid file."""
+        key = f"the rate of {reaction.id}"
+        if key not in self._values:
+            if reaction.law is None:
+                raise InputError(f"The model needs {key}, which has no kinetic law.")
+            self._values[key] = self._once(key, self.evaluate, reaction.law)
+        return self._values[key]
+
     def conversion_factor(self, species: Species) -> Value:
         return self.value(species.conversion_factor) if species.conversion_factor else 1.0
 
@@ -91,23 +100,23 @@ class Scope:
         net = ("minus", reaction.products.get(species.id, 0.0), reaction.reactants.get(species.id, 0.0))
         return self.compute("times", self.evaluate(net), self.conversion_factor(species))
 
-    def _once(self, key: str, work: Callable[[str], Value], name: str) -> Value:
+    def _once(self, key: str, work: Callable[[Any], Value], argument: Expression) -> Value:
         if key in self._open:
             chain = list(self._open)
             loop = " → ".join([*chain[chain.index(key) :], key])
             raise InputError(f"The model defines {key} in terms of itself: {loop}.")
         self._open[key] = None
         try:
-            return work(name)
+            return work(argument)
         finally:
             del self._open[key]
 
     def _definition(self, name: str) -> Value:
         if name in self.model.assignment_rules:
             return self.evaluate(self.model.assignment_rules[name])
-        reaction = self.model.reactions.get(name)
-        if reaction is not None and reaction.law is not None and name not in self.model.species:
-            return self.evaluate(reaction.law)
+        model = self.model
+        if name in model.reactions and not any(name in kind for kind in (model.species, model.parameters, model.compartments)):
+            return self.flux(model.reactions[name])
         return self._stored(name)
 
     def _rate_of(self, name: str) -> Value:
@@ -120,7 +129,7 @@ class Scope:
         if species is None:
             return 0.0
         terms = [
-            self.compute("times", self.net_coefficient(reaction, species), self.value(reaction.id))
+            self.compute("times", self.net_coefficient(reaction, species), self.flux(reaction))
             for reaction in model.reactions.values()
             if not species.held and (name in reaction.reactants or name in reaction.products)
         ]

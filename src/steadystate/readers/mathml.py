@@ -11,7 +11,7 @@ import libsbml
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.expression import Expression, substitute
 
-MAX_EXPANSION = 5_000_000  # The operations that function calls may expand to, in a whole model.
+MAX_EXPANSION = 50_000  # The operations that one function call may expand to; a whole model may have 200 times more.
 
 _CONSTANTS: dict[int, Expression] = {
     libsbml.AST_CONSTANT_E: math.e,
@@ -160,9 +160,10 @@ class Formulas:
         if len(function[0]) != len(operands):
             raise InputError(f"The formula for {where} gives {name} {len(operands)} arguments, not {len(function[0])}.")
         expanded = substitute(function[1], dict(zip(function[0], operands)))
-        self._expanded += _size(expanded, {})
-        if self._expanded > MAX_EXPANSION:
-            raise InputError(f"Function calls expand to more than {MAX_EXPANSION:,} operations, which is the limit.")
+        size = _size(expanded, {})
+        self._expanded += size
+        if size > MAX_EXPANSION or self._expanded > 200 * MAX_EXPANSION:
+            raise InputError(f"The function {name} expands past the limit of {MAX_EXPANSION:,} operations for one call, or {200 * MAX_EXPANSION:,} for all.")
         return expanded
 
 

@@ -1,5 +1,6 @@
 """SBML text to a libsbml document: errors that would change the model stop it, and submodels are flattened."""
 
+import difflib
 import re
 import tempfile
 from pathlib import Path
@@ -17,12 +18,21 @@ MAX_SUBMODELS = 10_000
 
 _UNSUPPORTED_PACKAGES = ("arrays", "distrib", "dyn", "multi", "qual", "spatial")
 _REQUIRED = re.compile(r"""\s(\w+):required\s*=\s*["'](?:true|1)""")
-_MATHML_ERRORS = range(10201, 10224)
-_MISREAD_VALUE = re.compile(r"must be (a|an|of (the )?(data )?type) '?(double|boolean|integer)", re.IGNORECASE)
-_VALUES = re.compile(
-    "stoichiometry|denominator|initialAmount|initialConcentration|boundaryCondition|hasOnlySubstanceUnits"
-    r"|\b(value|size|volume|constant|fast)\b"
-)
+_NUMBER = re.compile(r"<(?:\w+:)?cn\b([^>]*)>([^<]*)<")
+_VALUES = (
+    "stoichiometry", "denominator", "initialAmount", "initialConcentration", "boundaryCondition",
+    "hasOnlySubstanceUnits", "conversionFactor", "value", "size", "volume", "constant", "fast",
+)  # fmt: skip
+_DROPS_CONTENT = {
+    *range(libsbml.InvalidMathElement, libsbml.InvalidNoArgsPassedToFunctionDef + 1),
+    *range(libsbml.BadMathML, libsbml.BadMathMLNodeType + 1),
+    *range(libsbml.OnlyFuncDefsInListOfFuncDefs, libsbml.OnlyEventsInListOfEvents + 1),
+    libsbml.InvalidReactantsProductsList,
+    libsbml.OnlyLocalParamsInListOfLocalParams,
+    libsbml.UnrecognizedElement,
+}
+# Parts that the equations do not use, and operators that libsbml reads in any level although only one allows them.
+_HARMLESS = re.compile(r"layout|render|unit|<(max|min|rem|quotient|implies)>", re.IGNORECASE)
 
 
 class Document(NamedTuple):
@@ -41,6 +51,7 @@ def read_document(text: str, name: str, folder: Path | None) -> Document:
 
 
 def _parse(text: str, name: str) -> Any:
+    _check_numbers(text, name)
     document = libsbml.readSBMLFromString(text)
     errors = [document.getError(i) for i in range(document.getNumErrors())]
     errors = [error for error in errors if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR]
@@ -57,7 +68,8 @@ def _parse(text: str, name: str) -> Any:
 
 def _sentence(error: Any) -> str:
     specific = error.getMessage().strip().rpartition("\n")[2]
-    return " ".join((error.getShortMessage() if specific.startswith("Reference:") else specific).split())
+    sentence = error.getShortMessage() if specific.startswith("Reference:") else specific
+    return " ".join(re.sub(r"http://www.sbml.org/\S+ ", "", sentence).split())
 
 
 def _changes_the_model(error: Any) -> bool:
@@ -65,15 +77,25 @@ def _changes_the_model(error: Any) -> bool:
     code, message = error.getErrorId(), _sentence(error)
     if error.isFatal() or code == libsbml.RequiredPackagePresent:
         return True
-    if error.getPackage() != "core":
+    if error.getPackage() not in ("", "core"):
         return False
-    if code in _MATHML_ERRORS or code in (libsbml.BadMathML, libsbml.BadMathMLNodeType):
-        return code not in (libsbml.DisallowedMathUnitsUse, libsbml.InvalidUnitsValue)
-    if code in range(libsbml.FailedMathMLReadOfDouble, libsbml.FailedMathMLReadOfRational + 1):
-        return True
-    if code == libsbml.UnrecognizedElement or "is not part of the definition of" in message:
-        return message.startswith("Element") and not re.search("layout|render|unit", message, re.IGNORECASE)
-    return bool(_MISREAD_VALUE.search(message) and _VALUES.search(message))
+    if code == libsbml.XMLAttributeTypeMismatch:
+        return any(f" {attribute} attribute" in message for attribute in _VALUES)
+    if unknown := re.match(r"Attribute '(\w+)' is not part", message):  # A misspelt value would be lost.
+        return unknown[1] not in _VALUES and bool(difflib.get_close_matches(unknown[1], _VALUES, cutoff=0.85))
+    return code in _DROPS_CONTENT and not _HARMLESS.search(message)
+
+
+def _check_numbers(text: str, name: str) -> None:
+    """libsbml reads <cn>1,5</cn> as 1 without a word."""
+    for match in _NUMBER.finditer(text):
+        try:
+            valid = "_" not in match[2] and (float(match[2]).is_integer() or "integer" not in match[1])
+        except ValueError:
+            valid = False
+        if not valid:
+            line = text.count("\n", 0, match.start()) + 1
+            raise InputError(f"{name}, line {line}: {match[2].strip()[:40]!r} is not a valid number in MathML.")
 
 
 def _flatten(document: Any, name: str, folder: Path | None) -> Document:

@@ -10,7 +10,7 @@ from steadystate.solving.integrator import ABSOLUTE, EARLY, Integrator
 from steadystate.solving.monitor import Monitor
 
 _MOST_STEPS = 400_000
-_MOST_STRETCHES = 60
+_MOST_STRETCHES = 100
 _MOST_FAILURES = 24
 _GROWTH = (700, 100), (2500, 10), (np.inf, 2)  # The fewer steps a stretch took, the longer the next.
 _POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
@@ -43,7 +43,7 @@ class Trajectory:
 
     def stretches(self) -> Iterator[None]:
         """Advance until the integrator's patience ends; `trouble` then says why."""
-        duration, failures, in_a_row = self._first_duration(), 0, 0
+        duration, failures, in_a_row, calm = self._first_duration(), 0, 0, 10
         while len(self.ends) <= _MOST_STRETCHES and self.steps < _MOST_STEPS:
             self._monitor.check_time()
             if self._alternative and failures > 1:
@@ -63,8 +63,9 @@ class Trajectory:
                 continue
             self._accept(samples, duration)
             yield
-            duration *= 1 if in_a_row else next(factor for steps, factor in _GROWTH if self.last_steps < steps)
-            in_a_row = 0
+            growth = next(factor for steps, factor in _GROWTH if self.last_steps < steps)
+            calm, in_a_row = 0 if in_a_row else calm + 1, 0
+            duration *= min(growth, 2**calm)
         self.trouble = f"the model had not settled by t = {self.time:.3g}"
 
     def _accept(self, samples: Vector, duration: float) -> None:
@@ -156,7 +157,12 @@ class Trajectory:
 
 
 def _off_singularity(equations: RateEquations, start: Vector, absent: Mask) -> Vector:
-    """The start, moved by far less than the integrator's tolerance if a rate is 0/0 exactly there."""
-    inputs = equations.undefined_inputs(start) & ~absent
-    start = np.where(inputs & (start == 0), 1e-20 * (largest(start) or 1.0), start)
-    return start * (1 + 1e-11 * np.linspace(0.5, 1, len(start)) * equations.undefined_inputs(start))
+    """The start, moved by no more than the integrator's tolerance if a rate is 0/0 exactly there."""
+    if not (inputs := equations.undefined_inputs(start) & ~absent).any():
+        return start
+    size, uneven = largest(start) or 1.0, np.linspace(0.5, 1, len(start))
+    for share in 1e-20, 1e-11, 1e-8:  # A formula such as x/(1 − exp(−x)) needs more than the least.
+        moved = start + inputs * share * np.where(start == 0, size, start * uneven)
+        if np.isfinite(equations.rates(moved)).all():
+            break
+    return moved

@@ -110,7 +110,7 @@ def _explanation(
     expand: Callable[[Mapping[int, float]], Mapping[int, float]] = lambda balance: balance,
 ) -> Callable[[], str]:
     def explain() -> str:
-        species, pooled, drifts = (np.nan_to_num(values, nan=np.inf) for values in measures)
+        species, pooled, drifts = (np.nan_to_num(values, nan=1e300, posinf=1e300) for values in measures)
         i, words = int(species.argmax()), diagnosis()
         sentences = [words.species(i, species[i], expand(stoichiometry.real_row(stoichiometry.rows[i])))]
         if largest(pooled) > 10 * species[i]:
