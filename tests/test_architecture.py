@@ -20,7 +20,13 @@ MAY_IMPORT = {
     "studies": {"api", "kinetics", "network", "readers", "solving", "writers"},
     "cli": {"api", "studies", "writers"},
 }
-HOMES = {"libsbml": {"readers", "writers"}, "cobra": {"readers"}, "click": {"cli"}, "rich": {"cli"}, "matplotlib": {"writers"}}
+HOMES = {
+    "libsbml": {"readers", "writers"},
+    "cobra": {"readers"},
+    "click": {"cli"},
+    "rich": {"cli"},
+    "matplotlib": {"writers"},
+}
 
 
 def imports(node):

@@ -21,7 +21,9 @@ def invoke(*arguments, **settings):
 def on_terminal(*arguments, **environment):
     ours, theirs = pty.openpty()
     settings = {name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "CI")}
-    with subprocess.Popen([*COMMAND, *arguments], stdout=theirs, stderr=theirs, env=settings | {"TERM": "xterm"} | environment):
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stdout=theirs, stderr=theirs, env=settings | {"TERM": "xterm"} | environment
+    ):
         os.close(theirs)
         chunks = []
         try:
@@ -35,7 +37,11 @@ def on_terminal(*arguments, **environment):
 
 def test_csv_in_a_pipe_and_messages_apart(file):
     done = invoke("solve", file(PAIR), "--set", "k=1")
-    assert [(row["id"], row["kind"]) for row in rows(done.stdout)] == [("A", "species"), ("B", "species"), ("R", "reaction")]
+    assert [(row["id"], row["kind"]) for row in rows(done.stdout)] == [
+        ("A", "species"),
+        ("B", "species"),
+        ("R", "reaction"),
+    ]
     assert float(rows(done.stdout)[1]["concentration"]) == pytest.approx(0.5)
     assert (done.exit_code, "verified" in done.stderr) == (0, True)
 
@@ -52,7 +58,16 @@ def test_the_format_of_a_file(file, tmp_path, name, flags, start):
 def test_a_failed_solve_touches_no_result(file, tmp_path):
     model = file(GROWTH)
     (tmp_path / "old.json").write_text("old")
-    done = invoke("solve", model, "-o", tmp_path / "old.json", "--output-sbml", tmp_path / "new.xml", "--trace", tmp_path / "trace.csv")
+    done = invoke(
+        "solve",
+        model,
+        "-o",
+        tmp_path / "old.json",
+        "--output-sbml",
+        tmp_path / "new.xml",
+        "--trace",
+        tmp_path / "trace.csv",
+    )
     assert (done.exit_code, done.stdout, (tmp_path / "old.json").read_text()) == (1, "", "old")
     assert not (tmp_path / "new.xml").exists()
     assert rows(tmp_path / "trace.csv")[0]["phase"] == "integration"
@@ -88,9 +103,17 @@ def test_bad_usage_ends_with_status_2(file, arguments, cause):
 
 def test_placeholders_are_labelled_wherever_the_result_goes(tmp_path):
     outputs = {"--report": "r.html", "--trace": "t.csv", "--output-sbml": "s.xml", "-o": "r.csv"}
-    done = invoke("solve", "example:textbook", "--quiet", *(part for flag, name in outputs.items() for part in (flag, tmp_path / name)))
+    done = invoke(
+        "solve",
+        "example:textbook",
+        "--quiet",
+        *(part for flag, name in outputs.items() for part in (flag, tmp_path / name)),
+    )
     texts = [(tmp_path / name).read_text() for name in outputs.values()]
-    texts += [done.stderr, *(invoke("solve", "example:textbook", "--format", form).stdout for form in ("json", "table"))]
+    texts += [
+        done.stderr,
+        *(invoke("solve", "example:textbook", "--format", form).stdout for form in ("json", "table")),
+    ]
     assert all("placeholder" in text.lower() for text in texts)
 
 
@@ -101,7 +124,9 @@ def test_quiet_verbose_and_version(file):
 
 
 def test_inspect(tmp_path):
-    record = json.loads(invoke("inspect", "example:textbook", "--format", "json", "--export", tmp_path / "m.mat").stdout)
+    record = json.loads(
+        invoke("inspect", "example:textbook", "--format", "json", "--export", tmp_path / "m.mat").stdout
+    )
     assert (record["network"]["species"], record["network"]["rank"], record["conserves_mass"]) == (72, 61, True)
     assert {"coefficients": {"M_adp_c": 1, "M_amp_c": 1, "M_atp_c": 1}, "total": 3} in record["conservation_laws"]
     stored = loadmat(tmp_path / "m.mat")
@@ -127,7 +152,10 @@ def test_a_closed_pipe():
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 def test_a_full_disk():
     with open("/dev/full", "w") as full:
-        runs = [run("solve", "example:binding", stdout=full, stderr=subprocess.PIPE), run("solve", "example:binding", "-o", "/dev/full")]
+        runs = [
+            run("solve", "example:binding", stdout=full, stderr=subprocess.PIPE),
+            run("solve", "example:binding", "-o", "/dev/full"),
+        ]
     for done in runs:
         assert (done.returncode, done.stderr.count("\n"), "No space left" in done.stderr) == (2, 1, True)
 
@@ -135,7 +163,10 @@ def test_a_full_disk():
 def test_an_unwritable_folder(tmp_path):
     """Root may write anywhere, so the command gives that up once it has loaded."""
     (tmp_path / "locked").mkdir(0o555)
-    script = "import os, steadystate.cli, steadystate.studies.batch; os.geteuid() or os.setuid(65534); steadystate.cli.run()"
+    script = (
+        "import difflib, locale, os, steadystate.cli, steadystate.studies.batch;"
+        "os.geteuid() or os.setuid(65534); steadystate.cli.run()"
+    )
     for arguments in ["solve", "m.xml", "-o", "locked/r.csv"], ["batch", "m.xml", "-o", "locked"]:
         done = subprocess.run([sys.executable, "-c", script, *arguments], cwd=tmp_path, capture_output=True, text=True)
         assert (done.returncode, done.stderr.count("\n"), done.stderr[:19]) == (2, 1, "Error: Cannot write")
@@ -149,7 +180,11 @@ def test_a_terminal_gets_a_table_progress_and_colour_unless_refused():
 
 def test_help_loads_no_numerical_library():
     for arguments in [], ["solve"], ["batch"], ["scan"], ["inspect"], ["compare"]:
-        done = subprocess.run([sys.executable, "-X", "importtime", "-m", "steadystate", *arguments, "--help"], capture_output=True, text=True)
+        done = subprocess.run(
+            [sys.executable, "-X", "importtime", "-m", "steadystate", *arguments, "--help"],
+            capture_output=True,
+            text=True,
+        )
         loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
         assert "click" in loaded
         assert loaded.isdisjoint({"numpy", "scipy", "libsbml", "casadi", "cobra", "matplotlib", "qdldl"})

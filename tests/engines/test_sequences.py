@@ -52,7 +52,9 @@ def by_hand(method, x, steps, eta=1.2):
 
 def by_engine(method, x0, steps, **parameters):
     run = iterate(lambda x: [h(x[0])], lambda x: [[slope(x[0])]], [x0], method, Parameters(**parameters))
-    return [(it.x[0], it.mu, it.lam or 0, it.alpha or 0, it.reference, it.evaluations) for it in islice(run, 1, steps + 1)]
+    return [
+        (it.x[0], it.mu, it.lam or 0, it.alpha or 0, it.reference, it.evaluations) for it in islice(run, 1, steps + 1)
+    ]
 
 
 @pytest.mark.parametrize("method", ["lmtr", "lmls", "lm-yf", "lm-fy", "levmar"])

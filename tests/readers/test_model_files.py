@@ -67,6 +67,7 @@ def test_sbml_as_people_save_it(tmp_path, form):
     result = steadystate.solve(load(tmp_path, FORMS[form]))
     assert result.concentrations["B"] == pytest.approx(0.75)
     assert result.species[0].name == "café µ"
+    assert bool(result.warnings) is (form == "misdeclared")
 
 
 REFUSED = {
@@ -79,7 +80,8 @@ REFUSED = {
     "not well-formed": DATA.replace(b"caf", b"&"),
     "root element is <svg>": b"<svg/>",
     "not a model": b"reaction,kf,kr\n",
-    "COBRA JSON": b'{"metabolites": [',
+    "truncated: the JSON": b'{"metabolites": [',
+    "COBRA JSON": b'{"metabolites": 3}',
     "damaged or truncated MATLAB": b"MATLAB 5.0 MAT-file",
     "several files": zipped({"a.xml": DATA, "b.xml": DATA}),
     "nested more than 3": gzip.compress(gzip.compress(gzip.compress(gzip.compress(DATA)))),

@@ -184,3 +184,8 @@ def test_a_large_model_with_general_laws(solved):
 def test_nothing_that_changes(solved):
     assert solved("species A = 2 boundary; R: A -> | 3*A").fluxes == {"R": 6}
     assert solved("species A = 2").concentrations == {"A": 2}
+
+
+def test_a_root_that_is_fed_by_a_dying_source(solved):
+    result = solved("species A = 1; species O = 1; species P = 0; a: A -> O | A; b: O -> P | 50*sqrt(O)")
+    assert result.concentrations == {"A": 0, "O": 0, "P": pytest.approx(2)}

@@ -38,7 +38,12 @@ def alive(processes):
 
 
 def test_every_model_gets_its_row(file, tmp_path):
-    file(PAIR, "in/good.xml"), file(PAIR, "in/deep/sided.xml"), file(GROWTH, "in/grows.xml"), file("<html>", "in/page.xml")
+    (
+        file(PAIR, "in/good.xml"),
+        file(PAIR, "in/deep/sided.xml"),
+        file(GROWTH, "in/grows.xml"),
+        file("<html>", "in/page.xml"),
+    )
     (tmp_path / "in/deep/sided.rates.csv").write_text("reaction,kf,kr\nR,1,1\n")
     (tmp_path / "in/deep/sided.initial.csv").write_text("species,concentration\nA,8\n")
     (tmp_path / "in/settings.json").write_text("{}")
@@ -61,7 +66,9 @@ def test_a_rerun_skips_only_what_is_unchanged(file, tmp_path, monkeypatch):
     file(PAIR, "a.xml"), file(PAIR, "b.xml")
 
     def redone(**options):
-        found = steadystate.batch([tmp_path], tmp_path, format="json", jobs=1, **options)  # Results lie among the models.
+        found = steadystate.batch(
+            [tmp_path], tmp_path, format="json", jobs=1, **options
+        )  # Results lie among the models.
         assert [row["model"] for row in found] == ["a", "b"]
         return "".join(row["model"] for row in found if not row["reused"])
 
@@ -90,7 +97,10 @@ def test_names_never_collide(file, tmp_path):
     for name in "x/m.xml", "y/m.xml", "y/M.sbml", "z/x/m.xml", "summary.xml", "only.xml.gz":
         file(PAIR, name)
     (tmp_path / "cobra.json").write_text('{"metabolites": []}')
-    names = {os.path.relpath(found.path, tmp_path): found.name for found in discover([tmp_path, tmp_path / "x"], tmp_path, ".json")}
+    names = {
+        os.path.relpath(found.path, tmp_path): found.name
+        for found in discover([tmp_path, tmp_path / "x"], tmp_path, ".json")
+    }
     assert len({name.lower() for name in names.values()}) == len(names) == 7
     assert (names["only.xml.gz"], names["z/x/m.xml"], names["summary.xml"], names["cobra.json"]) == (
         "only", "z__x__m", "summary_xml", "cobra_json"
@@ -99,7 +109,9 @@ def test_names_never_collide(file, tmp_path):
 
 def test_an_ensemble(tmp_path):
     for jobs in 1, 2:
-        found = steadystate.batch(["example:textbook", "example:binding"], tmp_path / str(jobs), seeds=range(2, 7), jobs=jobs)
+        found = steadystate.batch(
+            ["example:textbook", "example:binding"], tmp_path / str(jobs), seeds=range(2, 7), jobs=jobs
+        )
     assert [(row["kinetics"], row.get("seeds_solved")) for row in found] == [("placeholder", 5), ("model", None)]
     for name in "textbook.csv", "textbook.seeds.csv", "binding.csv":
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
@@ -127,7 +139,15 @@ def test_a_crash_or_a_hang_costs_only_its_own_row(tmp_path):
         (tmp_path / str(k)).write_text(order)
         jobs.append(Job(f"{k}.csv", Found(str(k), str(tmp_path / str(k)), {}), FAULT, {}, 0.1, {}))
     found = Runner(tmp_path / "out", {}, workers=2).run(jobs)
-    assert [row["status"] for row in found] == ["converged", "crashed", "converged", "limit", "error", "converged", "converged"]
+    assert [row["status"] for row in found] == [
+        "converged",
+        "crashed",
+        "converged",
+        "limit",
+        "error",
+        "converged",
+        "converged",
+    ]
     assert "Segmentation fault" in found[1]["cause"]
     assert found[0]["threads"] == "1"
 

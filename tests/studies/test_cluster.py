@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -27,12 +28,16 @@ def cluster(tmp_path):
             local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
             environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
             command = [sys.executable, "-m", "dask", *arguments, *local]
-            process = stack.enter_context(subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL))
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
+            )
             stack.callback(process.kill)
             return process
 
         start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
-        address = json.loads(wait_until(lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").read_text()))["address"]
+        address = json.loads(
+            wait_until(lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").read_text())
+        )["address"]
         yield address, [start("worker", address, "--nthreads", "1", nanny) for nanny in ("--no-nanny", "--nanny")]
 
 
@@ -44,7 +49,9 @@ def test_the_job_survives_a_killed_worker_and_needs_no_shared_disk(cluster, file
     for k, order in enumerate(["wait"] * 6 + ["crash"]):
         (tmp_path / str(k)).write_text(order)
         arguments = {"folder": str(marks)} if order == "wait" else {}
-        jobs.append(Job(f"{k}.csv", Found(str(k), str(tmp_path / str(k)), {}), "studies.faults:misbehave", arguments, None, {}))
+        jobs.append(
+            Job(f"{k}.csv", Found(str(k), str(tmp_path / str(k)), {}), "studies.faults:misbehave", arguments, None, {})
+        )
     with ThreadPoolExecutor(1) as thread:
         running = thread.submit(Runner(tmp_path / "faults", {}, scheduler=address).run, jobs)
         try:
@@ -64,6 +71,10 @@ def test_the_job_survives_a_killed_worker_and_needs_no_shared_disk(cluster, file
     assert (tmp_path / "remote/a.csv").read_bytes() == (tmp_path / "local/a.csv").read_bytes()
 
 
-def test_a_bad_address(tmp_path):
-    done = run("batch", "example:binding", "-o", tmp_path, "--scheduler", "nonsense://127.0.0.1:0")
+@pytest.mark.parametrize("scheme", ["nonsense", "tcp"])
+def test_an_address_without_a_scheduler(tmp_path, scheme):
+    with socket.socket() as reserved:  # Ours, and not listening.
+        reserved.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{reserved.getsockname()[1]}"
+        done = run("batch", "example:binding", "-o", tmp_path, "--scheduler", address)
     assert (done.returncode, "Cannot reach a dask scheduler" in done.stderr) == (2, True)

@@ -24,7 +24,10 @@ def test_the_experiment_and_its_resumption(tmp_path):
             **({} if row["method"] == "default" else {"method": row["method"], "paper": True}),
         )  # fmt: skip
         counts = direct.solver.iterations, direct.solver.evaluations
-        assert (int(row["iterations"]), int(row["evaluations"]), int(row["mixed"])) == (*counts, counts[1] + 3 * counts[0])
+        assert (int(row["iterations"]), int(row["evaluations"]), int(row["mixed"])) == (
+            *counts,
+            counts[1] + 3 * counts[0],
+        )
         assert float(row["imbalance"]) == pytest.approx(direct.imbalance)
         assert row["stop"] != "residual" or float(row["norm_h"]) <= 1e-6
     assert {row["stop"] for row in table} >= {"residual", "iterations", "verified"}

@@ -50,8 +50,12 @@ def test_initial_values_and_sizes_move_the_totals(file, strategy):
     doses = [8, 4, 3.9, 0.01, 1]
     path = file(f"{PAIR}; dose = 1; A(0) = dose")
     for name in "A", "dose":
-        assert curve(steadystate.scan(path, name, doses, strategy=strategy), "B") == pytest.approx(0.75 * np.array(doses))
-    assert curve(steadystate.scan("example:transport", "medium", [1, 6], strategy=strategy), "outside") == pytest.approx([1 / 7, 0.5])
+        assert curve(steadystate.scan(path, name, doses, strategy=strategy), "B") == pytest.approx(
+            0.75 * np.array(doses)
+        )
+    assert curve(
+        steadystate.scan("example:transport", "medium", [1, 6], strategy=strategy), "outside"
+    ) == pytest.approx([1 / 7, 0.5])
 
 
 def test_where_the_start_decides_each_point_is_solved_from_it(file):

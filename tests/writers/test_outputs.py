@@ -20,7 +20,9 @@ def strict(text):
 
 
 def test_the_json_record(solved):
-    result = solved("compartment c = 2; species A = 1 in c; species B = 0 in c; species X = 4 boundary; R: A -> B | A; x = 0; x' = 1 - x")
+    result = solved(
+        "compartment c = 2; species A = 1 in c; species B = 0 in c; species X = 4 boundary; R: A -> B | A; x = 0; x' = 1 - x"
+    )
     record = strict(render(result, "json"))
     assert (record["format_version"], record["status"], record["stable"]) == (1, "converged", True)
     assert record["network"] == {"species": 3, "reactions": 1, "rank": 2}
@@ -77,7 +79,13 @@ def test_writing_replaces_whole_files_through_links(tmp_path, monkeypatch, namel
 
 def test_a_write_that_runs_out_of_room_loses_nothing(tmp_path):
     (tmp_path / "r.csv").write_text("old")
-    done = run("solve", "example:textbook", "-o", tmp_path / "r.csv", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)))
+    done = run(
+        "solve",
+        "example:textbook",
+        "-o",
+        tmp_path / "r.csv",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+    )
     assert done.returncode == 2
     assert "Cannot write" in done.stderr
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"r.csv": "old"}
@@ -104,5 +112,7 @@ def test_libroadrunner_stays_at_the_written_state(file, tmp_path, text, options)
     assert ("not a prediction" in document.getNotesString()) is (result.kinetics == "placeholder")
     runner = roadrunner.RoadRunner(str(tmp_path / "steady.xml"))
     runner.simulate(0, 50, 3)
-    assert {name: runner[f"[{name}]"] for name in result.concentrations} == pytest.approx(dict(result.concentrations), rel=1e-6)
+    assert {name: runner[f"[{name}]"] for name in result.concentrations} == pytest.approx(
+        dict(result.concentrations), rel=1e-6
+    )
     assert {name: runner[name] for name in result.fluxes} == pytest.approx(dict(result.fluxes), abs=1e-5)

@@ -33,12 +33,16 @@ def find(parent, selector):
 
 
 def first_column(section):
-    return section.parent.execute_script("return [...arguments[0].querySelectorAll('td:first-child')].map(c => c.textContent)", section)
+    return section.parent.execute_script(
+        "return [...arguments[0].querySelectorAll('td:first-child')].map(c => c.textContent)", section
+    )
 
 
 def test_search_and_sort_with_5000_species(browser, solved, tmp_path):
     result = solved(PAIR)
-    many = tuple(result.species[0]._replace(id=f"S{k}", concentration=10.0 ** ((k * 7 % 5000) / 100 - 25)) for k in range(5000))
+    many = tuple(
+        result.species[0]._replace(id=f"S{k}", concentration=10.0 ** ((k * 7 % 5000) / 100 - 25)) for k in range(5000)
+    )
     steadystate.write(replace(result, species=many), tmp_path / "r.html")
     browser.get((tmp_path / "r.html").as_uri())
     section = find(browser, "section.table")[0]
@@ -56,7 +60,11 @@ def test_search_and_sort_with_5000_species(browser, solved, tmp_path):
 def test_model_text_stays_text(browser, file, tmp_path):
     from html import escape
 
-    text = sbml(PAIR).replace('id="A"', f'id="A" name="{escape(ATTACK)}"').replace('id="model"', f'name="{escape(ATTACK)}"')
+    text = (
+        sbml(PAIR)
+        .replace('id="A"', f'id="A" name="{escape(ATTACK)}"')
+        .replace('id="model"', f'name="{escape(ATTACK)}"')
+    )
     steadystate.write(steadystate.solve(file(text.replace('id="R"', f'id="{escape(ATTACK)}"'))), tmp_path / "r.html")
     browser.get((tmp_path / "r.html").as_uri())
     assert browser.title.startswith(ATTACK)

@@ -68,7 +68,7 @@ def _rule_terms(scope: Scope, index: Mapping[str, int]) -> Iterator[Process]:
                 shared[key].column[index[name]] = coefficient
     for process in shared.values():
         # The constants move into the rate, which then has the size of the term itself.
-        if size := max(map(abs, process.column.values()), default=0):
+        if size := max((abs(Fraction(value)) for value in process.column.values()), default=0):
             column: dict[int, Rational] = {i: Fraction(value) / size for i, value in process.column.items()}
             yield Process(process.name, scope.compute("times", float(size), process.rate), column)
 

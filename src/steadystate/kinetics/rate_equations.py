@@ -16,6 +16,7 @@ from steadystate.network.pools import Pools
 from steadystate.network.scope import InitialScope, RunningScope
 from steadystate.network.stoichiometry import Stoichiometry
 
+_KNEE = 1e-10
 _NUDGES = (1e-20, 1e-40)  # How far from zero a rate that is 0/0 is evaluated, relative to the state.
 
 
@@ -26,7 +27,7 @@ class Rates(NamedTuple):
 
 
 class RateEquations:
-    """`varied` names one value that stays symbolic, so that a scan compiles once; `parameter` holds its value."""
+    """`varied` names one value that stays symbolic, so that a scan compiles once; `parameter[0]` holds its value."""
 
     def __init__(self, model: Model, varied: str | None = None) -> None:
         self.model = model
@@ -34,37 +35,46 @@ class RateEquations:
         self.variables = [*(species.id for species in reacting), *model.rate_rules]
         self.is_species: Mask = np.array([name in model.species for name in self.variables], dtype=bool)
         self.dense = len(self.variables) <= DENSE_LIMIT
-        self.y, self.p = casadi.SX.sym("y", len(self.variables)), casadi.SX.sym("p", int(varied is not None))
-        self.parameter = np.zeros(self.p.numel())
+        self.y, given = casadi.SX.sym("y", len(self.variables)), casadi.SX.sym("varied")
 
         symbols = Symbols()
-        initial = InitialScope(model, symbols.apply, {varied: self.p} if varied else None)
+        initial = InitialScope(model, symbols.apply, {varied: given} if varied else None)
         scope = RunningScope(initial, dict(zip(self.variables, casadi.vertsplit(self.y))), symbols.apply)
         found = processes(scope, {name: i for i, name in enumerate(self.variables)})
         self.processes = [process.name for process in found]
         self.stoichiometry = Stoichiometry([process.column for process in found], len(self.variables))
         self.N = self.stoichiometry.matrix(dense=self.dense)
         self.pools = Pools(self.stoichiometry)
+        self.others = [name for name in (*model.rate_rules, *model.assignment_rules) if name not in model.species]
+        start = [*(initial.amount(species) for species in reacting), *map(initial.value, model.rate_rules)]
+        observed = [
+            [scope.amount(species) for species in model.species.values()],
+            [scope.concentration(species) for species in model.species.values()],
+            [scope.flux(reaction) for reaction in model.reactions.values()],
+            [scope.value(name) for name in self.others],
+        ]
 
+        roots = symbols.roots
+        self.p = column([given, *(root.knee for root in roots), *(root.slope for root in roots)])
+        self.parameter = np.zeros(self.p.numel())
         self.v = column([process.rate for process in found])
         derivative = casadi.jacobian(self.v, self.y)
         self._rows, self._columns = (np.array(k, dtype=np.intp) for k in derivative.sparsity().get_triplet())
         self._rates = Compiled([self.y, self.p], [self.v])
         self._derivatives = Compiled([self.y, self.p], [derivative])
-        self._bases = Compiled([self.y, self.p], [column(symbols.bases)]) if symbols.bases else None
-        start = [*(initial.amount(species) for species in reacting), *map(initial.value, model.rate_rules)]
         self._start = Compiled([self.p], [column(start)])
-        self.others = [name for name in (*model.rate_rules, *model.assignment_rules) if name not in model.species]
-        species = list(model.species.values())
-        self._observed = Compiled(
-            [self.y, self.p],
-            [
-                column([scope.amount(item) for item in species]),
-                column([scope.concentration(item) for item in species]),
-                column([scope.flux(reaction) for reaction in model.reactions.values()]),
-                column([scope.value(name) for name in self.others]),
-            ],
-        )
+        self._observed = Compiled([self.y, self.p], [column(values) for values in observed])
+        bases = [column(symbols.bases), column([root.base for root in roots])]
+        self._bases = Compiled([self.y, self.p], bases) if symbols.bases else None
+        self._root_exponents = np.array([root.exponent for root in roots])
+
+    def softened(self, scale: Vector) -> Vector:
+        """`parameter` for integration: each root is straightened below a tiny share of its base's usual size."""
+        if self._bases is None:
+            return self.parameter
+        knees = _KNEE * np.nan_to_num(np.abs(self._bases(scale, self.parameter)[1]), posinf=0.0)
+        slopes = np.power(knees, self._root_exponents - 1, out=np.zeros(len(knees)), where=knees > 0)
+        return np.concatenate([self.parameter[:1], knees, slopes])
 
     def start(self) -> Vector:
         return self._start(self.parameter)[0]
@@ -108,7 +118,8 @@ class RateEquations:
         for exact in False, True:  # Trial values clear most candidates quickly; the formulas decide the rest.
             while absent.any():
                 if exact:
-                    rates = casadi.substitute(self.v, self.y, self.y * casadi.DM(~absent * 1.0))
+                    values = casadi.vertcat(self.y * casadi.DM(~absent * 1.0), self.parameter)
+                    rates = casadi.substitute(self.v, casadi.vertcat(self.y, self.p), values)
                     running = np.array([not rate.is_zero() for rate in rates.elements()], dtype=bool)
                 else:
                     running = self._rates(np.where(absent, 0.0, probe), self.parameter)[0] != 0

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
@@ -24,12 +24,24 @@ _SIMPLE = {
 _BINARY = {"plus": casadi.OP_ADD, "times": casadi.OP_MUL, "minus": casadi.OP_SUB, "divide": casadi.OP_DIV}
 
 
+class Root(NamedTuple):
+    base: Any
+    exponent: float
+    knee: Any
+    slope: Any
+
+
 class Symbols:
-    """Builds expressions. A fractional power of a negative number counts as 0, since an integrator strays below
-    zero by rounding; `bases` lists what must therefore be checked at a solution."""
+    """Builds expressions, and notes the fractional powers in them.
+
+    An integrator strays below zero by rounding, so a fractional power of a negative number counts as 0; `bases`
+    lists what must therefore be checked at a solution. A root is also infinitely steep at zero, so below a knee it
+    follows a straight line. Knee and slope are symbols, which are 0 except during integration.
+    """
 
     def __init__(self) -> None:
         self.bases: list[Any] = []
+        self.roots: list[Root] = []
 
     def apply(self, name: str, operands: Sequence[Value]) -> Value:
         if name in ("plus", "times"):
@@ -58,8 +70,11 @@ class Symbols:
             return _SX.binary(casadi.OP_CONSTPOW if fixed else casadi.OP_POW, base, exponent)
         if fixed:
             self.bases.append(base)
-            positive = base > 0
-            return casadi.if_else(positive, casadi.if_else(positive, base, 1) ** exponent, 0)
+            above, below = base > 0, 0
+            if exponent < 1:
+                self.roots.append(root := Root(base, exponent, _SX.sym("knee"), _SX.sym("slope")))
+                above, below = base > root.knee, base * root.slope
+            return casadi.if_else(above, casadi.if_else(above, base, 1) ** exponent, below)
         fractional = exponent != casadi.floor(exponent)
         self.bases.append(base * fractional)
         vanishes = casadi.logic_and(base <= 0, casadi.logic_and(fractional, exponent > 0))

@@ -115,9 +115,12 @@ class Scope:
         if name in self.model.assignment_rules:
             return self.evaluate(self.model.assignment_rules[name])
         model = self.model
-        if name in model.reactions and not any(name in kind for kind in (model.species, model.parameters, model.compartments)):
+        if name in model.species or name in model.parameters or name in model.compartments:
+            return self._stored(name)
+        if name in model.reactions:
             return self.flux(model.reactions[name])
-        return self._stored(name)
+        user = f" in the formula for {list(self._open)[-2]}" if len(self._open) > 1 else ""
+        raise InputError(f"The model uses {name}{user}, but does not define it.")
 
     def _rate_of(self, name: str) -> Value:
         model = self.model
@@ -172,9 +175,6 @@ class InitialScope(Scope):
         if name in model.compartments:
             size = model.compartments[name]
             return 1.0 if size is None else size
-        if name not in model.parameters:
-            user = f" in the formula for {list(self._open)[-2]}" if len(self._open) > 1 else ""
-            raise InputError(f"The model uses {name}{user}, but does not define it.")
         if (value := model.parameters[name]) is None:
             raise InputError(f"Parameter {name} has no value. Give one with --set {name}=VALUE.")
         return value

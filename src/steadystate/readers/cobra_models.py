@@ -41,6 +41,8 @@ def from_cobra(model: Any) -> Model:
 
 
 def read_json(text: str, name: str) -> Model:
+    if text.count("{") > text.count("}") and not text.rstrip().endswith("}"):
+        raise InputError(f"{name} is truncated: the JSON breaks off at line {text.count(chr(10)) + 1}.")
     return _read(lambda formats: formats.from_json(text), name, "JSON")
 
 
@@ -66,7 +68,7 @@ def _read(parse: Callable[[Any], Any], name: str, kind: str) -> Model:
             model = parse(cobra.io)
     except Exception as error:  # cobra and its parsers raise whatever they run into.
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
-        raise InputError(f"{name} is not a readable COBRA {kind} model; it may be truncated ({cause}).") from None
+        raise InputError(f"{name} is not a readable COBRA {kind} model ({cause}).") from None
     finally:
         logger.setLevel(level)
     return from_cobra(model)

@@ -163,7 +163,9 @@ class Formulas:
         size = _size(expanded, {})
         self._expanded += size
         if size > MAX_EXPANSION or self._expanded > 200 * MAX_EXPANSION:
-            raise InputError(f"The function {name} expands past the limit of {MAX_EXPANSION:,} operations for one call, or {200 * MAX_EXPANSION:,} for all.")
+            raise InputError(
+                f"The function {name} expands past the limit of {MAX_EXPANSION:,} operations for one call, or {200 * MAX_EXPANSION:,} for all."
+            )
         return expanded
 
 

@@ -14,18 +14,20 @@ from steadystate.readers.text import decode, refuse_impostors
 
 
 def parse_model(file: File) -> Model:
-    model = _parse(unpack(file), file.name)
+    warnings: list[str] = []
+    model = _parse(unpack(file), file.name, warnings)
     if not model.species and not model.rate_rules:
         raise InputError(f"{file.name} has no species and no rate rules, so there is nothing to solve.")
-    return replace(model, source=replace(model.source, name=file.name, sha256=hashlib.sha256(file.data).hexdigest()))
+    source = replace(model.source, name=file.name, sha256=hashlib.sha256(file.data).hexdigest())
+    return replace(model, source=source, warnings=(*warnings, *model.warnings))
 
 
-def _parse(data: bytes, name: str) -> Model:
+def _parse(data: bytes, name: str, warnings: list[str]) -> Model:
     if data.startswith(b"MATLAB"):
         from steadystate.readers.matlab import read_matlab
 
         return read_matlab(data, name)
-    text = decode(data, name)
+    text = decode(data, name, warnings)
     refuse_impostors(text, name)
     start = text.lstrip()[:1]
     if start == "<":

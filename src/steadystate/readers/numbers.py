@@ -6,6 +6,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
 
 from steadystate.errors import InputError
 from steadystate.readers.grids import Cell
@@ -13,38 +14,51 @@ from steadystate.readers.grids import Cell
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand or one.
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
+_LOOKALIKES = {ord("−"): "-", ord("’"): "'"} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # Full width.
+
+
+class Marks(NamedTuple):
+    """What the cells of a table that can be read in only one way show about the others."""
+
+    decimal: frozenset[str] = frozenset()
+    grouping: frozenset[str] = frozenset()
 
 
 def _tidy(cell: str) -> str:
-    if cell.isascii():
-        return cell.strip()
-    spaced = "".join(" " if unicodedata.category(mark) == "Zs" else mark for mark in cell)
-    return spaced.replace("−", "-").replace("’", "'").strip()
+    if not cell.isascii():
+        cell = "".join(" " if unicodedata.category(mark) == "Zs" else mark for mark in cell.translate(_LOOKALIKES))
+    return cell.strip()
 
 
-def decimal_marks(cells: Iterable[Cell]) -> set[str]:
-    """The marks that some cell can only be using as a decimal mark."""
-    marks = set()
+def marks_in(cells: Iterable[Cell]) -> Marks:
+    decimal, grouping = set(), set()
     for text in (_tidy(cell) for cell in cells if isinstance(cell, str)):
+        if _EITHER.fullmatch(text):
+            continue
         if grouped := _GROUPED.fullmatch(text):
-            marks.add(grouped[3] or "")
+            grouping.add(grouped[2])
+            decimal.update(grouped[3] or "")
         elif _PLAIN.fullmatch(text.replace(",", ".")):
-            marks.update(mark for mark in ".," if mark in text)
-    return marks - {""}
+            decimal.update(mark for mark in ".," if mark in text)
+    return Marks(frozenset(decimal), frozenset(grouping))
 
 
-def plain_number(cell: Cell, marks: set[str], where: str, column: str) -> str:
+def plain_number(cell: Cell, marks: Marks, where: str, column: str) -> str:
     """A cell in the form that `float` reads."""
     text = _tidy(cell) if isinstance(cell, str) else repr(cell)
     if not text:
         raise InputError(f"{where}: {column} is empty.")
-    if isinstance(cell, str) and _EITHER.fullmatch(text):
-        if marks != {","} if "," in text else "," in marks:
+    grouped = _GROUPED.fullmatch(text) if isinstance(cell, str) else None
+    if grouped and _EITHER.fullmatch(text):
+        mark = grouped[2]
+        if mark not in marks.grouping and (marks.decimal or {"."}) == {mark}:
+            grouped = None
+        elif mark not in marks.grouping or mark in marks.decimal:
             raise InputError(
                 f"{where}: {column} = {text} is ambiguous: the mark may be decimal or separate thousands. "
                 "Write every number with a decimal point and without grouping."
             )
-    elif isinstance(cell, str) and (grouped := _GROUPED.fullmatch(text)):
+    if grouped:
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}"
     if not _PLAIN.fullmatch(text := text.replace(",", ".")):
         raise InputError(f"{where}: {column} = {str(cell).strip()[:40]!r} is not a number.")

@@ -6,11 +6,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from steadystate.errors import InputError
 from steadystate.network.edits import Entry, Table
 from steadystate.readers.files import File
 from steadystate.readers.grids import Cell, Grid, grids
-from steadystate.readers.numbers import decimal_marks, plain_number, with_logarithm
+from steadystate.readers.numbers import Marks, marks_in, plain_number, with_logarithm
 
 
 class Layout(NamedTuple):
@@ -47,12 +49,12 @@ def table_from(values: Mapping[str, float | Sequence[float]], layout: Layout, na
     for key, given in values.items():
         where = f"{name}[{key!r}]"
         try:
-            numbers = [float(number) for number in (given if hasattr(given, "__len__") else [given])]  # type: ignore[union-attr,arg-type,list-item]
+            numbers = [float(number) for number in np.ravel(given)]
         except (TypeError, ValueError):
             numbers = []
         if len(numbers) != len(layout.values):
             raise InputError(f"{where} must give {' and '.join(layout.values)}, not {given!r}.")
-        entries.append(_entry(key, numbers, set(), where, layout))
+        entries.append(_entry(key, numbers, Marks(), where, layout))
     return Table(name, entries)
 
 
@@ -100,7 +102,7 @@ def _entries(grid: Grid, position: int, columns: dict[str, int], layout: Layout)
         cells = [*cells, *[""] * (width - len(cells))]
         if not is_result or cells[columns["kind"]] == "species":
             rows.append((f"{grid.place}, row {number}", cells))
-    marks = decimal_marks(cells[columns[title]] for _, cells in rows for title in layout.values)
+    marks = marks_in(cells[columns[title]] for _, cells in rows for title in layout.values)
     entries = []
     for where, cells in rows:
         name = _text(cells[columns[layout.key]]).removeprefix("'")  # A spreadsheet's mark for text.
@@ -114,7 +116,7 @@ def _entries(grid: Grid, position: int, columns: dict[str, int], layout: Layout)
     return entries
 
 
-def _entry(name: str, cells: Sequence[Cell], marks: set[str], where: str, layout: Layout) -> Entry:
+def _entry(name: str, cells: Sequence[Cell], marks: Marks, where: str, layout: Layout) -> Entry:
     pairs = [
         with_logarithm(plain_number(cell, marks, where, title), where, title)
         for cell, title in zip(cells, layout.values)

@@ -18,15 +18,27 @@ _HTML = re.compile(
 )
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text with \\n line ends. Bytes that are neither marked nor UTF-8 are taken as Windows-1252."""
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("steadystate.cp1252", _as_windows_1252)
+
+
+def decode(data: bytes, name: str, warnings: list[str] | None = None) -> str:
+    """Text with \\n line ends. Bytes that are neither marked nor UTF-8 are taken as Windows-1252, with a warning."""
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except (UnicodeError, LookupError):
         if encoding is not None and encoding.startswith(("utf-16", "utf-32")):
             raise InputError(f"{name} is truncated or damaged: it is not valid {encoding.upper()}.") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = data.decode(errors="steadystate.cp1252")
+        if warnings is not None:
+            warnings.append(
+                f"{name} has bytes that are not UTF-8. They were read as Windows-1252, so names may be wrong."
+            )
     return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -56,26 +56,32 @@ class Integrator:
             "abstol": ABSOLUTE,
             "reltol": RELATIVE,
             "max_num_steps": _STEPS_BETWEEN_SAMPLES,
-            "linear_solver": "csparse" if equations.dense else "qr",
+            "linear_solver": "csparse",
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
         }
-        problem = {"x": u, "p": casadi.vertcat(duration, scale, inverse, equations.p), "ode": change}
+        # CasADi's sparse LU takes the variables as they come, so they come in a fill-reducing order.
+        pattern = casadi.jacobian_sparsity(change, u)
+        self._order = (pattern + pattern.T + casadi.Sparsity.diag(size)).amd() if size > 10 else list(range(size))
+        parameters = casadi.vertcat(duration, scale, inverse, equations.p)
+        problem = {"x": u[self._order], "p": parameters, "ode": change[self._order]}
         self._cvodes = casadi.integrator("f", "cvodes", problem, 0.0, [*EARLY, *np.arange(1, EVEN + 1) / EVEN], options)
 
     def run(self, y: Vector, duration: float, scale: Vector) -> Stretch:
         """A variable with scale 0 stays at zero."""
+        softened = self._equations.softened(scale)
         if self._mixing is not None:
             y, scale = self._mixing @ y, np.abs(self._mixing) @ scale
         inverse = np.divide(1.0, scale, out=np.zeros(len(y)), where=scale > 0)
-        parameters = np.concatenate([[duration], scale, inverse, self._equations.parameter])
+        parameters = np.concatenate([[duration], scale, inverse, softened])
         try:
             with contextlib.redirect_stderr(io.StringIO()):  # CasADi prints the failures that CVODES recovers from.
-                samples = self._cvodes(x0=y * inverse, p=parameters)["xf"].full() * scale[:, None]
+                ordered = self._cvodes(x0=(y * inverse)[self._order], p=parameters)["xf"].full()
         except RuntimeError as error:
             if "KeyboardInterrupt" in str(error):
                 raise KeyboardInterrupt from None
             return Stretch(None, _STEPS_BETWEEN_SAMPLES)
+        samples = ordered[np.argsort(self._order)] * scale[:, None]
         if self._mixing is not None:
             samples = self._unmixing @ samples
         return Stretch(samples if np.isfinite(samples).all() else None, self._cvodes.stats()["nsteps"])

@@ -36,7 +36,7 @@ class Solver:
 
     def solve(self, problem: Problem, guess: Vector | None = None) -> Result:
         """`guess` is ln c of a neighbouring solution, for a problem that `in_log_scale` is true of."""
-        with deep_formulas():
+        with deep_formulas(), np.errstate(all="ignore"):
             monitor = Monitor(problem.options, self._progress)
             problem = replace(problem, model=supported(problem.model, problem.options))
             if problem.options.paper:

@@ -42,7 +42,8 @@ class Sweep:
         provenance = self._problem.provenance | {"options": options | {"set": options["set"] | {self.name: value}}}
         totals = None if self.name in model.species else model.totals
         problem = replace(self._problem, model=replace(model, totals=totals), provenance=provenance)
-        return self._in_log_scale(problem, value) if self._dynamics is None else self._by_dynamics(problem, value)
+        with np.errstate(all="ignore"):
+            return self._in_log_scale(problem, value) if self._dynamics is None else self._by_dynamics(problem, value)
 
     def _predict(self, value: float) -> Vector:
         """The polynomial through the last few points, unless it strays far from the last."""

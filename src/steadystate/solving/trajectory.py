@@ -14,7 +14,8 @@ _MOST_STRETCHES = 100
 _MOST_FAILURES = 24
 _GROWTH = (700, 100), (2500, 10), (np.inf, 2)  # The fewer steps a stretch took, the longer the next.
 _POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
-_LOST_TOTALS = 1e-6  # The drift at which a stretch is thrown away.
+_STRAY = 1e-6  # The drift, or the overshoot below zero, at which a stretch is thrown away.
+_STIFF = 1e9  # The ratio of a stretch to the fastest process, past which pool coordinates may help.
 _VANISHED = 1e-9  # The share of its peak below which a variable may be on its way to zero.
 _RUNAWAY = 1e30  # The growth that counts as unbounded at once.
 
@@ -40,10 +41,11 @@ class Trajectory:
         self._alternative, self.handed_over = alternative, False
         self._laws = equations.stoichiometry.law_matrix(dense=equations.dense)
         self._totals = self._laws @ start
+        self._fastest = self._shortest_time()
 
     def stretches(self) -> Iterator[None]:
         """Advance until the integrator's patience ends; `trouble` then says why."""
-        duration, failures, in_a_row, calm = self._first_duration(), 0, 0, 10
+        duration, failures, in_a_row, calm = 100 * self._fastest, 0, 0, 10
         while len(self.ends) <= _MOST_STRETCHES and self.steps < _MOST_STEPS:
             self._monitor.check_time()
             if self._alternative and failures > 1:
@@ -53,12 +55,12 @@ class Trajectory:
             with np.errstate(all="ignore"):
                 samples, self.last_steps = self._integrator.run(self.y, duration, self._scale(duration))
             self.steps += self.last_steps
-            if samples is None or self._drift(samples[:, -1], self.peaks) > _LOST_TOTALS:
+            if samples is None or not self._plausible(samples[:, -1]):
                 failures, in_a_row = failures + 1, in_a_row + 1
                 if failures > _MOST_FAILURES or self.time + duration == self.time:
                     self.trouble = f"the integration could not get past t = {self.time:.3g}"
                     return
-                if not ((failures % 4 == 2 or (samples is not None and in_a_row == 1)) and self._use_pools()):
+                if not ((failures % 4 == 2 or (samples is not None and in_a_row == 1)) and self._use_pools(duration)):
                     duration /= 10
                 continue
             self._accept(samples, duration)
@@ -72,11 +74,24 @@ class Trajectory:
         self.peaks = np.maximum(self.peaks, np.abs(samples).max(axis=1))
         y = samples[:, -1]
         # Rounding noise below zero can run away, as in dy/dt = −y².
-        self.y = np.where(np.abs(y) < 100 * ABSOLUTE * self.peaks, np.abs(y), y)
+        self.y = np.where(np.abs(y) < 100 * ABSOLUTE * self.peaks, np.abs(y), np.where(self._overshot(y), 0.0, y))
         if self._drift(self.y, 0.0) > 1e-9:
             self._restore_totals()
         self.recent, self.time = samples[:, len(EARLY) :], self.time + duration
         self.ends.append(self.y)
+
+    def _plausible(self, y: Vector) -> bool:
+        """A long step can lose the totals, or jump across zero and the pole of S/(K + S) behind it."""
+        strayed = self._overshot(y) & (y < -_STRAY * np.maximum(self.peaks, np.abs(y).max() * _STRAY))
+        return self._drift(y, self.peaks) <= _STRAY and not strayed.any()
+
+    def _overshot(self, y: Vector) -> Mask:
+        """The species that have turned negative although nothing consumes them at zero."""
+        negative = (y < 0) & (self.y >= 0) & self._equations.is_species
+        if not negative.any():
+            return negative
+        with np.errstate(all="ignore"):
+            return negative & (self._equations.N @ self._equations.rates(np.where(negative, 0.0, y)) >= 0)
 
     def _drift(self, y: Vector, floor: Vector | float) -> float:
         return largest(ratio(self._laws @ y - self._totals, abs(self._laws) @ np.maximum(np.abs(y), floor)))
@@ -90,13 +105,14 @@ class Trajectory:
         change = np.linalg.lstsq(laws * sizes / gross[rows, None], excess / gross[rows], rcond=1e-12)[0]
         self.y = self.y - sizes * change.clip(-1, 1)
 
-    def _first_duration(self) -> float:
+    def _shortest_time(self) -> float:
+        """The time scale of the fastest process at the start."""
         equations = self._equations
         v, dv, _ = equations.linearise(self.y)
         with np.errstate(all="ignore"):
             speeds = np.r_[np.abs((equations.N @ dv).diagonal()), ratio(equations.N @ v, np.abs(self.y))]
         fastest = speeds[np.isfinite(speeds)].max(initial=0)
-        return 100 / fastest if fastest > 1e-300 else 1.0
+        return 1 / fastest if fastest > 1e-300 else 0.01
 
     def _scale(self, duration: float) -> Vector:
         """Each variable's peak, but never so small that the rounding of its rate would exceed the tolerance."""
@@ -106,8 +122,8 @@ class Trajectory:
         unknown = scale[scale > 0].min(initial=np.inf)
         return np.where(self.absent, 0.0, np.where(scale > 0, scale, 1.0 if unknown == np.inf else unknown / 1000))
 
-    def _use_pools(self) -> bool:
-        if len(self.y) > _POOL_COORDINATES or not self.time:
+    def _use_pools(self, duration: float) -> bool:
+        if len(self.y) > _POOL_COORDINATES or duration < _STIFF * self._fastest:
             return False
         with np.errstate(all="ignore"):
             basis = self._equations.pools.at(np.log(self._equations.linearise(self.y).gross), np.log(np.abs(self.y)))

@@ -75,8 +75,8 @@ def verify_rates(equations: "RateEquations", y: Vector, start: Vector, distance:
         equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y)
     )
     if not (np.isfinite(y).all() and equations.in_domain(y)):
-        undefined = "A rate is undefined there: it takes a fractional power of a negative number."
-        return Evidence(np.full(len(y), np.inf), np.inf, largest(drifts), None, lambda: undefined)
+        undefined = " A rate is undefined there: it takes a fractional power of a negative number."
+        return Evidence(species, np.inf, largest(drifts), None, lambda: explain() + undefined)
     return Evidence(species, largest(pooled), largest(drifts), distance, explain)
 
 
@@ -117,7 +117,7 @@ def _explanation(
             pool = list(basis.pools)[pooled.argmax()]
             sentences = [words.pool(basis.members(pool), pooled.max(), expand(basis.pools[pool]))]
         if largest(drifts) > max(species[i], largest(pooled)):
-            sentences.append(words.law(laws[drifts.argmax()], drifts.max()))
+            sentences.append(words.law(laws[int(drifts.argmax())], drifts.max()))
         return " ".join(sentences)
 
     return explain

@@ -26,10 +26,12 @@ class ClusterWorkers:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError('--scheduler needs dask: run pip install ".[cluster]" in the checkout.') from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
+            get_address_host_port(address)  # A client that fails on a malformed address hangs as it is cleaned up.
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot reach a dask scheduler at {address}: {error}.") from None

@@ -24,7 +24,7 @@ class Found(NamedTuple):
 def discover(paths: Iterable[str | os.PathLike[str]], output: Path, suffix: str) -> list[Found]:
     """Results are to be `output/NAME + suffix`, so no name is chosen that would overwrite an input."""
     models: dict[str, str] = {}
-    for given in map(os.fspath, paths):
+    for given in [os.fspath(path) for path in paths]:
         if given == "-":
             raise InputError("Standard input cannot be part of a batch: give files or folders.")
         for path in _walk(given, output) if os.path.isdir(given) else [given]:
