@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 import time
@@ -85,3 +86,8 @@ def integrated(F, R, ln_k, c0, until=1e6):
 
 def in_order(result, count):
     return np.array([result.concentrations[f"S{i}"] for i in range(count)])
+
+
+def blocks(page, kinds):
+    """The fenced blocks of a Markdown page, as (kind, text)."""
+    return re.findall(rf"^```({kinds})\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)

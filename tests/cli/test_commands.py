@@ -48,8 +48,14 @@ def test_csv_in_a_pipe_and_messages_apart(file):
 
 @pytest.mark.parametrize(
     ("name", "flags", "start"),
-    [("r.json", [], "{"), ("r.TSV", [], "id\t"), ("r.txt", [], "id,"), ("r.json", ["--format", "csv"], "id,"), ("r", ["--format", "table"], "species")],
-)  # fmt: skip
+    [
+        ("r.json", [], "{"),
+        ("r.TSV", [], "id\t"),
+        ("r.txt", [], "id,"),
+        ("r.json", ["--format", "csv"], "id,"),
+        ("r", ["--format", "table"], "species"),
+    ],
+)
 def test_the_format_of_a_file(file, tmp_path, name, flags, start):
     assert invoke("solve", file(PAIR), "-o", tmp_path / name, *flags).stdout == ""
     assert (tmp_path / name).read_text().startswith(start)

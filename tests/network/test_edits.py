@@ -56,7 +56,8 @@ def test_bad_options_name_their_cause(file, options, cause):
         steadystate.solve(file(f"{PAIR}; twice = 0; twice := 2*A"), **options)
 
 
-EVENT = """<listOfEvents><event id="dose" useValuesFromTriggerTime="true"><trigger initialValue="true" persistent="true">
+EVENT = """<listOfEvents><event id="dose" useValuesFromTriggerTime="true">
+<trigger initialValue="true" persistent="true">
 <math xmlns="http://www.w3.org/1998/Math/MathML"><true/></math></trigger></event></listOfEvents></model>"""
 ALGEBRAIC = """<listOfRules><algebraicRule><math xmlns="http://www.w3.org/1998/Math/MathML"><ci>k</ci></math>
 </algebraicRule></listOfRules><listOfReactions>"""
@@ -68,12 +69,25 @@ ALGEBRAIC = """<listOfRules><algebraicRule><math xmlns="http://www.w3.org/1998/M
         (PAIR, ("</model>", EVENT), r"events \(dose\).*--ignore-events", {"ignore_events": True}),
         (PAIR.replace("k*A", "time*A"), ("", ""), "explicit time.*--at-time", {"at_time": 3}),
         (PAIR.replace("k*A", "k*delay(A, 2)"), ("", ""), "delays.*--ignore-delays", {"ignore_delays": True}),
-        (f"{PAIR}; Q: B -> A", ("", ""), r"without a kinetic law \(Q\)", {"rate_constants": {"R": (3, 1), "Q": (0, 0)}}),
+        (
+            f"{PAIR}; Q: B -> A",
+            ("", ""),
+            r"without a kinetic law \(Q\)",
+            {"rate_constants": {"R": (3, 1), "Q": (0, 0)}},
+        ),
         (PAIR, ("<listOfReactions>", ALGEBRAIC), "algebraic rules", None),
         (PAIR, ('fast="false"', 'fast="true"'), "fast reactions", None),
-        (PAIR, ('level="3"', 'xmlns:qual="http://www.sbml.org/sbml/level3/version1/qual/version1" qual:required="true" level="3"'), "qual", None),
+        (
+            PAIR,
+            (
+                'level="3"',
+                'xmlns:qual="http://www.sbml.org/sbml/level3/version1/qual/version1" qual:required="true" level="3"',
+            ),
+            "qual",
+            None,
+        ),
     ],
-)  # fmt: skip
+)
 def test_what_is_unsupported_is_refused_by_name(file, text, change, words, option):
     path = file(file(text, level=(3, 1)).read_text().replace(*change))
     with pytest.raises(UnsupportedError, match=words):

@@ -31,8 +31,10 @@ def test_moieties_are_the_readable_ones(file):
         a: ATP -> ADP | ATP; b: 2 ADP -> ATP + AMP | ADP^2; c: E + S -> ES | E*S; d: ES -> E + P | ES""")
     )
     assert laws(found) == [
-        ([("ADP", 1), ("AMP", 1), ("ATP", 1)], 7), ([("E", 1), ("ES", 1)], 1), ([("ES", 1), ("P", 1), ("S", 1)], 10)
-    ]  # fmt: skip
+        ([("ADP", 1), ("AMP", 1), ("ATP", 1)], 7),
+        ([("E", 1), ("ES", 1)], 1),
+        ([("ES", 1), ("P", 1), ("S", 1)], 10),
+    ]
 
 
 def test_a_law_keeps_both_signs_where_it_must(file):
@@ -57,8 +59,11 @@ def test_subnetworks_and_their_reasons(file):
     path = file(FLUX_MODEL)
     reasons = {item.id: item.reason for item in steadystate.inspect(path).left_out if item.kind == "reaction"}
     assert reasons == {
-        "R_EX_a": "exchange, demand or sink", "R_OUT": "exchange, demand or sink", "R_DEAD": "blocked", "R_Biomass": "biomass"
-    }  # fmt: skip
+        "R_EX_a": "exchange, demand or sink",
+        "R_OUT": "exchange, demand or sink",
+        "R_DEAD": "blocked",
+        "R_Biomass": "biomass",
+    }
     assert list(steadystate.solve(path, subnetwork="internal").fluxes) == ["R_T", "R_AB", "R_DEAD"]
     assert list(steadystate.solve(path, fix={"dead_c": 2}).fluxes) == ["R_T", "R_AB", "R_DEAD"]
     with pytest.raises(InputError, match=r"M_dead_c was left out"):

@@ -101,8 +101,10 @@ COMP = """<?xml version="1.0" encoding="UTF-8"?>
 <sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" level="3" version="1" comp:required="true"
       xmlns:comp="http://www.sbml.org/sbml/level3/version1/comp/version1">
 <model id="top"><listOfParameters><parameter id="gain" value="1" constant="true"><comp:listOfReplacedElements>
-<comp:replacedElement comp:submodelRef="two" comp:idRef="k"/></comp:listOfReplacedElements></parameter></listOfParameters>
-<comp:listOfSubmodels><comp:submodel comp:id="one" comp:modelRef="part"/><comp:submodel comp:id="two" comp:modelRef="part"/>
+<comp:replacedElement comp:submodelRef="two" comp:idRef="k"/></comp:listOfReplacedElements>
+</parameter></listOfParameters>
+<comp:listOfSubmodels><comp:submodel comp:id="one" comp:modelRef="part"/>
+<comp:submodel comp:id="two" comp:modelRef="part"/>
 </comp:listOfSubmodels></model>{}</sbml>"""
 EXTERNAL = """<comp:listOfExternalModelDefinitions>
 <comp:externalModelDefinition comp:id="part" comp:source="{}"/></comp:listOfExternalModelDefinitions>"""
@@ -113,7 +115,8 @@ def test_comp_is_flattened(file, external):
     part = sbml(PAIR, level=(3, 1), name="part")
     file(part, "part.xml")
     inner = part[part.index("<model") : part.index("</sbml>")].replace("<model", "<comp:modelDefinition")
-    inline = f"<comp:listOfModelDefinitions>{inner.replace('</model>', '</comp:modelDefinition>')}</comp:listOfModelDefinitions>"
+    inner = inner.replace("</model>", "</comp:modelDefinition>")
+    inline = f"<comp:listOfModelDefinitions>{inner}</comp:listOfModelDefinitions>"
     result = steadystate.solve(file(COMP.format(EXTERNAL.format("part.xml") if external else inline)))
     assert (result.concentrations["one__B"], result.concentrations["two__B"]) == pytest.approx((0.75, 0.5))
 

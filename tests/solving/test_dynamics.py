@@ -130,7 +130,8 @@ def test_a_bistable_switch_from_both_sides(start, end):
 @pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
 def test_a_continuum(solved, unit):
     result = solved(
-        f"species S = {0.99 * unit}; species I = {0.01 * unit}; species R = 0; a: S + I -> 2 I | 2*S*I/{unit}; b: I -> R | I"
+        f"species S = {0.99 * unit}; species I = {0.01 * unit}; species R = 0; "
+        f"a: S + I -> 2 I | 2*S*I/{unit}; b: I -> R | I"
     )
     left = brentq(lambda s: s - 0.99 * math.exp(-2 * (1 - s)), 0, 0.5)
     assert result.concentrations["S"] / unit == pytest.approx(left, rel=1e-5)

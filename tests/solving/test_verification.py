@@ -52,7 +52,10 @@ def test_zero_passes_only_if_nothing_produces_it(verify):
     assert not verify(f"{text}; Q: B -> A | 1e-30*B", [0, 1]).accepts(0.5)
 
 
-LEAK = "species A = 1; species B = 1; species C = 0.1; species D = 0.1; f: A -> B | {0}*(A - B); g: C -> D | {0}*(C - D); leak: B -> C | {1}"
+LEAK = (
+    "species A = 1; species B = 1; species C = 0.1; species D = 0.1; f: A -> B | {0}*(A - B); "
+    "g: C -> D | {0}*(C - D); leak: B -> C | {1}"
+)
 
 
 def test_a_slow_leak_beneath_fast_pairs(verify):

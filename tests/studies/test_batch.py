@@ -52,7 +52,8 @@ def test_every_model_gets_its_row(file, tmp_path):
     summary = by_model(rows(tmp_path / "out/summary.csv"))
     assert done.returncode == 1
     assert {name: row["status"] for name, row in summary.items()} == {
-        "good": "converged", "sided": "converged", "grows": "unbounded", "page": "error", "pipe": "error", "missing": "error"
+        "good": "converged", "sided": "converged", "grows": "unbounded", "page": "error",
+        "pipe": "error", "missing": "error",
     }  # fmt: skip
     assert "HTML" in summary["page"]["cause"]
     assert all(summary["good"][column] for column in ("species", "imbalance", "iterations", "seconds"))

@@ -21,14 +21,16 @@ def strict(text):
 
 def test_the_json_record(solved):
     result = solved(
-        "compartment c = 2; species A = 1 in c; species B = 0 in c; species X = 4 boundary; R: A -> B | A; x = 0; x' = 1 - x"
+        "compartment c = 2; species A = 1 in c; species B = 0 in c; "
+        "species X = 4 boundary; R: A -> B | A; x = 0; x' = 1 - x"
     )
     record = strict(render(result, "json"))
     assert (record["format_version"], record["status"], record["stable"]) == (1, "converged", True)
     assert record["network"] == {"species": 3, "reactions": 1, "rank": 2}
     assert [(s["id"], s["concentration"], s["ln_concentration"], s["amount"]) for s in record["species"][:2]] == [
-        ("A", 0, None, 0), ("B", pytest.approx(1), pytest.approx(0, abs=1e-12), pytest.approx(2))
-    ]  # fmt: skip
+        ("A", 0, None, 0),
+        ("B", pytest.approx(1), pytest.approx(0, abs=1e-12), pytest.approx(2)),
+    ]
     assert record["conservation_laws"] == [{"coefficients": {"A": 1, "B": 1}, "total": 2}]
     assert record["variables"][0]["value"] == pytest.approx(1)
     assert len(record["provenance"]["sha256"]) == 64
@@ -96,13 +98,20 @@ def test_a_write_that_runs_out_of_room_loses_nothing(tmp_path):
     [
         (f"{PAIR}; start = 0; start(0) = A; A(0) = 5; Q: B -> A | start*B", {}),
         (f"{PAIR}; Q: B -> A | p*B | p = 1", {"set": {"k": 9, "Q.p": 2, "cell": 3}, "fix": {"A": 2}}),
-        ("compartment c = 1; c' = 3 - c; species A = 2 in c substance; species B = 0 in c; V = 0; V' = -B - V; R: A -> n B | A - B; n(0) = 2", {}),
+        (
+            "compartment c = 1; c' = 3 - c; species A = 2 in c substance; species B = 0 in c; "
+            "V = 0; V' = -B - V; R: A -> n B | A - B; n(0) = 2",
+            {},
+        ),
         ("species A = 1; u = 0; u := 2*time; R: -> A | u + time - delay(A, 1)", {"at_time": 2, "ignore_delays": True}),
-        ("compartment c = 2; species A = 1 in c substance; species B = 0; R: 2 A -> B | 5", {"rate_constants": {"R": (2, 3)}}),
+        (
+            "compartment c = 2; species A = 1 in c substance; species B = 0; R: 2 A -> B | 5",
+            {"rate_constants": {"R": (2, 3)}},
+        ),
         (f"{PAIR}; k' = 1", {"fix": {"k": 7}}),
         ("example:textbook", {}),
     ],
-)  # fmt: skip
+)
 def test_libroadrunner_stays_at_the_written_state(file, tmp_path, text, options):
     roadrunner = pytest.importorskip("roadrunner")
     result = steadystate.solve(text if text.startswith("example:") else file(text), **options)

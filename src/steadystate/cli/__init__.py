@@ -6,7 +6,8 @@ from typing import Any, NoReturn
 import click
 
 from steadystate.cli import console
-from steadystate.cli.batch import batch, compare
+from steadystate.cli.batch import batch
+from steadystate.cli.compare import compare
 from steadystate.cli.inspect import inspect
 from steadystate.cli.scan import scan
 from steadystate.cli.solve import solve

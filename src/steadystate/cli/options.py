@@ -45,16 +45,28 @@ def _option(flag: str, text: str, **settings: Any) -> Callable[[Any], Any]:
 model_options = _together(
     click.option("--rate-constants", metavar="FILE", help="A table reaction,kf,kr: use mass action with these."),
     click.option("--initial", metavar="FILE", help="A table species,concentration, or an earlier result."),
-    click.option("--set", metavar="ID=VALUE", multiple=True, callback=_assignments,
-                 help="A parameter, size or initial value; REACTION.ID for a local one. Repeatable."),
-    click.option("--fix", metavar="ID[=VALUE]", multiple=True, callback=_assignments,
-                 help="Hold a species, or the variable of a rule, constant. Repeatable."),
+    click.option(
+        "--set",
+        metavar="ID=VALUE",
+        multiple=True,
+        callback=_assignments,
+        help="A parameter, size or initial value; REACTION.ID for a local one. Repeatable.",
+    ),
+    click.option(
+        "--fix",
+        metavar="ID[=VALUE]",
+        multiple=True,
+        callback=_assignments,
+        help="Hold a species, or the variable of a rule, constant. Repeatable.",
+    ),
     _option("--seed", "The seed of placeholder rate constants.  [default: 0]", type=int),
-    _option("--subnetwork", "Without kinetics: leave out blocked reactions, or keep them.", type=click.Choice(SUBNETWORKS)),
+    _option(
+        "--subnetwork", "Without kinetics: leave out blocked reactions, or keep them.", type=click.Choice(SUBNETWORKS)
+    ),
     _option("--ignore-events", "Solve without the model's events.", is_flag=True),
     _option("--ignore-delays", "Solve with delayed values taken as current ones.", is_flag=True),
     _option("--at-time", "Freeze explicit time at T.", type=float, metavar="T"),
-)  # fmt: skip
+)
 
 limit_options = _together(
     _option("--tol", "The largest imbalance and drift accepted.", type=float),
@@ -72,9 +84,12 @@ paper_option = _option("--paper", "Run the published protocol exactly. The resul
 
 output_options = _together(
     click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output."),
-    click.option("--format", type=click.Choice(["table", *FORMATS], case_sensitive=False),
-                 help="Default: the suffix of -o, else table on a terminal and csv in a pipe."),
-)  # fmt: skip
+    click.option(
+        "--format",
+        type=click.Choice(["table", *FORMATS], case_sensitive=False),
+        help="Default: the suffix of -o, else table on a terminal and csv in a pipe.",
+    ),
+)
 
 folder_options = _together(
     click.argument("paths", metavar="PATH...", nargs=-1, required=True),

@@ -34,7 +34,7 @@ class DenseStep:
         size = float(self._normal.trace())
         if not math.isfinite(size + mu):
             return np.full(len(self._normal), np.nan)
-        if mu > 1e-11 * size:
+        if mu > 1e-13 * size:
             return np.linalg.solve(self._normal + mu * np.eye(len(self._normal)), -(self._h @ self._J)).astype(float)
         if self._svd is None:
             self._svd = np.linalg.svd(self._J, full_matrices=False)

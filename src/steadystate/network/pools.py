@@ -48,7 +48,7 @@ class Pools:
         self._last: Basis | None = None
 
     def at(self, ln_rates: Vector, ln_amounts: Vector) -> Basis:
-        ln_weights = np.nan_to_num(np.r_[ln_rates, ln_amounts], nan=_NOTHING, neginf=_NOTHING, posinf=-_NOTHING)
+        ln_weights = np.fmin(np.fmax(np.concatenate([ln_rates, ln_amounts]), _NOTHING), -_NOTHING)
         if self._last is None or largest(ln_weights - self._last.ln_weights) > _FRESH:
             self._last = self._find(ln_weights)
         return self._last

@@ -164,7 +164,8 @@ class Formulas:
         self._expanded += size
         if size > MAX_EXPANSION or self._expanded > 200 * MAX_EXPANSION:
             raise InputError(
-                f"The function {name} expands past the limit of {MAX_EXPANSION:,} operations for one call, or {200 * MAX_EXPANSION:,} for all."
+                f"The function {name} expands past the limit of {MAX_EXPANSION:,} operations for one call, "
+                f"or {200 * MAX_EXPANSION:,} for all."
             )
         return expanded
 

@@ -31,7 +31,7 @@ def _tidy(cell: str) -> str:
 
 
 def marks_in(cells: Iterable[Cell]) -> Marks:
-    decimal, grouping = set(), set()
+    decimal, grouping = set[str](), set[str]()
     for text in (_tidy(cell) for cell in cells if isinstance(cell, str)):
         if _EITHER.fullmatch(text):
             continue

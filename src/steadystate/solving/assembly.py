@@ -102,11 +102,20 @@ def assemble(problem: Problem, finding: Finding, state: State, monitor: Monitor,
     imbalances = dict(zip(state.variables, evidence.imbalances.tolist()))
     species = tuple(
         SpeciesValue(
-            item.id, item.name, item.compartment, c + 0.0, _ln(c, state.ln_concentrations.get(item.id)), amount + 0.0,
-            initial, _role(model, item), imbalances.get(item.id),
+            item.id,
+            item.name,
+            item.compartment,
+            c + 0.0,
+            _ln(c, state.ln_concentrations.get(item.id)),
+            amount + 0.0,
+            initial,
+            _role(model, item),
+            imbalances.get(item.id),
         )
-        for item, c, amount, initial in zip(model.species.values(), state.concentrations, state.amounts, state.initial_concentrations)
-    )  # fmt: skip
+        for item, c, amount, initial in zip(
+            model.species.values(), state.concentrations, state.amounts, state.initial_concentrations
+        )
+    )
     converged = finding.accepted(options.tol)
     cautions = _cautions(finding, species) if converged else []
     # A delay leaves the steady states where they are, but the Jacobian then says nothing of their stability.

@@ -8,6 +8,10 @@ from steadystate.arrays import Vector
 from steadystate.errors import some
 
 
+def _share(imbalance: float) -> str:
+    return f"by {min(imbalance, 1):.0%} of its turnover" if imbalance >= 0.01 else f"by {imbalance:.1e} of its turnover"
+
+
 class Diagnosis:
     """`signs` and `ln_rates` give the rate of each process, and `processes` its name."""
 
@@ -29,13 +33,11 @@ class Diagnosis:
         return " and ".join(phrases)
 
     def species(self, i: int, imbalance: float, balance: Mapping[int, float]) -> str:
-        return f"{self._species[i]} is furthest from balance ({min(imbalance, 1):.2g} of its turnover): {self.flows(balance)}."
+        return f"{self._species[i]} is furthest from balance ({_share(imbalance)}): {self.flows(balance)}."
 
     def pool(self, members: Mapping[int, float], imbalance: float, balance: Mapping[int, float]) -> str:
         names = some(self._species[i] for i in members)
-        return (
-            f"The pool of {names} is out of balance ({min(imbalance, 1):.2g} of its turnover): {self.flows(balance)}."
-        )
+        return f"The pool of {names} is out of balance ({_share(imbalance)}): {self.flows(balance)}."
 
     def law(self, members: Mapping[int, float], drift: float) -> str:
         return f"The conserved total of {some(self._species[i] for i in members)} is off by {drift:.2g} of its size."

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from steadystate.solving.log_balances import Balancer
 
 INTEGRATION_LIMIT = 200  # The most species of a reversible mass-action network that are integrated by default.
+_NOT_FOLLOWED = "The dynamics were not followed: if there are several steady states, they may lead to another."
 
 
 class Solver:
@@ -59,10 +60,8 @@ class Solver:
         model, strategy = problem.model, problem.options.strategy
         if strategy != "auto":
             return strategy == "continuation"
-        # Without real constants or real initial values, no one state is the one that is reached.
-        arbitrary = problem.kinetics == "placeholder" or model.totals is not None
         extreme = any(700 < abs(k) < np.inf for pair in (model.ln_constants or {}).values() for k in pair)
-        return arbitrary or extreme or len(model.reacting()) > INTEGRATION_LIMIT
+        return _arbitrary(problem) or extreme or len(model.reacting()) > INTEGRATION_LIMIT
 
     def _mass_action(self, problem: Problem) -> MassAction | None:
         network = mass_action(problem.model, self._structure)
@@ -95,6 +94,8 @@ class Solver:
             )
             guessed_by = "direct"
         finding = route.solve(guess, guessed_by)
+        if finding.reached_by in ("continuation", "direct") and not _arbitrary(problem):
+            finding = replace(finding, remark=_NOT_FOLLOWED)
         return assemble(problem, finding, mass_action_state(problem.model, network, finding.point), monitor)
 
     def _integrate(self, problem: Problem, monitor: Monitor) -> Result:
@@ -121,6 +122,11 @@ class Solver:
             raise UnsupportedError("--paper needs mass-action kinetics, and this model has other laws or rate rules.")
         finding, stop = solve_as_published(network, problem.model.totals, monitor)
         return assemble(problem, finding, mass_action_state(problem.model, network, finding.point), monitor, stop)
+
+
+def _arbitrary(problem: Problem) -> bool:
+    """Without real constants or real initial values, no one state is the one that is reached."""
+    return problem.kinetics == "placeholder" or problem.model.totals is not None
 
 
 def compile_dynamics(problem: Problem, varied: str | None = None) -> "Dynamics":

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogLocator
 
 from steadystate.writers.text import printable
 
@@ -35,6 +36,14 @@ def figure(width: float, height: float) -> Iterator[Figure]:
     """Draw and save within this context. Warnings about missing glyphs and empty axes are not for the user."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         yield Figure(figsize=(width, height), layout="constrained")
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """1, 2, 5, 10 on a short logarithmic axis, and powers of ten on a long one."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
 
 
 def saved(drawing: Figure, format: str) -> bytes:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from steadystate.version import __version__
-from steadystate.writers.figures import figure, saved
+from steadystate.writers.figures import figure, plain_log_ticks, saved
 from steadystate.writers.page import PageTable, Verdict, page
 
 _COLUMNS = (
@@ -56,5 +56,7 @@ def _times(rows: Sequence[Mapping[str, Any]]) -> bytes | None:
             ]:
                 axes.loglog(*zip(*points), marker, markersize=4, alpha=0.7, label=name)
         axes.set(xlabel="species", ylabel="seconds")
+        plain_log_ticks(axes.xaxis)
+        plain_log_ticks(axes.yaxis)
         axes.legend()
         return saved(drawing, "svg")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from steadystate.writers.figures import figure, label, saved
+from steadystate.writers.figures import figure, label, plain_log_ticks, saved
 
 MEASURES = {
     "iterations": "iterations, $N_i$",
@@ -35,8 +35,7 @@ def _draw_profile(axes: Any, rows: Sequence[Row], solver: str, measure: str, pre
         shares = [sum(ratio <= tau for ratio in values) / len(values) for tau in taus]
         axes.step(taus, shares, where="post", label=f"{prefix}{name}", linestyle="--" if name == "default" else "-")
     axes.set(xscale="log", xlim=(1, end), ylim=(-0.02, 1.02), xlabel="τ", ylabel="share within τ of the best")
-    axes.xaxis.set_minor_formatter("" if end > 10 else "{x:g}")
-    axes.xaxis.set_major_formatter("{x:g}")
+    plain_log_ticks(axes.xaxis)
 
 
 def _finish(drawing: Any, axes: Any, rows: Sequence[Row]) -> bytes:

@@ -2,10 +2,12 @@
 
 import math
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from steadystate.arrays import Vector
 from steadystate.writers.figures import COLOURS, figure, label, saved
 
 if TYPE_CHECKING:
@@ -36,33 +38,35 @@ def convergence(result: "Result") -> bytes | None:
 
 
 def concentrations(result: "Result") -> bytes | None:
-    """In powers of ten, from the logarithms, which do not underflow. Zeros are drawn on the edges."""
-    pairs = [
-        (math.log10(item.initial_concentration) if item.initial_concentration > 0 else None,
-         None if item.ln_concentration is None else item.ln_concentration / math.log(10))
-        for item in result.species
-        if 0 <= item.concentration < math.inf and 0 <= item.initial_concentration < math.inf
-    ]  # fmt: skip
-    if not (known := [value for pair in pairs for value in pair if value is not None]):
+    """In powers of ten, from the logarithms, which do not underflow."""
+    shown = [s for s in result.species if 0 <= s.concentration < math.inf and 0 <= s.initial_concentration < math.inf]
+    before = np.array([math.log10(s.initial_concentration) if s.initial_concentration else -math.inf for s in shown])
+    after = np.array([-math.inf if s.ln_concentration is None else s.ln_concentration / math.log(10) for s in shown])
+    if not (np.isfinite(before).any() or np.isfinite(after).any()):
         return None
+    title = f"log₁₀ {'steady' if result.converged else 'last'} concentration"
     with figure(*_SIZE) as drawing:
         axes = drawing.subplots()
-        edges = [min([pair[k] for pair in pairs if pair[k] is not None] or known) - 1 for k in (0, 1)]  # type: ignore[type-var,operator]
-        axes.axline((known[0], known[0]), slope=1, color="#bbbbbb", linewidth=0.8, label="unchanged")
-        for zero, marker, name in (False, "o", "species"), (True, "x", "zero on one axis"):
-            points = [
-                [edge if value is None else value for value, edge in zip(pair, edges)]
-                for pair in pairs
-                if (None in pair) == zero
-            ]
-            if points:
-                axes.plot(*zip(*points), marker, markersize=4, alpha=0.6, label=name, rasterized=len(points) > 1000)
-        axes.set(
-            xlabel="log₁₀ initial concentration",
-            ylabel=f"log₁₀ {'steady' if result.converged else 'last'} concentration",
-        )
+        if len(shown) > _BARS and np.isfinite([before, after]).all() and np.ptp(before) == 0:
+            axes.hist(after, bins=40, log=True)
+            axes.axvline(before[0], color=COLOURS[1], label="the initial value of all species")
+            axes.set(xlabel=title, ylabel="species")
+        else:
+            _scatter(axes, before, after)
+            axes.set(xlabel="log₁₀ initial concentration", ylabel=title)
         axes.legend()
         return saved(drawing, "svg")
+
+
+def _scatter(axes: Any, before: Vector, after: Vector) -> None:
+    """A zero is drawn one power of ten below the smallest value."""
+    points = np.array([before, after])
+    positive, lowest = np.isfinite(points).all(axis=0), points[np.isfinite(points)].min()
+    axes.axline((lowest, lowest), slope=1, color="#bbbbbb", linewidth=0.8, label="unchanged")
+    for chosen, marker, name in (positive, "o", "species"), (~positive, "x", "zero, drawn at the edge"):
+        if chosen.any():
+            x, y = np.maximum(points[:, chosen], lowest - 1)
+            axes.plot(x, y, marker, markersize=4, alpha=0.6, label=name, rasterized=len(x) > 1000)
 
 
 def fluxes(result: "Result") -> bytes | None:

@@ -62,7 +62,7 @@ def set_mass_action(
     products: Mapping[str, float],
     amounts: Mapping[str, str] | None = None,
 ) -> None:
-    """Give a reaction the law kf·Πc − kr·Πc. `amounts` has the compartment of each species that stands for an amount."""
+    """Give a reaction the law kf·Πc − kr·Πc. `amounts` has the compartments of species that mean amounts."""
     reaction.unsetKineticLaw()
     law, difference = reaction.createKineticLaw(), libsbml.ASTNode(libsbml.AST_MINUS)
     for name, ln_k, side in zip(("kf", "kr"), ln_constants, (reactants, products)):

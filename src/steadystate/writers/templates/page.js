@@ -30,6 +30,7 @@ for (const section of document.querySelectorAll("section.table")) {
         const cell = line.insertCell();
         cell.textContent = show(value);
         cell.classList.toggle("number", numeric[k]);
+        cell.classList.toggle("long", cell.textContent.length > 70);
       });
     }
     count.textContent = `${found.length} of ${rows.length}` + (found.length > limit ? `, first ${limit} shown` : "");

@@ -1,0 +1,10 @@
+#!/bin/sh
+# Every table of docs/benchmarks.md: all.sh DATA, with the peers installed (pip install ".[peers]").
+# It takes about two hours, most of it waiting for the peers to reach their cap.
+set -e
+here=$(dirname "$0")
+for name in network_sizes realistic iteration growth kinetic_peers batch_scaling genome_peers; do
+    python "$here/$name.py" "$1"
+done
+python "$here/small_models.py"
+steadystate compare "$1/genome-scale" -o build/comparison --eta-sweep --time-limit 20 -j 1

@@ -1,0 +1,32 @@
+"""Progress and warnings for the commands that run over folders."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from steadystate.cli import console
+
+
+@contextlib.contextmanager
+def watched(failed: Callable[[dict[str, Any]], bool]) -> Iterator[Callable[[dict[str, Any], int], None]]:
+    done = 0
+    with console.live("starting") as update:
+
+        def watch(row: dict[str, Any], total: int) -> None:
+            nonlocal done
+            done += 1
+            name = " ".join(filter(None, [row["model"], row.get("method")]))
+            if failed(row):
+                console.say(f"{name}: {row['cause']}", "red", always=True)
+            elif console.verbosity() > 0:
+                console.say(f"{name}: {'up to date' if row['reused'] else row['status']}")
+            update(f"{done}/{total} {name}", done, total)
+
+        yield watch
+
+
+def warn_of_placeholders(rows: Sequence[dict[str, Any]]) -> None:
+    if placeholders := {row["model"] for row in rows if row.get("kinetics") == "placeholder"}:
+        console.warn(
+            f"{len(placeholders)} of the models have no kinetics and got placeholder rate constants: not a prediction."
+        )

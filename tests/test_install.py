@@ -1,0 +1,41 @@
+"""The README's set-up commands on a fresh clone, and the installed command outside it.
+
+These download packages, so they run only with STEADYSTATE_TEST_INSTALL=1, which .ci/run sets.
+"""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT, blocks, rows
+
+pytestmark = pytest.mark.skipif(not os.environ.get("STEADYSTATE_TEST_INSTALL"), reason="needs a package index")
+
+
+def shell(command, folder):
+    done = subprocess.run(
+        ["bash", "-ec", command], cwd=folder, env=os.environ | {"MAKEFLAGS": ""}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, f"{command}\n{done.stderr}"
+    return done.stdout
+
+
+def test_a_fresh_clone_a_wheel_and_a_git_url(tmp_path):
+    clone = tmp_path / "clone"
+    shell(f"git clone --quiet '{ROOT}' clone", tmp_path)
+    commands = "\n".join(text for _, text in blocks(clone / "README.md", "shell"))
+    assert "make demo" in commands
+    shell(commands.replace("make test", "make --dry-run test"), clone)  # This is that test run.
+    assert len(rows(clone / "build" / "iJO1366.csv")) > 3000
+
+    # One environment serves both installs. It holds the dependencies, and each install replaces the package.
+    pip = "clone/.venv/bin/python -m pip --quiet"
+    shell(f"'{sys.executable}' -m pip wheel --quiet --no-deps --wheel-dir wheels ./clone", tmp_path)
+    for source in "wheels/*.whl", f"git+{clone.as_uri()}":
+        shell(f"{pip} uninstall --yes sbml-steadystate; {pip} install {source}", tmp_path)
+        assert "site-packages" in shell(
+            "clone/.venv/bin/python -c 'import steadystate; print(steadystate.__file__)'", tmp_path
+        )
+        assert len(rows(shell("clone/.venv/bin/steadystate solve example:iJO1366", tmp_path))) > 3000
+        assert "<table>" in shell("clone/.venv/bin/steadystate solve example:binding -o b.csv --report -", tmp_path)
