@@ -13,7 +13,7 @@ from steadystate.cli.folders import warn_of_placeholders, watched
 @click.command()
 @options.folder_options
 @click.option("--methods", metavar="A,B,...", help="From lm-yf, lm-fy, levmar, lmls, lmtr and default.  [default: all]")
-@click.option("--eta-sweep", is_flag=True, help="Also run LMLS and LMTR with η = 0.6, 0.8, 1.0, 1.2 and 1.4.")
+@click.option("--eta-sweep", is_flag=True, help="Also run LMLS and LMTR with eta = 0.6, 0.8, 1.0, 1.2 and 1.4.")
 @options.model_options
 @options.limit_options
 @console.verbosity_options

@@ -1,13 +1,12 @@
 """Changes that a user makes to a model: values, held species, initial concentrations and rate constants."""
 
-import hashlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from steadystate.errors import InputError, some
-from steadystate.network.identifiers import Names, short_form
+from steadystate.network.identifiers import Names
 from steadystate.network.model import Model
 from steadystate.network.scope import InitialScope
 
@@ -146,12 +145,3 @@ def with_rate_constants(model: Model, table: Table) -> Model:
         raise InputError(f"{table.name}: rate constants are missing for {some(missing)}.")
     constants = {name: (entries[name].logarithms[0], entries[name].logarithms[1]) for name in model.reactions}
     return replace(model, ln_constants=constants)
-
-
-def placeholder_constants(reactions: Iterable[str], seed: int) -> dict[str, tuple[float, float]]:
-    """ln kf and ln kr, uniform in [−0.5, 0.5]. A reaction's pair depends on its name and the seed alone."""
-    constants = {}
-    for name in reactions:
-        digest = hashlib.sha256(f"{seed}:{short_form(name)}".encode(errors="replace")).digest()
-        constants[name] = int.from_bytes(digest[:8]) / 2**64 - 0.5, int.from_bytes(digest[8:16]) / 2**64 - 0.5
-    return constants

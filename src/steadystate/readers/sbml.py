@@ -7,21 +7,29 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import libsbml
+
 from steadystate.errors import InputError, some
 from steadystate.network.expression import Expression
 from steadystate.network.model import Model, Reaction, Source, Species
 from steadystate.network.scope import deep_formulas
+from steadystate.readers.markup import checked_sbml
 from steadystate.readers.mathml import Formulas
-from steadystate.readers.sbml_document import read_document
+from steadystate.readers.sbml_document import parse_document
+from steadystate.readers.submodels import flatten, has_submodels
 
 _SBO_BIOMASS_PRODUCTION = 629
 
 
 def read_sbml(text: str, name: str, folder: Path | None) -> Model:
-    document = read_document(text, name, folder)
+    whole, lean = checked_sbml(text, name)
+    document, source = parse_document(lean, name), Source(sbml=whole)
+    if has_submodels(document):
+        document = parse_document(whole, name)
+        includes = flatten(document, name, folder)
+        source = Source(sbml=libsbml.writeSBMLToString(document), includes=includes)
     with deep_formulas():
-        model = _Reader(document.sbml.getModel()).read()
-    return replace(model, source=Source(sbml=document.text, includes=document.includes))
+        return replace(_Reader(document.getModel()).read(), source=source)
 
 
 def _items(listing: Any) -> Iterator[Any]:

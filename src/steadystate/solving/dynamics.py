@@ -18,6 +18,8 @@ from steadystate.solving.verification import diagnose
 
 _SUSTAINED = 40_000  # The integrator steps for which an oscillation must last.
 _LINGERING = 3  # The stretches for which a trajectory must stay at an unstable state.
+_OSCILLATING = "From its initial values the model oscillates, and does not settle at this state."
+_STILL_OSCILLATING = "From its initial values the model was still oscillating at the end, and may never settle."
 _NOT_REACHED = "It was found by a direct solve, and may not be the state that the initial values lead to."
 
 
@@ -130,8 +132,7 @@ class Dynamics:
         growing = trajectory.growing()
         found = centre or self._search(trajectory, refinement, tol)
         if found and oscillated and not growing.any():
-            remark = "From its initial values the model oscillates, and does not settle at this state."
-            return replace(found, remark=remark)
+            return replace(found, remark=_STILL_OSCILLATING if found.stable else _OSCILLATING)
         if found and found.stable and (np.abs(found.point) >= np.abs(trajectory.y))[growing].all():
             return replace(found, remark=_NOT_REACHED)
         if growing.any():

@@ -8,6 +8,7 @@ from steadystate.kinetics.recognition import written_structure
 from steadystate.network import edits
 from steadystate.network.edits import Table
 from steadystate.network.model import Model
+from steadystate.network.placeholders import placeholder_constants
 from steadystate.network.subnetwork import subnetwork
 from steadystate.options import Options
 from steadystate.version import __version__
@@ -48,7 +49,7 @@ def prepare(
             f"The model has no kinetics, so its rate constants are random placeholders (seed {options.seed}). "
             "The result is not a prediction; give real constants with --rate-constants."
         )
-        constants = edits.placeholder_constants(model.reactions, options.seed)
+        constants = placeholder_constants(model.reactions, options.seed)
         model, kinetics = replace(model, ln_constants=constants, warnings=(*model.warnings, warning)), "placeholder"
     if model.totals is not None and not (initial and len(initial.entries) >= len(model.species)):
         model = _with_positive_point(model)

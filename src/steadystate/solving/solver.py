@@ -13,10 +13,11 @@ from steadystate.kinetics.mass_action import MassAction, Structure
 from steadystate.kinetics.recognition import mass_action, with_written_laws
 from steadystate.network.scope import deep_formulas
 from steadystate.network.support import supported
-from steadystate.solving.assembly import assemble, general_state, mass_action_state
+from steadystate.solving.assembly import assemble
 from steadystate.solving.monitor import Monitor, Step
 from steadystate.solving.preparation import Problem
 from steadystate.solving.result import Result
+from steadystate.solving.state import general_state, mass_action_state
 
 if TYPE_CHECKING:
     from steadystate.kinetics.reversible import Core

@@ -9,13 +9,14 @@ from steadystate.errors import UnsupportedError
 from steadystate.network.edits import resolve_setting, with_values
 from steadystate.network.scope import deep_formulas
 from steadystate.network.support import supported
-from steadystate.solving.assembly import assemble, general_state
+from steadystate.solving.assembly import assemble
 from steadystate.solving.evidence import Finding
 from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.preparation import Problem
 from steadystate.solving.refinement import Refinement
 from steadystate.solving.result import Result
 from steadystate.solving.solver import Solver, compile_dynamics
+from steadystate.solving.state import general_state
 
 _SAME_BRANCH = 0.3  # The largest relative move from the predicted state that is trusted without integration.
 _MEMORY = 4  # The points that a prediction is drawn through.

@@ -14,8 +14,8 @@ from steadystate.network.model import LeftOut
 from steadystate.network.scope import InitialScope, deep_formulas
 from steadystate.network.support import obstacles
 from steadystate.options import Options
-from steadystate.solving.assembly import named_laws
 from steadystate.solving.result import ConservationLaw
+from steadystate.solving.state import named_laws
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,87 @@
+"""A point of either route in the model's own terms."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from steadystate.arrays import Vector
+from steadystate.kinetics.mass_action import MassAction
+from steadystate.kinetics.recognition import with_written_laws
+from steadystate.network.model import Model
+from steadystate.network.scope import InitialScope, RunningScope
+from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
+from steadystate.solving.result import (
+    ConservationLaw,
+)
+
+if TYPE_CHECKING:
+    from steadystate.kinetics.rate_equations import RateEquations
+
+
+class State(NamedTuple):
+    """A point in the model's terms. Lists follow the model's order of species and reactions."""
+
+    variables: Sequence[str]  # What the evidence is about.
+    amounts: Sequence[float]
+    concentrations: Sequence[float]
+    initial_concentrations: Sequence[float]
+    ln_concentrations: Mapping[str, float]  # Where known better than from the concentration.
+    fluxes: Sequence[float]
+    others: Mapping[str, float]
+    rank: int
+    laws: Callable[[], tuple[ConservationLaw, ...]]
+
+
+def named_laws(
+    stoichiometry: Stoichiometry, names: Sequence[str], amounts: Vector, factors: Sequence[float] | None = None
+) -> tuple[ConservationLaw, ...]:
+    """`amounts` are as reactions count them: true amounts divided by the conversion `factors`."""
+    exact = ExactAmounts(amounts)
+    return tuple(
+        ConservationLaw(
+            {names[i]: value / (factors[i] if factors else 1) for i, value in real_law(law).items()}, exact.total(law)
+        )
+        for law in stoichiometry.moieties
+    )
+
+
+def mass_action_state(model: Model, network: MassAction, x: Vector) -> State:
+    structure = network.structure
+    initial = InitialScope(with_written_laws(model) if model.assignment_rules else model)
+    reacting, everything = model.reacting(), list(model.species.values())
+    with np.errstate(over="ignore"):
+        known = dict(zip(structure.species, np.exp(x).tolist()))
+    scope = RunningScope(initial, {item.id: known[item.id] * initial.volume(item) for item in reacting})
+    factors = [initial.conversion_factor(item) for item in reacting]
+    others = [name for name in model.assignment_rules if name not in model.species]
+    return State(
+        variables=structure.species,
+        amounts=[scope.amount(item) for item in everything],
+        concentrations=[known[item.id] if item.id in known else scope.concentration(item) for item in everything],
+        initial_concentrations=[initial.concentration(item) for item in everything],
+        ln_concentrations=dict(zip(structure.species, x.tolist())),
+        fluxes=network.fluxes(x).tolist(),
+        others={name: scope.value(name) for name in others},
+        rank=structure.stoichiometry.rank,
+        laws=partial(
+            named_laws, structure.stoichiometry, structure.species, network.initial * network.volumes, factors
+        ),
+    )
+
+
+def general_state(equations: "RateEquations", y: Vector) -> State:
+    amounts, concentrations, fluxes, others = (values.tolist() for values in equations.observe(y))
+    start = equations.start()
+    return State(
+        variables=equations.variables,
+        amounts=amounts,
+        concentrations=concentrations,
+        initial_concentrations=equations.observe(start)[1].tolist(),
+        ln_concentrations={},
+        fluxes=fluxes,
+        others=dict(zip(equations.others, others)),
+        rank=equations.stoichiometry.rank,
+        laws=partial(named_laws, equations.stoichiometry, equations.variables, start),
+    )
