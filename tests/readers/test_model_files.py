@@ -86,6 +86,8 @@ REFUSED = {
     "several files": zipped({"a.xml": DATA, "b.xml": DATA}),
     "nested more than 3": gzip.compress(gzip.compress(gzip.compress(gzip.compress(DATA)))),
     "nested more than 1000": b"<sbml>" + b"<a>" * 100_000,
+    "aliases expand past": b"metabolites: &a0 [x]\n"
+    + "".join(f"k{k}: &a{k + 1} [*a{k}, *a{k}]\n" for k in range(40)).encode(),
     "result of steadystate": b'{"format_version": 1}',
 }
 

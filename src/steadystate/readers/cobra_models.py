@@ -4,12 +4,15 @@ import contextlib
 import io
 import logging
 import math
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 from steadystate.errors import InputError
 from steadystate.network.model import Model, Reaction, Species
+
+MAX_YAML_VALUES = 20_000_000
 
 
 def from_cobra(model: Any) -> Model:
@@ -47,7 +50,23 @@ def read_json(text: str, name: str) -> Model:
 
 
 def read_yaml(text: str, name: str) -> Model:
-    return _read(lambda formats: formats.from_yaml(text), name, "YAML")
+    def parse(formats: Any) -> Any:
+        if re.search(r"(^|[\s\[{,])&\S", text):
+            _check_aliases(formats.yaml.yaml.compose(io.StringIO(text)), {})
+        return formats.from_yaml(text)
+
+    return _read(parse, name, "YAML")
+
+
+def _check_aliases(node: Any, sizes: dict[int, int]) -> int:
+    """A few lines of YAML aliases can stand for billions of values."""
+    if id(node) not in sizes:
+        parts = [] if isinstance(node.value, str) else node.value
+        children = [child for part in parts for child in (part if isinstance(part, tuple) else [part])]
+        sizes[id(node)] = 1 + sum([_check_aliases(child, sizes) for child in children])
+    if sizes[id(node)] > MAX_YAML_VALUES:
+        raise ValueError(f"its aliases expand past the limit of {MAX_YAML_VALUES:,} values")
+    return sizes[id(node)]
 
 
 def read_struct(struct: Any, variable: str, name: str) -> Model:

@@ -16,6 +16,8 @@ from steadystate.network.model import Model, Reaction, Species, Totals
 from steadystate.readers.cobra_models import read_struct
 from steadystate.readers.files import check_size
 
+MAX_SIDE = 5_000_000
+
 _HEADER, _COMPRESSED = 128, 15
 
 
@@ -58,6 +60,8 @@ def _from_matrices(variables: dict[str, Any], name: str) -> Model:
     if F.shape != R.shape or not min(F.shape) or min(F.min(), R.min()) < 0:
         raise InputError(f"{name}: F and R must be non-negative matrices of one size, not {F.shape} and {R.shape}.")
     m, n = F.shape
+    if max(m, n) > MAX_SIDE:
+        raise InputError(f"{name}: F is {m} × {n}, past the limit of {MAX_SIDE:,} species or reactions.")
     species = _labels(variables, ("mets", "species"), "S", m)
     reactions = _labels(variables, ("rxns", "reactions"), "R", n)
     ln_k, x0 = _vector(variables, "kin", 2 * n, name), _vector(variables, "x0", m, name)
