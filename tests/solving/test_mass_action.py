@@ -112,6 +112,14 @@ def test_a_network_that_creates_mass():
     assert in_order(result, 2) == pytest.approx(integrated(F, R, ln_k, [1, 1]))
 
 
+def test_a_state_above_the_range_of_a_float_is_no_success():
+    F, R = np.array([[0.0, 1], [0, 0]]), np.array([[1.0, 0], [0, 1]])
+    result = steadystate.solve(as_model(F, R, np.array([400.0, 400, 0, 0]), [1, 1]), strategy="continuation")
+    assert result.status == "unbounded"
+    assert "S1 grows past the range of a float" in result.message
+    assert result.species[1].ln_concentration == pytest.approx(800)
+
+
 def test_large_sbml_takes_the_path_of_a_table(file):
     """Written with each direction as a reaction of its own, and starting from zeros."""
     species = "; ".join(f"species S{i} = {float(i == 0)}" for i in range(250))

@@ -1,5 +1,6 @@
 """The route for reversible mass action: continuation, then the engine, then Newton's method for the last digits."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from steadystate.solving.stability import MOST_VARIABLES, stability
 from steadystate.solving.verification import verify_mass_action
 
 _BALANCED = 1e-9  # |ln(forward/reverse)| of a reaction in detailed balance.
+_LN_LARGEST = 700.0  # A concentration above this could not be reported, summed or used.
 _NEAR = 3.0  # The longest Newton step, in ln c, that polishing takes.
 
 
@@ -109,6 +111,12 @@ class LogScale:
         evidence = verify_mass_action(self._whole, self._pools, whole, distance)
         if not evidence.accepts(self._monitor.options.tol):
             return Finding(whole, evidence, reached_by=reached_by)
+        if (top := whole.max()) > _LN_LARGEST:
+            cause = (
+                f"{self._whole.structure.species[whole.argmax()]} grows past the range of a float, because the network "
+                f"creates mass; it would balance only at 1e{top / math.log(10):.0f}"
+            )
+            return Finding(whole, evidence, failure="unbounded", cause=cause, refuted=True)
         forward, reverse = self._network.ln_rates(x).reshape(2, -1)
         complete = len(x) == len(whole)
         if (np.abs(forward - reverse) <= _BALANCED + 1e-14 * self._magnitudes(x)).all():
