@@ -26,7 +26,7 @@ def read_matlab(data: bytes, name: str) -> Model:
         raise InputError(f"{name} is a MATLAB 7.3 (HDF5) file: save it again with -v7.")
     try:
         _check_unpacked_size(data, name)
-        variables = loadmat(io.BytesIO(data))
+        variables = loadmat(io.BytesIO(data), spmatrix=True)  # As cobra expects.
     except InputError:
         raise
     except Exception as error:  # scipy's reader raises whatever it runs into.
