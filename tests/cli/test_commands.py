@@ -1,8 +1,10 @@
 import json
 import os
 import pty
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from click.testing import CliRunner
@@ -145,6 +147,17 @@ def test_standard_input_and_identical_bytes():
     outputs = {run("solve", "example:textbook", env=os.environ | {"PYTHONHASHSEED": seed}).stdout for seed in "12"}
     assert len(outputs) == 1
     assert len(rows(outputs.pop())) == 72 + 74
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_ends_a_long_integration(file, number):
+    rings = "; ".join(f"x{k} = 1; y{k} = 0; x{k}' = {1 + k / 50}*y{k}; y{k}' = -x{k}" for k in range(150))
+    with subprocess.Popen([*COMMAND, "solve", file(rings), "-v"], stderr=subprocess.PIPE, text=True) as process:
+        assert "integration" in process.stderr.readline()
+        time.sleep(0.05)  # Into the integrator's native code.
+        process.send_signal(number)
+        assert process.stderr.read().endswith("Interrupted.\n")
+    assert process.returncode == 128 + number
 
 
 def test_a_closed_pipe():

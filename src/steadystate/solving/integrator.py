@@ -12,6 +12,7 @@ from steadystate.kinetics.rate_equations import RateEquations
 from steadystate.kinetics.symbols import column
 from steadystate.network.pools import Basis
 from steadystate.network.stoichiometry import real_law
+from steadystate.solving.interrupts import interrupts_kept
 
 RELATIVE = 1e-8
 ABSOLUTE = 1e-13  # As a share of each variable's scale.
@@ -75,11 +76,10 @@ class Integrator:
         inverse = np.divide(1.0, scale, out=np.zeros(len(y)), where=scale > 0)
         parameters = np.concatenate([[duration], scale, inverse, softened])
         try:
-            with contextlib.redirect_stderr(io.StringIO()):  # CasADi prints the failures that CVODES recovers from.
+            # CasADi prints the failures that CVODES recovers from.
+            with interrupts_kept(), contextlib.redirect_stderr(io.StringIO()):
                 ordered = self._cvodes(x0=(y * inverse)[self._order], p=parameters)["xf"].full()
-        except RuntimeError as error:
-            if "KeyboardInterrupt" in str(error):
-                raise KeyboardInterrupt from None
+        except RuntimeError:
             return Stretch(None, _STEPS_BETWEEN_SAMPLES)
         samples = ordered[np.argsort(self._order)] * scale[:, None]
         if self._mixing is not None:

@@ -9,17 +9,8 @@ from steadystate.writers.figures import figure, plain_log_ticks, saved
 from steadystate.writers.page import PageTable, Verdict, page
 
 _COLUMNS = (
-    "model",
-    "status",
-    "species",
-    "reactions",
-    "kinetics",
-    "imbalance",
-    "stable",
-    "iterations",
-    "seconds",
-    "cause",
-)
+    "model", "status", "cause", "species", "reactions", "kinetics", "imbalance", "stable", "iterations", "seconds",
+)  # fmt: skip
 
 
 def overview_page(rows: Sequence[Mapping[str, Any]], options: Mapping[str, object]) -> str:
