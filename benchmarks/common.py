@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -44,6 +45,10 @@ def fastest(work: Callable[[], object], repeats: int = 7) -> float:
     return min(times)
 
 
+def peak_megabytes(usage: resource.struct_rusage) -> float:
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
 def run(command: Sequence[object], cap: float = 3600) -> Process:
     """Wall time, and the peak memory of the largest process in the command's tree."""
     with tempfile.TemporaryFile("w+") as output:
@@ -56,7 +61,7 @@ def run(command: Sequence[object], cap: float = 3600) -> Process:
         timer.cancel()
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        megabytes = peak_megabytes(usage)
         return Process(None if seconds >= cap else process.returncode, min(seconds, cap), megabytes, output.read())
 
 

@@ -47,7 +47,7 @@ def measure(path: str, copies: int, limit: float) -> dict[str, object]:
     result = steadystate.solve(model, time_limit=limit)
     solve = f"{result.status}, {result.solver.iterations} iterations, {result.solver.seconds:.3g} s"
     overall = result.solver.seconds / max(result.solver.iterations, 1)
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    memory = common.peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
     return {"species": size, "figures": [set_up, 1e3 * newton, 1e3 * lm, 1e3 * overall, memory], "solve": solve}
 
 

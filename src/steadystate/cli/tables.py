@@ -76,8 +76,8 @@ def result_table(result: "Result", to_file: bool) -> str:
 
 def scan_table(scan: "Scan", names: Sequence[str], to_file: bool) -> str:
     rows = []
-    for value, direction, result in scan.points:
-        found = {**result.concentrations, **result.values} if result.converged else {}
+    for point in scan.points:
+        (value, direction, result), found = point, point.state
         verdict = STABILITY[result.stable] if result.converged else f"gap: {result.status}"
         rows.append(
             [

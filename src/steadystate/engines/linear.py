@@ -52,7 +52,6 @@ class SparseStep:
 
     def __init__(self) -> None:
         self._pattern: tuple[Any, Any] | None = None
-        self.solves = 0  # Pairs of triangular solves so far.
 
     def update(self, J: Matrix, h: Vector) -> None:
         J = J.tocsc()
@@ -114,7 +113,6 @@ class SparseStep:
         solution, residual, error = np.zeros(len(diagonal)), self._rhs, math.inf
         for _ in range(_REFINEMENTS):
             better = solution + factors.solve(residual)
-            self.solves += 1
             product = np.concatenate([self._transposed @ better[n:], self._J @ better[:n]])
             residual = self._rhs - diagonal * better - product
             left = float(np.linalg.norm(residual)) / size

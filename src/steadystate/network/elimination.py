@@ -134,12 +134,16 @@ def null_space(rows: Sequence[Row], width: int) -> dict[int, Row]:
             basis[free][j] = value
     for free, vector in basis.items():
         common = math.lcm(*[values[j][1] for j in vector])
-        basis[free] = combine({j: value * (common // values[j][1]) for j, value in vector.items()}, 1, {}, 0)
+        basis[free] = lowest_terms({j: value * (common // values[j][1]) for j, value in vector.items()})
     return basis
+
+
+def lowest_terms(row: Row) -> Row:
+    """The row without its zeros and its common factor."""
+    common = math.gcd(*row.values())
+    return {j: value // common for j, value in row.items() if value}
 
 
 def combine(first: Row, a: int, second: Row, b: int) -> Row:
     """a·first + b·second, in lowest terms."""
-    total = {j: value for j in first | second if (value := a * first.get(j, 0) + b * second.get(j, 0))}
-    common = math.gcd(*total.values())
-    return {j: value // common for j, value in total.items()}
+    return lowest_terms({j: a * first.get(j, 0) + b * second.get(j, 0) for j in first | second})

@@ -80,6 +80,11 @@ class Model:
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"
 
+    @property
+    def lawless(self) -> bool:
+        """Whether it has reactions, but neither a kinetic law nor a rate rule."""
+        return bool(self.reactions) and not self.rate_rules and all(r.law is None for r in self.reactions.values())
+
     def reacting(self) -> list[Species]:
         """The species whose amounts follow from the reactions."""
         return [

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from steadystate.arrays import Vector, from_rows
-from steadystate.network.elimination import Row, combine, null_space
+from steadystate.network.elimination import Row, combine, lowest_terms, null_space
 
 _SMALL = 200  # The most species in a law that simple additions are tried on.
 
@@ -123,7 +123,7 @@ def _exact(weights: Vector, generators: dict[int, Row]) -> Row | None:
     solutions = list(null_space(lacking, len(used)).values())
     if len(solutions) != 1:
         return None
-    law = combine(
-        {i: sum(solutions[0].get(k, 0) * value for k, value in part.items()) for i, part in parts.items()}, 1, {}, 0
+    law = lowest_terms(
+        {i: sum(solutions[0].get(k, 0) * value for k, value in part.items()) for i, part in parts.items()}
     )
     return None if _negatives(law) else law

@@ -41,10 +41,9 @@ def prepare(
     model: Model, options: Options, rate_constants: Table | None = None, initial: Table | None = None
 ) -> Problem:
     model, kinetics = reduced(model, options), "model"
-    lawless = all(reaction.law is None for reaction in model.reactions.values())
     if rate_constants is not None:
         model, kinetics = edits.with_rate_constants(model, rate_constants), "table"
-    elif model.reactions and lawless and model.ln_constants is None and not model.rate_rules:
+    elif model.lawless and model.ln_constants is None:
         warning = (
             f"The model has no kinetics, so its rate constants are random placeholders (seed {options.seed}). "
             "The result is not a prediction; give real constants with --rate-constants."

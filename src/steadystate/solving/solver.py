@@ -54,7 +54,7 @@ class Solver:
     def in_log_scale(self, problem: Problem) -> bool:
         """Whether the problem is solved without following its dynamics."""
         with deep_formulas():
-            return problem.options.paper or (self._prefers_log_scale(problem) and self._reversible(problem) is not None)
+            return self._prefers_log_scale(problem) and self._reversible(problem) is not None
 
     @staticmethod
     def _prefers_log_scale(problem: Problem) -> bool:
@@ -110,8 +110,7 @@ class Solver:
             network, core = found
             if not (accepted and finding.point[core.species].all()):
                 reacting = np.isin(list(problem.model.species), network.structure.species)
-                with np.errstate(all="ignore"):
-                    guess = np.log(state.concentrations)[reacting]
+                guess = np.log(state.concentrations)[reacting]
                 return self._log_scale(problem, network, core, monitor, guess, finding.reached_by)
         return assemble(problem, finding, state, monitor)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from steadystate.arrays import Vector, largest, ratio
 from steadystate.errors import UnsupportedError
-from steadystate.network.edits import resolve_setting, with_values
+from steadystate.network.edits import with_values
 from steadystate.network.scope import deep_formulas
 from steadystate.network.support import supported
 from steadystate.solving.assembly import assemble
@@ -23,10 +23,12 @@ _MEMORY = 4  # The points that a prediction is drawn through.
 
 
 class Sweep:
+    """`name` is spelled as in the model."""
+
     def __init__(self, problem: Problem, name: str) -> None:
         if problem.options.paper:
             raise UnsupportedError("--paper always starts from x = 0, so it cannot be used in a scan.")
-        self.name = resolve_setting(problem.model, name, "--vary")
+        self.name = name
         self._problem = problem
         self._solver = Solver()
         self._past: list[tuple[float, Vector]] = []
@@ -66,7 +68,7 @@ class Sweep:
         if result.converged:
             logarithms = [item.ln_concentration for item in result.species if item.role == "reacting"]
             point = np.array([-np.inf if x is None else x for x in logarithms])
-            self._remember(value, point, jumped=bool(self._past) and len(point) != len(self._past[-1][1]))
+            self._remember(value, point)
         return result
 
     def _by_dynamics(self, problem: Problem, value: float) -> Result:

@@ -18,6 +18,11 @@ class ScanPoint(NamedTuple):
     direction: str  # "forward" or "back"
     result: Result
 
+    @property
+    def state(self) -> dict[str, float]:
+        """Concentrations and other variables; nothing for a point that is not a steady state."""
+        return {**self.result.concentrations, **self.result.values} if self.result.converged else {}
+
 
 @dataclass(frozen=True)
 class Scan:

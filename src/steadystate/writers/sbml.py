@@ -20,8 +20,7 @@ def steady_sbml(result: "Result") -> str:
     """A kinetic model keeps its own document, annotations included. A network without kinetics gets a new one."""
     model = result.model
     with deep_formulas():
-        lawless = model.reactions and all(reaction.law is None for reaction in model.reactions.values())
-        if model.source.sbml is None or (lawless and not model.rate_rules):
+        if model.source.sbml is None or model.lawless:
             document = network_document(model, result.concentrations)
         else:
             document = libsbml.readSBMLFromString(model.source.sbml)

@@ -15,11 +15,6 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_CURVES = 8
 
 
-def _values(point: "ScanPoint") -> dict[str, float]:
-    """Concentrations and other variables; nothing for a point that is not a steady state."""
-    return {**point.result.concentrations, **point.result.values} if point.result.converged else {}
-
-
 def _verdict(point: "ScanPoint") -> dict[str, Any]:
     result = point.result
     return {
@@ -40,7 +35,7 @@ def shown(scan: "Scan", wanted: Sequence[str] = ()) -> list[str]:
     names = variables(scan)
     if wanted:
         return [Names(names, "species or variable").resolve(name, "--show") for name in wanted]
-    solved = [values for point in scan.points if (values := _values(point))]
+    solved = [values for point in scan.points if (values := point.state)]
 
     def change(name: str) -> float:
         series = [values[name] for values in solved if math.isfinite(values[name])] or [0.0]
@@ -72,7 +67,7 @@ def render_scan(scan: "Scan", format: str) -> str:
     columns = {name: f"value:{name}" if name in fixed else name for name in variables(scan)}
     rows = [
         {varied: point.value, **_verdict(point), "kinetics": first.kinetics}
-        | {columns[name]: value for name, value in _values(point).items()}
+        | {columns[name]: value for name, value in point.state.items()}
         | {f"flux:{name}": flux for name, flux in point.result.fluxes.items() if point.result.converged}
         for point in scan.points
     ]
@@ -80,7 +75,7 @@ def render_scan(scan: "Scan", format: str) -> str:
 
 
 def plot_scan(scan: "Scan", format: str, *, log: bool = False, wanted: Sequence[str] = ()) -> bytes:
-    """Filled marks are stable, open ones unstable, dots undecided. A failed point is a gap with a grey band."""
+    """Filled marks are stable, open ones unstable, crosses undecided. A failed point is a gap with a grey band."""
     from matplotlib.lines import Line2D
 
     from steadystate.writers.figures import COLOURS, figure, label, saved
@@ -91,7 +86,7 @@ def plot_scan(scan: "Scan", format: str, *, log: bool = False, wanted: Sequence[
         None: {"marker": "+", "markersize": 4, "label": "stability undecided"},
     }
     gap: dict[str, Any] = {"color": "#cccccc", "linewidth": 3, "zorder": 0, "label": "no steady state"}
-    values, names = [_values(point) for point in scan.points], shown(scan, wanted)
+    values, names = [point.state for point in scan.points], shown(scan, wanted)
     with figure(7, 4) as drawing:
         axes, handles = drawing.subplots(), []
         for k, name in enumerate(names):
