@@ -12,8 +12,8 @@ from iteration import engine_iteration, newton_iteration
 
 import steadystate
 from steadystate.api import problem
-from steadystate.kinetics.recognition import mass_action
-from steadystate.solving.log_balances import Balancer
+from steadystate.kinetics.mass_action.recognition import mass_action
+from steadystate.solving.log_scale.balances import Balancer
 
 
 def community(model: steadystate.Model, copies: int) -> steadystate.Model:

@@ -12,11 +12,11 @@ from steadystate import Options
 from steadystate.api import problem
 from steadystate.engines import iterate
 from steadystate.engines.linear import SparseStep
-from steadystate.kinetics.mass_action import MassAction
-from steadystate.kinetics.recognition import mass_action
-from steadystate.solving.log_balances import Balancer
-from steadystate.solving.paper import PaperMapping
-from steadystate.solving.square_lu import bare_lu
+from steadystate.kinetics.mass_action.network import MassAction
+from steadystate.kinetics.mass_action.recognition import mass_action
+from steadystate.numerics.square_lu import bare_lu
+from steadystate.solving.log_scale.balances import Balancer
+from steadystate.solving.log_scale.paper import PaperMapping
 
 STEPS = 10
 

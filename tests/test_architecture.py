@@ -1,4 +1,4 @@
-"""Imports point one way."""
+"""Imports point one way, in every folder at any depth, and for type checking too."""
 
 import ast
 
@@ -8,45 +8,66 @@ from helpers import ROOT
 import steadystate
 
 SOURCE = ROOT / "src" / "steadystate"
-BASICS = {"arrays", "errors", "options", "threads", "version"}
+BASICS = {"arrays", "errors", "options", "released", "threads", "version"}
 MAY_IMPORT = {
     "engines": set(),
-    "network": set(),
-    "kinetics": {"network"},
+    "numerics": set(),
+    "storage": set(),
+    "network": {"numerics"},
     "readers": {"network"},
-    "solving": {"engines", "kinetics", "network"},
-    "writers": {"kinetics", "network"},
-    "api": {"network", "readers", "solving"},
-    "studies": {"api", "kinetics", "network", "readers", "solving", "writers"},
-    "cli": {"api", "studies", "writers"},
-}
+    "kinetics": {"network", "numerics"},
+    "verification": {"kinetics", "network", "numerics"},
+    "results": {"network"},
+    "solving": {"engines", "kinetics", "network", "numerics", "results", "verification"},
+    "api": {"network", "readers", "results", "solving"},
+    "analysis": {"api", "kinetics", "network", "numerics", "results", "solving", "verification"},
+    "execution": {"readers", "storage"},
+    "writers": {"network", "results", "storage"},
+    "batches": {"analysis", "api", "execution", "readers", "results", "solving", "storage", "writers"},
+    "cli": {"analysis", "api", "batches", "results", "storage", "writers"},
+} | dict.fromkeys(BASICS, frozenset())
 HOMES = {
     "libsbml": {"readers", "writers"},
     "cobra": {"readers"},
+    "casadi": {"kinetics", "solving"},
     "click": {"cli"},
     "rich": {"cli"},
     "matplotlib": {"writers"},
 }
+MODULES = [path.relative_to(SOURCE) for path in sorted(SOURCE.rglob("*.py"))]
 
 
-def imports(node):
-    """What a module imports when it runs. Imports for annotations alone do not count."""
-    if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
-        return
-    if isinstance(node, ast.Import | ast.ImportFrom):
-        yield from (f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".") for alias in node.names)
-    for child in ast.iter_child_nodes(node):
-        yield from imports(child)
+def imports(text):
+    """The dotted name of everything that a module imports, wherever the statement stands."""
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "a relative import would escape this test"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
+def forbidden(layer, text):
+    return [
+        ".".join([package, *inner])
+        for package, *inner in imports(text)
+        if layer not in HOMES.get(package, {layer})
+        or (package == "steadystate" and inner[0] not in MAY_IMPORT[layer] | BASICS | {layer})
+    ]
+
+
+@pytest.mark.parametrize(
+    "layer", sorted({path.parts[0].removesuffix(".py") for path in MODULES} - {"__init__", "__main__"})
+)
 def test_layers(layer):
-    paths = [*SOURCE.glob(f"{layer}/*.py"), *SOURCE.glob(f"{layer}.py")]
-    assert paths
-    for path in paths:
-        for package, *inner in imports(ast.parse(path.read_text(encoding="utf-8"))):
-            assert layer in HOMES.get(package, {layer}), path
-            assert package != "steadystate" or inner[0] in MAY_IMPORT[layer] | BASICS | {layer}, path
+    paths = [path for path in MODULES if path.parts[0].removesuffix(".py") == layer]
+    found = {str(path): forbidden(layer, (SOURCE / path).read_text(encoding="utf-8")) for path in paths}
+    assert {path: names for path, names in found.items() if names} == {}
+
+
+def test_an_import_for_type_checking_counts():
+    text = "if TYPE_CHECKING:\n    from steadystate.solving.solver import Solver\n    import casadi"
+    assert forbidden("writers", text) == ["steadystate.solving.solver.Solver", "casadi"]
 
 
 def test_the_public_names():

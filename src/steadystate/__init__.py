@@ -6,20 +6,23 @@ The public names load on first use, so that the command line starts without any 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from steadystate import released
 from steadystate.errors import InputError, OutputError, SteadyStateError, UnsupportedError
 from steadystate.options import Options
 from steadystate.version import __version__
 
 if TYPE_CHECKING:
     from steadystate import engines
+    from steadystate.analysis.inspection import inspect
+    from steadystate.analysis.scan import scan
     from steadystate.api import load, solve
+    from steadystate.batches.batch import batch
+    from steadystate.batches.comparison import compare
     from steadystate.engines import find_zero
     from steadystate.network.model import Model
-    from steadystate.solving.result import Result
-    from steadystate.studies.batch import batch
-    from steadystate.studies.comparison import compare
-    from steadystate.studies.inspection import Inspection, inspect
-    from steadystate.studies.scan import Scan, scan
+    from steadystate.results.inspection import Inspection
+    from steadystate.results.scan import Scan
+    from steadystate.results.steady import Result
     from steadystate.writers.formats import write
 
 __all__ = [
@@ -44,17 +47,19 @@ __all__ = [
     "write",
 ]
 
+released.find_moved_modules()
+
 _HOMES = {
-    "Inspection": "studies.inspection",
+    "Inspection": "results.inspection",
     "Model": "network.model",
-    "Result": "solving.result",
-    "Scan": "studies.scan",
-    "batch": "studies.batch",
-    "compare": "studies.comparison",
+    "Result": "results.steady",
+    "Scan": "results.scan",
+    "batch": "batches.batch",
+    "compare": "batches.comparison",
     "find_zero": "engines",
-    "inspect": "studies.inspection",
+    "inspect": "analysis.inspection",
     "load": "api",
-    "scan": "studies.scan",
+    "scan": "analysis.scan",
     "solve": "api",
     "write": "writers.formats",
 }

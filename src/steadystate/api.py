@@ -9,14 +9,13 @@ from steadystate.network.edits import Table
 from steadystate.network.model import Model
 from steadystate.network.scope import deep_formulas
 from steadystate.options import Options
-from steadystate.readers.cobra_models import from_cobra
+from steadystate.readers.cobra.models import from_cobra
 from steadystate.readers.examples import read_model_file
 from steadystate.readers.files import File, read_file
 from steadystate.readers.models import parse_model
-from steadystate.readers.tables import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
-from steadystate.solving.monitor import Step
+from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
+from steadystate.results.steady import Result, Step
 from steadystate.solving.preparation import Problem, prepare
-from steadystate.solving.result import Result
 from steadystate.solving.solver import Solver
 
 ModelSource: TypeAlias = Any  # A Model, a path, "example:NAME" or a cobra.Model.

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from steadystate.errors import InputError
+from steadystate.released import with_later_fields
 
 METHOD_NAMES = ("lmtr", "lmls", "lm-yf", "lm-fy", "levmar")
 SUBNETWORKS = ("consistent", "internal")
 STRATEGIES = ("auto", "integration", "continuation")
 
 
+@with_later_fields
 @dataclass(frozen=True)
 class Options:
     """The options of `steadystate solve` that are not files; docs/commands.md describes each."""

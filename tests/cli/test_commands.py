@@ -183,7 +183,7 @@ def test_an_unwritable_folder(tmp_path):
     """Root may write anywhere, so the command gives that up once it has loaded."""
     (tmp_path / "locked").mkdir(0o555)
     script = (
-        "import difflib, locale, os, steadystate.cli, steadystate.studies.batch;"
+        "import difflib, locale, os, steadystate.cli, steadystate.batches.batch;"
         "os.geteuid() or os.setuid(65534); steadystate.cli.run()"
     )
     for arguments in ["solve", "m.xml", "-o", "locked/r.csv"], ["batch", "m.xml", "-o", "locked"]:

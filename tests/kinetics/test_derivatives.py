@@ -5,12 +5,12 @@ import pytest
 from helpers import as_model, finite_differences, random_network
 
 import steadystate
-from steadystate.kinetics.rate_equations import RateEquations
-from steadystate.kinetics.recognition import mass_action
-from steadystate.solving.log_balances import Balancer
-from steadystate.solving.paper import PaperMapping
-from steadystate.solving.scaled_balances import ScaledBalances
-from steadystate.solving.square_lu import SquareStep
+from steadystate.kinetics.general.system import RateEquations
+from steadystate.kinetics.mass_action.recognition import mass_action
+from steadystate.numerics.square_lu import SquareStep
+from steadystate.solving.dynamics.balances import ScaledBalances
+from steadystate.solving.log_scale.balances import Balancer
+from steadystate.solving.log_scale.paper import PaperMapping
 
 
 @pytest.fixture(params=range(6))

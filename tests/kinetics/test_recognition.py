@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import steadystate
-from steadystate.kinetics.recognition import mass_action
+from steadystate.kinetics.mass_action.recognition import mass_action
 
 SPECIES = (
     "compartment c = 2; species A = 1 in c; species B = 2 in c; species E = 3 in c; species X = 5 in c boundary; p = 7"

@@ -6,7 +6,7 @@ import pytest
 
 from steadystate import InputError
 from steadystate.readers.files import File
-from steadystate.readers.tables import INITIAL, RATE_CONSTANTS, parse_table
+from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, parse_table
 
 CLEAN = "reaction,kf,kr\nR1,1.5,0.002\nR2,1200,0\n"
 

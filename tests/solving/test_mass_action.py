@@ -6,7 +6,7 @@ from helpers import as_model, in_order, integrated, random_network
 
 import steadystate
 from steadystate.engines import METHODS
-from steadystate.solving import log_balances
+from steadystate.solving.log_scale import balances as log_balances
 
 both_routes = pytest.mark.parametrize("strategy", ["integration", "continuation"])
 

@@ -9,7 +9,7 @@ from sbml_text import sbml
 
 import steadystate
 from steadystate import OutputError
-from steadystate.writers import atomic
+from steadystate.storage import atomic
 from steadystate.writers.formats import render
 
 HOSTILE = ["=1+1", "@SUM(A1)", "-2+3", "x;=1+1", "[bold]a[/bold]", "<script>alert(1)</script>"]

@@ -9,7 +9,7 @@ import click
 
 from steadystate.cli import console, options
 from steadystate.cli.folders import warn_of_placeholders, watched
-from steadystate.writers.atomic import check_writable, prepare_folder
+from steadystate.storage.atomic import check_writable, prepare_folder
 from steadystate.writers.formats import FORMATS
 
 
@@ -43,7 +43,7 @@ def batch(paths: Sequence[str], output: str, report: str | None, **settings: Any
 
     NAME.rates.csv and NAME.initial.csv beside a model are used for it. A rerun skips what is up to date.
     """
-    from steadystate.studies import batch as study
+    from steadystate.batches import batch as study
 
     if report:
         prepare_folder(Path(output))

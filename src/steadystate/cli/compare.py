@@ -22,7 +22,7 @@ def compare(paths: Sequence[str], output: str, methods: str | None, **settings: 
 
     A method that finds no steady state is a finding. The exit status is 1 only if some run could not be made.
     """
-    from steadystate.studies import comparison
+    from steadystate.batches import comparison
 
     chosen = [name.strip().lower() for name in methods.split(",")] if methods else comparison.METHODS
     with watched(lambda row: "stop" not in row) as watch:

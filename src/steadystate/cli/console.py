@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from steadystate.errors import OutputError
-from steadystate.writers.atomic import write_file
+from steadystate.storage.atomic import write_file
 from steadystate.writers.text import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from steadystate.cli import console, options
-from steadystate.writers.atomic import write_file
+from steadystate.storage.atomic import write_file
 from steadystate.writers.formats import format_of, inspection_record
 from steadystate.writers.text import strict_json
 
@@ -20,8 +20,8 @@ from steadystate.writers.text import strict_json
 @console.verbosity_options
 def inspect(model: str, output: str | None, format: str | None, export: str | None, **settings: Any) -> None:
     """Show a model's size, rank and conservation laws, and what is left out."""
+    from steadystate.analysis import inspection
     from steadystate.cli.tables import inspection_table
-    from steadystate.studies import inspection
     from steadystate.writers.matrices import render_matrices
 
     options.check_outputs([output, export], model, settings)

@@ -10,7 +10,7 @@ import click
 from steadystate.cli.console import Command
 from steadystate.errors import InputError
 from steadystate.options import METHOD_NAMES, STRATEGIES, SUBNETWORKS, Options
-from steadystate.writers.atomic import check_writable
+from steadystate.storage.atomic import check_writable
 from steadystate.writers.formats import FORMATS, format_of
 
 _DEFAULTS = Options()

@@ -9,10 +9,10 @@ import click
 
 from steadystate.cli import console, options
 from steadystate.errors import InputError
-from steadystate.writers.atomic import write_file
+from steadystate.storage.atomic import write_file
 
 if TYPE_CHECKING:
-    from steadystate.studies.scan import ScanPoint
+    from steadystate.results.scan import ScanPoint
 
 MAX_POINTS = 100_000
 
@@ -59,7 +59,7 @@ def scan(
     **settings: Any,
 ) -> None:
     """Follow the steady state along a parameter, a rate constant or an initial value."""
-    from steadystate.studies import scan as study
+    from steadystate.analysis import scan as study
     from steadystate.writers import scans
 
     name, values = _range(vary, log)

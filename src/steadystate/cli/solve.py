@@ -9,8 +9,7 @@ from steadystate.cli import console, options
 from steadystate.writers.formats import format_of, render, render_trace
 
 if TYPE_CHECKING:
-    from steadystate.solving.monitor import Step
-    from steadystate.solving.result import Result
+    from steadystate.results.steady import Result, Step
 
 
 @click.command()

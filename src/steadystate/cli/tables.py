@@ -16,9 +16,9 @@ from steadystate.writers.text import printable
 from steadystate.writers.wording import STABILITY, law_text
 
 if TYPE_CHECKING:
-    from steadystate.solving.result import Result, SpeciesValue
-    from steadystate.studies.inspection import Inspection
-    from steadystate.studies.scan import Scan
+    from steadystate.results.inspection import Inspection
+    from steadystate.results.scan import Scan
+    from steadystate.results.steady import Result, SpeciesValue
 
 
 def _table(columns: Sequence[str], rows: Iterable[Sequence[object]], numbers: int = 0) -> Table | None:

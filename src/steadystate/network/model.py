@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from steadystate.arrays import Matrix, Vector
 from steadystate.network.expression import Expression
+from steadystate.released import with_later_fields
 
 
+@with_later_fields
 @dataclass(frozen=True, slots=True)
 class Species:
     id: str
@@ -20,6 +22,7 @@ class Species:
     conversion_factor: str | None = None
 
 
+@with_later_fields
 @dataclass(frozen=True, slots=True)
 class Reaction:
     id: str
@@ -29,6 +32,19 @@ class Reaction:
     law: Expression | None = None  # In amount per time.
     biomass: bool = False  # Marked as such by the file.
     fast: bool = False
+
+
+@dataclass(frozen=True)
+class Event:
+    """It is triggered when `trigger` turns from false to true, and carried out `delay` later."""
+
+    trigger: Expression
+    assignments: Mapping[str, Expression]
+    delay: Expression = 0.0
+    priority: Expression | None = None
+    initially_true: bool = True  # The trigger's value just before time 0.
+    persistent: bool = True  # Whether it is still carried out if the trigger has turned false meanwhile.
+    values_from_trigger_time: bool = True
 
 
 class Totals(NamedTuple):
@@ -44,6 +60,7 @@ class LeftOut(NamedTuple):
     reason: str
 
 
+@with_later_fields
 @dataclass(frozen=True)
 class Source:
     name: str = ""
@@ -52,6 +69,7 @@ class Source:
     includes: tuple[str, ...] = ()  # Other files that submodels came from.
 
 
+@with_later_fields
 @dataclass(frozen=True, repr=False)
 class Model:
     """Species, reactions and rules by identifier. A local parameter is the parameter `REACTION.ID`."""
@@ -76,6 +94,9 @@ class Model:
     left_out: tuple[LeftOut, ...] = ()
     warnings: tuple[str, ...] = ()
     source: Source = Source()
+    event_rules: Mapping[str, Event] = field(default_factory=dict)  # The mathematics of `events`.
+    algebraic_equations: tuple[Expression, ...] = ()  # That of `algebraic_rules`: each is zero at all times.
+    not_constant: frozenset[str] = frozenset()  # What an algebraic rule may determine.
 
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from steadystate.arrays import Vector, from_rows
-from steadystate.network.elimination import Row, combine, lowest_terms, null_space
+from steadystate.numerics.elimination import Row, combine, lowest_terms, null_space
 
 _SMALL = 200  # The most species in a law that simple additions are tried on.
 

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from steadystate.arrays import Vector, largest
-from steadystate.network.elimination import Row, eliminate
 from steadystate.network.stoichiometry import Stoichiometry
+from steadystate.numerics.elimination import Row, eliminate
 
 _GAP = 5.0  # A sum of rows is a pool if its turnover is this many e-folds below that of its members.
 _FRESH = 1.0  # Pools stay valid while no rate or amount moves by more e-folds than this.

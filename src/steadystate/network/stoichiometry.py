@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from steadystate.arrays import Matrix, Vector, from_rows
-from steadystate.network.elimination import Row, null_space
 from steadystate.network.moieties import moieties
+from steadystate.numerics.elimination import Row, null_space
 
 Rational: TypeAlias = int | Fraction
 

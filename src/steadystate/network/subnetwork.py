@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from steadystate.errors import InputError
-from steadystate.network.elimination import eliminate
 from steadystate.network.model import LeftOut, Model, Reaction
 from steadystate.network.stoichiometry import Rational, Stoichiometry, rational
+from steadystate.numerics.elimination import eliminate
 
 _PRIME = 2**127 - 1
 _BIOMASS = re.compile("biomass", re.IGNORECASE)

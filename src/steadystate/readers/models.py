@@ -8,7 +8,7 @@ from pathlib import Path
 
 from steadystate.errors import InputError
 from steadystate.network.model import Model
-from steadystate.readers import cobra_models
+from steadystate.readers.cobra import models as cobra_models
 from steadystate.readers.files import File, unpack
 from steadystate.readers.text import decode, refuse_impostors
 
@@ -24,14 +24,14 @@ def parse_model(file: File) -> Model:
 
 def _parse(data: bytes, name: str, warnings: list[str]) -> Model:
     if data.startswith(b"MATLAB"):
-        from steadystate.readers.matlab import read_matlab
+        from steadystate.readers.cobra.matlab import read_matlab
 
         return read_matlab(data, name)
     text = decode(data, name, warnings)
     refuse_impostors(text, name)
     start = text.lstrip()[:1]
     if start == "<":
-        from steadystate.readers.sbml import read_sbml
+        from steadystate.readers.sbml.model import read_sbml
 
         return read_sbml(text, name, Path(name).parent if os.path.isfile(name) else None)
     if start == "{":

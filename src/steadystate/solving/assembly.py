@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 from steadystate.errors import some
 from steadystate.network.model import Model, Species
-from steadystate.solving.evidence import Finding
-from steadystate.solving.monitor import Monitor
-from steadystate.solving.preparation import Problem
-from steadystate.solving.result import (
+from steadystate.results.steady import (
     ReactionValue,
     Result,
     SolverSummary,
     SpeciesValue,
     VariableValue,
 )
+from steadystate.solving.monitor import Monitor
+from steadystate.solving.preparation import Problem
 from steadystate.solving.state import State
+from steadystate.verification.evidence import Finding
 
 
 def assemble(problem: Problem, finding: Finding, state: State, monitor: Monitor, stop: str | None = None) -> Result:

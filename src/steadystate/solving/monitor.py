@@ -2,22 +2,9 @@
 
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 from steadystate.options import Options
-
-
-class Step(NamedTuple):
-    """One line of the history."""
-
-    iteration: int
-    phase: str  # "integration", "continuation", "newton", or the name of an engine.
-    position: float | None  # The time, or how far the continuation is from 0 to 1.
-    norm_h: float
-    norm_g: float | None = None
-    mu: float | None = None
-    lam: float | None = None
-    reference: float | None = None  # D
+from steadystate.results.steady import Step
 
 
 class LimitReached(Exception):

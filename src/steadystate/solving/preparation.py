@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from steadystate.errors import some
-from steadystate.kinetics.recognition import written_structure
+from steadystate.kinetics.mass_action.recognition import written_structure
 from steadystate.network import edits
 from steadystate.network.edits import Table
 from steadystate.network.model import Model

@@ -9,20 +9,21 @@ import numpy as np
 
 from steadystate.arrays import Vector
 from steadystate.errors import UnsupportedError
-from steadystate.kinetics.mass_action import MassAction, Structure
-from steadystate.kinetics.recognition import mass_action, with_written_laws
+from steadystate.kinetics.mass_action.network import MassAction, Structure
+from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.scope import deep_formulas
 from steadystate.network.support import supported
+from steadystate.network.written_laws import with_written_laws
+from steadystate.results.steady import Result, Step
 from steadystate.solving.assembly import assemble
-from steadystate.solving.monitor import Monitor, Step
+from steadystate.solving.monitor import Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.result import Result
 from steadystate.solving.state import general_state, mass_action_state
 
 if TYPE_CHECKING:
-    from steadystate.kinetics.reversible import Core
-    from steadystate.solving.dynamics import Dynamics
-    from steadystate.solving.log_balances import Balancer
+    from steadystate.kinetics.mass_action.reversible import Core
+    from steadystate.solving.dynamics.route import Dynamics
+    from steadystate.solving.log_scale.balances import Balancer
 
 INTEGRATION_LIMIT = 200  # The most species of a reversible mass-action network that are integrated by default.
 _NOT_FOLLOWED = "The dynamics were not followed: if there are several steady states, they may lead to another."
@@ -70,7 +71,7 @@ class Solver:
         return network
 
     def _reversible(self, problem: Problem) -> "tuple[MassAction, Core] | None":
-        from steadystate.kinetics.reversible import reversible_core
+        from steadystate.kinetics.mass_action.reversible import reversible_core
 
         network = self._mass_action(problem)
         core = reversible_core(network) if network and len(network.initial) else None
@@ -85,7 +86,7 @@ class Solver:
         guess: Vector | None,
         guessed_by: str = "continuation",
     ) -> Result:
-        from steadystate.solving.log_scale import LogScale
+        from steadystate.solving.log_scale.route import LogScale
 
         route = LogScale(network, core, monitor, self._balancer if guess is not None else None)
         self._balancer = route.balancer
@@ -115,7 +116,7 @@ class Solver:
         return assemble(problem, finding, state, monitor)
 
     def _as_published(self, problem: Problem, monitor: Monitor) -> Result:
-        from steadystate.solving.paper import solve_as_published
+        from steadystate.solving.log_scale.paper import solve_as_published
 
         network = self._mass_action(problem)
         if network is None or not len(network.initial):
@@ -130,7 +131,7 @@ def _arbitrary(problem: Problem) -> bool:
 
 
 def compile_dynamics(problem: Problem, varied: str | None = None) -> "Dynamics":
-    from steadystate.kinetics.rate_equations import RateEquations
-    from steadystate.solving.dynamics import Dynamics
+    from steadystate.kinetics.general.system import RateEquations
+    from steadystate.solving.dynamics.route import Dynamics
 
     return Dynamics(RateEquations(with_written_laws(problem.model), varied))

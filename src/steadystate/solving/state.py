@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from steadystate.arrays import Vector
-from steadystate.kinetics.mass_action import MassAction
-from steadystate.kinetics.recognition import with_written_laws
+from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.network.model import Model
 from steadystate.network.scope import InitialScope, RunningScope
 from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
-from steadystate.solving.result import (
+from steadystate.network.written_laws import with_written_laws
+from steadystate.results.steady import (
     ConservationLaw,
 )
 
 if TYPE_CHECKING:
-    from steadystate.kinetics.rate_equations import RateEquations
+    from steadystate.kinetics.general.system import RateEquations
 
 
 class State(NamedTuple):

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from steadystate.errors import InputError, OutputError
-from steadystate.writers.atomic import write_file
+from steadystate.storage.atomic import write_file
 from steadystate.writers.text import delimited, strict_json
 
 if TYPE_CHECKING:
-    from steadystate.solving.result import Result
-    from steadystate.studies.inspection import Inspection
+    from steadystate.results.inspection import Inspection
+    from steadystate.results.steady import Result
 
 FORMAT_VERSION = 1
 FORMATS = ("csv", "tsv", "json")

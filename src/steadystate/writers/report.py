@@ -7,7 +7,7 @@ from steadystate.writers.page import PageTable, Verdict, page
 from steadystate.writers.wording import STABILITY, law_text
 
 if TYPE_CHECKING:
-    from steadystate.solving.result import Result
+    from steadystate.results.steady import Result
 
 _REACHED_BY = {
     "integration": "the state that the initial values lead to",

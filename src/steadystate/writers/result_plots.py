@@ -11,7 +11,7 @@ from steadystate.arrays import Vector
 from steadystate.writers.figures import COLOURS, figure, label, saved
 
 if TYPE_CHECKING:
-    from steadystate.solving.result import Result
+    from steadystate.results.steady import Result
 
 _SIZE = 5.2, 3.4
 _BARS = 15

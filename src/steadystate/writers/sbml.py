@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import libsbml
 
-from steadystate.kinetics.recognition import with_written_laws
 from steadystate.network.model import Model
 from steadystate.network.scope import InitialScope, deep_formulas
+from steadystate.network.written_laws import with_written_laws
 from steadystate.writers.sbml_network import network_document, set_mass_action
 from steadystate.writers.text import printable
 
 if TYPE_CHECKING:
-    from steadystate.solving.result import Result
+    from steadystate.results.steady import Result
 
 
 def steady_sbml(result: "Result") -> str:

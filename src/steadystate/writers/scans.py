@@ -9,7 +9,7 @@ from steadystate.writers.formats import FORMAT_VERSION
 from steadystate.writers.text import delimited, strict_json
 
 if TYPE_CHECKING:
-    from steadystate.studies.scan import Scan, ScanPoint
+    from steadystate.results.scan import Scan, ScanPoint
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_CURVES = 8

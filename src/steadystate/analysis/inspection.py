@@ -1,0 +1,66 @@
+"""A model's structure, without solving it."""
+
+from typing import Any
+
+import numpy as np
+
+from steadystate import api
+from steadystate.errors import InputError
+from steadystate.kinetics.mass_action.recognition import mass_action, written_structure
+from steadystate.network.feasibility import conserves_mass
+from steadystate.network.scope import InitialScope, deep_formulas
+from steadystate.network.support import obstacles
+from steadystate.network.written_laws import with_written_laws
+from steadystate.options import Options
+from steadystate.results.inspection import Inspection
+from steadystate.solving.state import named_laws
+
+
+def inspect(
+    model: api.ModelSource, *, rate_constants: api.TableSource = None, initial: api.TableSource = None, **options: Any
+) -> Inspection:
+    """Sizes, rank, conservation laws and matrices of the network that `solve` would work on."""
+    problem = api.problem(model, Options(**options), rate_constants, initial)
+    model = problem.model
+    unsupported = obstacles(model, problem.options)
+    with deep_formulas():
+        network = None if unsupported else mass_action(model)
+        structure = network.structure if network else written_structure(model)
+        scope, reacting = InitialScope(with_written_laws(model)), model.reacting()
+        factors = np.array([scope.conversion_factor(species) for species in reacting])
+        volumes = np.array([scope.volume(species) for species in reacting]) / factors
+        concentrations = np.array([scope.concentration(species) for species in reacting])
+    if not np.isfinite(volumes * concentrations).all():
+        raise InputError("An initial value or a compartment size is not a finite number.")
+    stoichiometry = structure.stoichiometry
+    laws = named_laws(stoichiometry, structure.species, volumes * concentrations, factors.tolist())
+    with np.errstate(all="ignore"):
+        matrices = {
+            "F": structure.F,
+            "R": structure.R,
+            "N_bar": structure.N[stoichiometry.independent],
+            "L": (stoichiometry.law_matrix(stoichiometry.moieties) * volumes).tocsr(),
+            "l0": np.array([law.total for law in laws]),
+            "x0": np.log(concentrations),
+            "volumes": volumes,
+            "species": structure.species,
+            "reactions": structure.reactions,
+            "kinetics": problem.kinetics,
+        }
+    if network and problem.kinetics != "placeholder":
+        matrices["kin"] = network.ln_k
+    return Inspection(
+        species=len(model.species),
+        reacting_species=len(reacting),
+        reactions=len(model.reactions),
+        rate_rules=len(model.rate_rules),
+        rank=stoichiometry.rank,
+        mass_action=network is not None,
+        conserves_mass=conserves_mass(stoichiometry),
+        conservation_laws=laws,
+        left_out=model.left_out,
+        unsupported=tuple(unsupported),
+        warnings=model.warnings,
+        provenance=problem.provenance,
+        matrices=matrices,
+    )

@@ -1,0 +1,1 @@
+"""The commands that fill a folder: they join an analysis to workers and writers."""

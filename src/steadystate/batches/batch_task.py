@@ -1,0 +1,112 @@
+"""What a worker does with one model of a batch."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from steadystate import api
+from steadystate.execution.tasks import Output
+from steadystate.options import Options
+from steadystate.readers.files import File
+from steadystate.results.steady import Result
+from steadystate.solving.preparation import reduced
+from steadystate.solving.solver import Solver
+from steadystate.writers.formats import render
+from steadystate.writers.text import delimited
+
+QUANTILES = {"min": 0.0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1.0}
+
+
+def solve_model(
+    files: Mapping[str, File], name: str, format: str, seeds: Sequence[int] | None, options: Mapping[str, Any]
+) -> Output:
+    start, settings, solver = time.perf_counter(), Options(**options), Solver()
+    model = reduced(api.load(files["model"]), settings)
+
+    def solve(seed: int) -> Result:
+        return solver.solve(
+            api.problem(model, replace(settings, seed=seed), files.get("rate_constants"), files.get("initial"))
+        )
+
+    result = solve(seeds[0] if seeds else settings.seed)
+    if seeds and result.kinetics == "placeholder":
+        ensemble = _Ensemble()
+        for k, seed in enumerate(seeds):
+            ensemble.add(seed, solve(seed) if k else result)
+        row, written = ensemble.row(), ensemble.files(name, format)
+    else:
+        row, written = summary_row(result), {f"{name}.{format}": render(result, format)} if result.converged else {}
+    row |= {"seconds": round(time.perf_counter() - start, 4), "result": f"{name}.{format}" if written else None}
+    encoded = {file: text.encode(errors="backslashreplace") for file, text in written.items()}
+    return Output(row, encoded, reusable=row["status"] == "converged" and not model.source.includes)
+
+
+def summary_row(result: Result) -> dict[str, Any]:
+    return {
+        "status": result.status,
+        "cause": None if result.converged else result.message,
+        "species": len(result.species),
+        "reactions": len(result.reactions),
+        "rank": result.rank,
+        "imbalance": result.imbalance,
+        "drift": result.drift,
+        "stable": result.stable,
+        "iterations": result.solver.iterations,
+        "kinetics": result.kinetics,
+        "warnings": " ".join(result.warnings),
+    }
+
+
+class _Ensemble:
+    """Keeps the first steady state whole, and only the concentrations of the others."""
+
+    def __init__(self) -> None:
+        self._first: Result | None = None
+        self._rows: dict[int, dict[str, Any]] = {}
+        self._logarithms: dict[int, Any] = {}
+
+    def add(self, seed: int, result: Result) -> None:
+        self._rows[seed] = summary_row(result)
+        if result.converged:
+            self._first = self._first or result
+            self._logarithms[seed] = np.array(
+                [-math.inf if s.ln_concentration is None else s.ln_concentration for s in result.species]
+            )
+
+    def row(self) -> dict[str, Any]:
+        rows = list(self._rows.values())
+        failed = [(seed, row) for seed, row in self._rows.items() if row["status"] != "converged"]
+        stabilities = {row["stable"] for row in rows}
+        return {
+            **rows[0],
+            **(
+                {"status": failed[0][1]["status"], "cause": f"Seed {failed[0][0]}: {failed[0][1]['cause']}"}
+                if failed
+                else {}
+            ),
+            **{measure: max(row[measure] for row in rows) for measure in ("imbalance", "drift")},
+            "stable": stabilities.pop() if len(stabilities) == 1 else None,
+            "iterations": sum(row["iterations"] for row in rows),
+            "seeds": len(rows),
+            "seeds_solved": len(self._logarithms),
+        }
+
+    def files(self, name: str, format: str) -> dict[str, str]:
+        if self._first is None:
+            return {}
+        species = [item.id for item in self._first.species]
+        levels = np.quantile(np.exp(list(self._logarithms.values())), list(QUANTILES.values()), axis=0)
+        quantiles = {item: dict(zip(QUANTILES, column)) for item, column in zip(species, levels.T.tolist())}
+        columns = [f"ln:{item}" for item in species]
+        members = (
+            row
+            | {"seed": seed}
+            | (dict(zip(columns, self._logarithms[seed].tolist())) if seed in self._logarithms else {})
+            for seed, row in self._rows.items()
+        )
+        table = delimited(["seed", "status", "kinetics", "imbalance", "iterations", *columns], members)
+        return {f"{name}.{format}": render(self._first, format, quantiles), f"{name}.seeds.csv": table}

@@ -1,0 +1,1 @@
+"""Workers, clusters, the journal and discovery. No biology."""

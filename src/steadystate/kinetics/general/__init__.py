@@ -1,0 +1,1 @@
+"""Any rate law, compiled once by CasADi as a function of state and parameters."""

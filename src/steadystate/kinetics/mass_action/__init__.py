@@ -1,0 +1,1 @@
+"""Mass action in log scale, and its recognition in a model's laws."""

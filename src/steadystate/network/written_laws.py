@@ -1,0 +1,30 @@
+"""A table of mass-action constants as ordinary kinetic laws."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from steadystate.network.expression import Expression
+from steadystate.network.model import Model
+
+
+def with_written_laws(model: Model) -> Model:
+    """The model with its table of constants written out as laws, with the parameters REACTION.kf and REACTION.kr."""
+    if model.ln_constants is None:
+        return model
+
+    def factors(side: Mapping[str, Expression]) -> Iterator[Expression]:
+        for name, order in side.items():
+            species = model.species[name]
+            concentration = ("divide", name, species.compartment) if species.symbol_is_amount else name
+            yield concentration if order == 1 else ("power", concentration, order)
+
+    reactions, parameters = {}, dict(model.parameters)
+    for name, reaction in model.reactions.items():
+        with np.errstate(over="ignore"):
+            parameters[f"{name}.kf"], parameters[f"{name}.kr"] = np.exp(model.ln_constants[name]).tolist()
+        forward = ("times", f"{name}.kf", *factors(reaction.reactants))
+        reverse = ("times", f"{name}.kr", *factors(reaction.products))
+        reactions[name] = replace(reaction, law=("minus", forward, reverse))
+    return replace(model, reactions=reactions, parameters=parameters, ln_constants=None)

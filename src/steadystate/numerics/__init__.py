@@ -1,0 +1,1 @@
+"""Exact elimination, sparse factorisations, eigenvalues and path following. No biology."""

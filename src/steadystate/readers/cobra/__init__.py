@@ -1,0 +1,1 @@
+"""COBRA JSON, YAML and MATLAB files, and `cobra.Model`, to a plain model."""

@@ -1,0 +1,1 @@
+"""SBML of any level to a plain model."""

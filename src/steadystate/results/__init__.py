@@ -1,0 +1,1 @@
+"""Every frozen result. Writers import these, and nothing above them."""

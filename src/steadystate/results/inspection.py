@@ -1,0 +1,27 @@
+"""The frozen result of an inspection."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from steadystate.network.model import LeftOut
+from steadystate.released import with_later_fields
+from steadystate.results.steady import ConservationLaw
+
+
+@with_later_fields
+@dataclass(frozen=True)
+class Inspection:
+    species: int
+    reacting_species: int  # The rows of F and R: those that are neither held nor set by a rule.
+    reactions: int
+    rate_rules: int
+    rank: int
+    mass_action: bool
+    conserves_mass: bool
+    conservation_laws: tuple[ConservationLaw, ...] = field(repr=False)
+    left_out: tuple[LeftOut, ...] = field(repr=False)
+    unsupported: tuple[str, ...]  # What `solve` would refuse with the same options.
+    warnings: tuple[str, ...]
+    provenance: Mapping[str, Any] = field(repr=False)
+    matrices: Mapping[str, Any] = field(repr=False)  # F, R, N_bar, L, l0, x0, kin if mass action, and the names.

@@ -1,0 +1,1 @@
+"""The route for any model: follow it from its initial values."""

@@ -1,0 +1,1 @@
+"""The route for reversible mass action, in logarithms of concentrations."""

@@ -1,0 +1,112 @@
+"""The default residual of a reversible mass-action network: ln(production) − ln(consumption).
+
+There is one row for each species: its own balance, that of a pool, or a conservation law as the log ratio of its
+two sides. It has the zeros of the paper's h, but a bounded Jacobian, and it does not shrink when reactions stop.
+Log-sum-exp keeps it exact where concentrations are far below the range of a float.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from steadystate.arrays import Matrix, Vector, from_rows
+from steadystate.engines.linear import LinearStep, linear_step
+from steadystate.kinetics.mass_action.network import MassAction, Structure
+from steadystate.network.pools import Basis, Pools
+from steadystate.network.stoichiometry import ExactAmounts, real_law
+from steadystate.numerics.sparse_product import SparseProduct
+from steadystate.numerics.square_lu import Factors, SquareLU, SquareStep
+
+_LDL_LIMIT = 2500  # The most species for which the LM step factorises the augmented system.
+
+
+class LogBalances:
+    """The terms are the 2n rates, the m amounts, and the constant 1 that carries the totals."""
+
+    def __init__(self, network: MassAction, basis: Basis) -> None:
+        self.basis = basis
+        self._orders = network.structure.orders
+        self._ln_volumes = np.log(network.volumes)
+        m, n = network.structure.stoichiometry.shape
+        rows, terms, values = _entries(network, basis)
+        sides = 2 * rows + (values < 0)
+        order = np.argsort(sides, kind="stable")
+        self._sides, self._terms, self._ln_values = sides[order], terms[order], np.log(np.abs(values[order]))
+        self._starts = np.searchsorted(self._sides, np.arange(2 * m))
+        exponents = sparse.vstack([self._orders, sparse.eye_array(m + 1, m)], format="csr")
+        self._product = SparseProduct(rows[order], self._terms, exponents, m)
+        self._ln_terms = np.zeros(2 * n + m + 1)
+        self._signs = np.tile([1.0, -1.0], m)
+
+    def residual(self, x: Vector, ln_k: Vector) -> Vector:
+        """The derivatives below are those at the point last given here."""
+        self._ln_terms[: len(ln_k)] = ln_k + self._orders @ x
+        self._ln_terms[len(ln_k) : -1] = x + self._ln_volumes
+        ln_parts = self._ln_terms[self._terms] + self._ln_values
+        tops = np.maximum.reduceat(ln_parts, self._starts)
+        ln_parts -= tops[self._sides]
+        # Parts below e⁻⁶⁰ change no sum, and as subnormal numbers they would slow the factorisation.
+        self._parts = np.exp(np.maximum(ln_parts, -60.0))
+        self._sums = np.add.reduceat(self._parts, self._starts)
+        return tops[::2] - tops[1::2] + np.log(self._sums[::2] / self._sums[1::2])
+
+    def jacobian(self, _: Vector | None = None) -> Matrix:
+        self._shares = self._parts * (self._signs / self._sums)[self._sides]
+        return self._product.fill(self._shares)
+
+    def response(self, change: Vector) -> Vector:
+        """The derivative along a change of ln k. Call `jacobian` first."""
+        padded = np.concatenate([change, np.zeros(len(self._ln_terms) - len(change))])
+        return np.add.reduceat(self._shares * padded[self._terms], self._starts[::2])
+
+    def factorise(self) -> Factors:
+        return self.lu.factorise(self.jacobian())
+
+    @cached_property
+    def lu(self) -> SquareLU:
+        return SquareLU(self.jacobian())
+
+    @cached_property
+    def linear(self) -> LinearStep:
+        large = self._product.matrix.shape[0] > _LDL_LIMIT
+        return SquareStep(lambda: self.lu) if large else linear_step(self._product.matrix)
+
+
+def _entries(network: MassAction, basis: Basis) -> tuple[Matrix, Matrix, Vector]:
+    """Row, term and coefficient of every part of every equation."""
+    m, n = network.structure.stoichiometry.shape
+    amounts = ExactAmounts(network.initial * network.volumes)
+    own = network.structure.N.tocoo()
+    kept = ~np.isin(own.row, [*basis.pools, *basis.laws])
+    pools = from_rows(list(basis.pools.values()), n).tocoo()
+    laws = from_rows([real_law(law) | {m: -amounts.total(law)} for law in basis.laws.values()], m + 1).tocoo()
+    laws.eliminate_zeros()
+    rows = np.concatenate([own.row[kept], np.fromiter(basis.pools, np.intp)[pools.row]])
+    terms = np.concatenate([own.col[kept], pools.col]).astype(np.intp)
+    values = np.concatenate([own.data[kept], pools.data])
+    return (
+        np.concatenate([rows, rows, np.fromiter(basis.laws, np.intp)[laws.row]]),
+        np.concatenate([terms, terms + n, laws.col + 2 * n]),
+        np.concatenate([values, -values, laws.data]),
+    )
+
+
+def basis_at(network: MassAction, pools: Pools, x: Vector, ln_k: Vector) -> Basis:
+    ln_rates = (ln_k + network.structure.orders @ x).reshape(2, -1).max(axis=0, initial=-np.inf)
+    return pools.at(ln_rates, x + np.log(network.volumes))
+
+
+class Balancer:
+    """Keeps the residual of one structure, and builds it again only when the pools or the totals have changed."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self.pools = Pools(structure.stoichiometry)
+        self._last: tuple[LogBalances, Vector] | None = None
+
+    def at(self, network: MassAction, x: Vector, ln_k: Vector) -> LogBalances:
+        basis, given = basis_at(network, self.pools, x, ln_k), np.r_[network.initial, network.volumes]
+        if self._last is None or self._last[0].basis is not basis or not np.array_equal(self._last[1], given):
+            self._last = LogBalances(network, basis), given
+        return self._last[0]

@@ -1,0 +1,1 @@
+"""How bytes reach the disk without costing a user's file. No biology."""

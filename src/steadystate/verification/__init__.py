@@ -1,0 +1,1 @@
+"""The verdict on a point: balances, stability and diagnosis. Nothing here moves the point."""

@@ -1,0 +1,123 @@
+"""The check of a point against the model itself: every species, every pool and every conservation law.
+
+It starts again from the rates, and uses none of the residuals that the engines worked on.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from steadystate.arrays import EPSILON, Matrix, Vector, from_rows, largest, ratio
+from steadystate.kinetics.mass_action.network import MassAction
+from steadystate.network.pools import Basis, Pools
+from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
+from steadystate.verification.diagnosis import Diagnosis
+from steadystate.verification.evidence import Evidence
+
+if TYPE_CHECKING:
+    from steadystate.kinetics.general.system import RateEquations
+
+
+def verify_mass_action(network: MassAction, pools: Pools, x: Vector, distance: float | None) -> Evidence:
+    """In log scale throughout, so that it holds where concentrations underflow."""
+    structure = network.structure
+    n = len(structure.reactions)
+    with np.errstate(all="ignore"):
+        ln_rates, ln_amounts = network.ln_rates(x), x + np.log(network.volumes)
+        forward, reverse = ln_rates[:n], ln_rates[n:]
+        basis = pools.at(np.maximum(forward, reverse), ln_amounts)
+
+        def imbalances(balances: Matrix) -> Vector:
+            made = np.logaddexp(_ln_sums(balances, forward), _ln_sums(-balances, reverse))
+            used = np.logaddexp(_ln_sums(-balances, forward), _ln_sums(balances, reverse))
+            return np.where((made == -np.inf) & (used == -np.inf), 0.0, np.tanh(np.abs(made - used) / 2))
+
+        laws, totals = _laws(structure.stoichiometry, basis, network.initial * network.volumes)
+        L = from_rows(laws, len(x))
+        above, below = _ln_sums(L, ln_amounts), _ln_sums(-L, ln_amounts)
+        size = np.logaddexp(above, below)
+        excess = np.exp(above - size) - np.exp(below - size) - np.sign(totals) * np.exp(np.log(np.abs(totals)) - size)
+        drifts = np.where((size == -np.inf) & (totals == 0), 0.0, np.abs(excess))
+        species = imbalances(structure.N)
+        pooled = imbalances(from_rows(list(basis.pools.values()), n))
+
+    def diagnosis() -> Diagnosis:
+        names = [*structure.reactions, *(f"{name} (in reverse)" for name in structure.reactions)]
+        return Diagnosis(structure.species, names, np.repeat([1.0, -1.0], n), ln_rates)
+
+    def both_ways(balance: Mapping[int, float]) -> Mapping[int, float]:
+        return {j + shift: value for j, value in balance.items() for shift in (0, n)}
+
+    explain = _explanation(structure.stoichiometry, basis, laws, (species, pooled, drifts), diagnosis, both_ways)
+    return Evidence(species, largest(pooled), largest(drifts), distance, explain)
+
+
+def verify_rates(equations: "RateEquations", y: Vector, start: Vector, distance: float | None) -> Evidence:
+    """For general laws, whose two directions are not separate, each process counts with its gross size."""
+    v, _, gross = equations.linearise(y)
+    with np.errstate(all="ignore"):
+        basis = equations.pools.at(np.log(gross), np.log(np.abs(y)))
+
+        def imbalances(balances: Matrix) -> Vector:
+            found = ratio(balances @ np.nan_to_num(v), abs(balances) @ np.nan_to_num(gross))
+            found[abs(balances) @ ~np.isfinite(gross) > 0] = np.inf
+            return found
+
+        laws, totals = _laws(equations.stoichiometry, basis, start)
+        L = from_rows(laws, len(y), dense=equations.dense)
+        excess, size = np.abs(L @ y - totals), abs(L) @ np.abs(y)
+        # The initial values are rounded, so a total that cancels to within that rounding counts as zero.
+        drifts = ratio(np.where((size == 0) & (excess <= 4 * EPSILON * (abs(L) @ np.abs(start))), 0.0, excess), size)
+        species = imbalances(equations.N)
+        pooled = imbalances(from_rows(list(basis.pools.values()), len(v), dense=equations.dense))
+    explain = _explanation(
+        equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y)
+    )
+    if not (np.isfinite(y).all() and equations.in_domain(y)):
+        undefined = " A rate is undefined there: it takes a fractional power of a negative number."
+        return Evidence(species, np.inf, largest(drifts), None, lambda: explain() + undefined)
+    return Evidence(species, largest(pooled), largest(drifts), distance, explain)
+
+
+def diagnose(equations: "RateEquations", y: Vector) -> Diagnosis:
+    v = equations.rates(y)
+    with np.errstate(divide="ignore"):
+        return Diagnosis(equations.variables, equations.processes, np.sign(v), np.log(np.abs(v)))
+
+
+def _ln_sums(matrix: Matrix, ln_values: Vector) -> Vector:
+    """For each row of a CSR matrix, ln Σ coefficient · value over its positive coefficients."""
+    sums = np.full(matrix.shape[0], -np.inf)
+    parts = np.where(matrix.data > 0, np.log(np.abs(matrix.data)) + ln_values[matrix.indices], -np.inf)
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    sums[filled] = np.logaddexp.reduceat(parts, matrix.indptr[filled])
+    return sums
+
+
+def _laws(stoichiometry: Stoichiometry, basis: Basis, start: Vector) -> tuple[list[dict[int, float]], Vector]:
+    """The laws as they came, and those in which the largest amounts cancel, with their totals."""
+    laws, amounts = [*stoichiometry.laws, *basis.laws.values()], ExactAmounts(start)
+    return [real_law(law) for law in laws], np.array([amounts.total(law) for law in laws])
+
+
+def _explanation(
+    stoichiometry: Stoichiometry,
+    basis: Basis,
+    laws: Sequence[Mapping[int, float]],
+    measures: tuple[Vector, Vector, Vector],
+    diagnosis: Callable[[], Diagnosis],
+    expand: Callable[[Mapping[int, float]], Mapping[int, float]] = lambda balance: balance,
+) -> Callable[[], str]:
+    def explain() -> str:
+        species, pooled, drifts = (np.nan_to_num(values, nan=1e300, posinf=1e300) for values in measures)
+        i, words = int(species.argmax()), diagnosis()
+        sentences = [words.species(i, species[i], expand(stoichiometry.real_row(stoichiometry.rows[i])))]
+        if largest(pooled) > 10 * species[i]:
+            pool = list(basis.pools)[pooled.argmax()]
+            sentences = [words.pool(basis.members(pool), pooled.max(), expand(basis.pools[pool]))]
+        if largest(drifts) > max(species[i], largest(pooled)):
+            sentences.append(words.law(laws[int(drifts.argmax())], drifts.max()))
+        return " ".join(sentences)
+
+    return explain

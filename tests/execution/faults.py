@@ -1,0 +1,24 @@
+"""Tasks that fail as native code does."""
+
+import ctypes
+import os
+import time
+from pathlib import Path
+
+from steadystate.execution.tasks import Output
+
+
+def misbehave(files, folder=None):
+    order = files["model"].data.decode()
+    if folder:
+        Path(folder, str(os.getpid())).touch()
+    if order == "crash":
+        ctypes.string_at(0)
+    if order == "hang":
+        ctypes.PyDLL(None).sleep(600)  # Holds the interpreter's lock.
+    if order == "wait":
+        while not Path(folder, "go").exists():
+            time.sleep(0.02)
+    if order == "raise":
+        raise ZeroDivisionError("oops")
+    return Output({"status": "converged", "pid": os.getpid(), "threads": os.environ["OPENBLAS_NUM_THREADS"]})

@@ -1,0 +1,82 @@
+"""A real scheduler and two worker processes on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import psutil
+import pytest
+from helpers import PAIR, ROOT, rows, run, wait_until
+
+from steadystate.execution.discovery import Found
+from steadystate.execution.runner import Job, Runner
+
+pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    home = tmp_path / "elsewhere"
+    home.mkdir()
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
+            command = [sys.executable, "-m", "dask", *arguments, *local]
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        address = json.loads(
+            wait_until(lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").read_text())
+        )["address"]
+        yield address, [start("worker", address, "--nthreads", "1", nanny) for nanny in ("--no-nanny", "--nanny")]
+
+
+def test_the_job_survives_a_killed_worker_and_needs_no_shared_disk(cluster, file, tmp_path):
+    address, workers = cluster
+    marks = tmp_path / "marks"
+    marks.mkdir()
+    jobs = []
+    for k, order in enumerate(["wait"] * 6 + ["crash"]):
+        (tmp_path / str(k)).write_text(order)
+        arguments = {"folder": str(marks)} if order == "wait" else {}
+        jobs.append(
+            Job(
+                f"{k}.csv", Found(str(k), str(tmp_path / str(k)), {}), "execution.faults:misbehave", arguments, None, {}
+            )
+        )
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(Runner(tmp_path / "faults", {}, scheduler=address).run, jobs)
+        try:
+            doomed = psutil.Process(workers[0].pid)
+            wait_until(lambda: any((marks / str(child.pid)).exists() for child in doomed.children()))
+            doomed.kill()
+        finally:
+            (marks / "go").touch()
+        assert [row["status"] for row in running.result(120)] == ["converged"] * 6 + ["crashed"]
+
+    # The paths are relative, so they mean nothing in the workers' folder.
+    file(PAIR, "in/a.xml"), file(PAIR, "in/b.xml")
+    (tmp_path / "in/b.rates.csv").write_text("reaction,kf,kr\nR,1,9\n")
+    assert run("batch", "in", "-o", "remote", "--scheduler", address, cwd=tmp_path).returncode == 0
+    assert run("batch", "in", "-o", "local", cwd=tmp_path).returncode == 0
+    assert float(rows(tmp_path / "remote/b.csv")[1]["concentration"]) == pytest.approx(0.1)
+    assert (tmp_path / "remote/a.csv").read_bytes() == (tmp_path / "local/a.csv").read_bytes()
+
+
+@pytest.mark.parametrize("scheme", ["nonsense", "tcp"])
+def test_an_address_without_a_scheduler(tmp_path, scheme):
+    with socket.socket() as reserved:  # Ours, and not listening.
+        reserved.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{reserved.getsockname()[1]}"
+        done = run("batch", "example:binding", "-o", tmp_path, "--scheduler", address)
+    assert (done.returncode, "Cannot reach a dask scheduler" in done.stderr) == (2, True)
