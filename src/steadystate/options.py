@@ -1,7 +1,7 @@
 """What a user can ask of a solve. Nothing numerical is imported, so `--help` can use it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -10,7 +10,7 @@ from steadystate.released import with_later_fields
 
 METHOD_NAMES = ("lmtr", "lmls", "lm-yf", "lm-fy", "levmar")
 SUBNETWORKS = ("consistent", "internal")
-STRATEGIES = ("auto", "integration", "continuation")
+STRATEGIES = ("auto", "integration", "continuation", "direct")
 
 
 @with_later_fields
@@ -32,6 +32,9 @@ class Options:
     ignore_events: bool = False
     ignore_delays: bool = False
     at_time: float | None = None
+    knock_out: Sequence[str] = ()
+    skip_unknown: bool = False
+    accumulate: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in ("method", METHOD_NAMES), ("subnetwork", SUBNETWORKS), ("strategy", STRATEGIES):
@@ -51,4 +54,4 @@ class Options:
 
     def as_dict(self) -> dict[str, Any]:
         values = {option.name: getattr(self, option.name) for option in fields(self)}
-        return values | {"set": dict(self.set), "fix": dict(self.fix)}
+        return values | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}

@@ -59,6 +59,13 @@ model_options = _together(
         callback=_assignments,
         help="Hold a species, or the variable of a rule, constant. Repeatable.",
     ),
+    click.option(
+        "--knock-out",
+        metavar="REACTION",
+        multiple=True,
+        help="Make its rate zero; `closed` for every reaction whose flux bounds are both 0. Repeatable.",
+    ),
+    _option("--skip-unknown", "List and skip the rows of a table that name nothing in the model.", is_flag=True),
     _option("--seed", "The seed of placeholder rate constants.  [default: 0]", type=int),
     _option(
         "--subnetwork", "Without kinetics: leave out blocked reactions, or keep them.", type=click.Choice(SUBNETWORKS)
@@ -77,7 +84,12 @@ limit_options = _together(
 
 method_options = _together(
     _option("--method", "The engine.", type=click.Choice(METHOD_NAMES, case_sensitive=False)),
-    _option("--strategy", "Follow the dynamics, or continue from detailed balance.", type=click.Choice(STRATEGIES)),
+    _option(
+        "--strategy",
+        "Follow the dynamics, continue from detailed balance, or run the engine from the initial values.",
+        type=click.Choice(STRATEGIES),
+    ),
+    _option("--accumulate", "Let end products that act on nothing else pile up, and give their rates.", is_flag=True),
 )
 
 paper_option = _option("--paper", "Run the published protocol exactly. The result is still verified.", is_flag=True)

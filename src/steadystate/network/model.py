@@ -20,6 +20,7 @@ class Species:
     symbol_is_amount: bool = False  # Whether formulas mean its amount rather than its concentration.
     held: bool = False  # Boundary or constant: reactions do not change it.
     conversion_factor: str | None = None
+    keeps_concentration: bool = False  # If held: its concentration stays when its volume changes, not its amount.
 
 
 @with_later_fields
@@ -32,6 +33,7 @@ class Reaction:
     law: Expression | None = None  # In amount per time.
     biomass: bool = False  # Marked as such by the file.
     fast: bool = False
+    bounds: tuple[float, float] | None = None  # The flux bounds of a constraint-based model, where it gives them.
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,16 @@ class Event:
     initially_true: bool = True  # The trigger's value just before time 0.
     persistent: bool = True  # Whether it is still carried out if the trigger has turned false meanwhile.
     values_from_trigger_time: bool = True
+
+
+@dataclass(frozen=True)
+class Units:
+    """The units that a model declares, each as a multiple of a common one. What it does not declare is absent."""
+
+    moles: Mapping[str, float] = field(default_factory=dict)  # In one unit of each species' amount.
+    litres: Mapping[str, float] = field(default_factory=dict)  # In one unit of each compartment's size.
+    seconds: float | None = None  # In one unit of time.
+    extent: float | None = None  # The moles in one unit of a reaction's extent.
 
 
 class Totals(NamedTuple):
@@ -97,6 +109,8 @@ class Model:
     event_rules: Mapping[str, Event] = field(default_factory=dict)  # The mathematics of `events`.
     algebraic_equations: tuple[Expression, ...] = ()  # That of `algebraic_rules`: each is zero at all times.
     not_constant: frozenset[str] = frozenset()  # What an algebraic rule may determine.
+    units: Units = field(default_factory=Units)
+    kinetics: str | None = None  # The label, such as "placeholder", that the file carries for its laws or constants.
 
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"

@@ -203,6 +203,11 @@ class RunningScope(Scope):
         resized = species.compartment in model.rate_rules or species.compartment in model.assignment_rules
         if name not in self._state and not resized:
             return self._initial.value(name)
+        if species.held and species.keeps_concentration:
+            concentration = self._initial.concentration(species)
+            if species.symbol_is_amount:
+                return self.compute("times", concentration, self.volume(species))
+            return concentration
         # A species that nothing changes keeps its amount when its compartment changes size.
         amount = self._state[name] if name in self._state else self._initial.amount(species)
         return amount if species.symbol_is_amount else self.compute("divide", amount, self.volume(species))

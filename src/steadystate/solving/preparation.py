@@ -40,7 +40,7 @@ def reduced(model: Model, options: Options) -> Model:
 def prepare(
     model: Model, options: Options, rate_constants: Table | None = None, initial: Table | None = None
 ) -> Problem:
-    model, kinetics = reduced(model, options), "model"
+    model, kinetics = reduced(model, options), model.kinetics or "model"
     if rate_constants is not None:
         model, kinetics = edits.with_rate_constants(model, rate_constants), "table"
     elif model.lawless and model.ln_constants is None:
