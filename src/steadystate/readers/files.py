@@ -16,8 +16,17 @@ from steadystate.errors import InputError, some
 
 MAX_BYTES = 400 * 2**20  # For a file, and for what it unpacks to.
 MAX_LAYERS = 3  # Archives within archives.
-MODEL_SUFFIXES = (".xml", ".sbml", ".json", ".yaml", ".yml", ".mat")
+MODEL_SUFFIXES = (".xml", ".sbml", ".json", ".yaml", ".yml", ".mat", ".ant")
 PACKED_SUFFIXES = (".gz", ".bz2", ".zip", ".omex")
+# Models in formats that are not read, each with how to get one that is.
+FOREIGN_SUFFIXES: dict[str, str] = {
+    ".cps": "a COPASI file: export it with File > Export SBML, or `CopasiSE FILE.cps --exportSBML FILE.xml`",
+    ".bngl": "a BioNetGen model: end it with `generate_network()` and `writeSBML()`, and run BioNetGen on it",
+    ".net": "a BioNetGen network: export it with the BioNetGen actions `readFile({file=>...})` and `writeSBML()`",
+    ".cellml": "a CellML model: convert it to SBML, for example with Antimony",
+    ".sbproj": "a SimBiology project: export its model with `sbmlexport` in MATLAB",
+    ".vcml": "a Virtual Cell model: export it with File > Export, as SBML",
+}
 
 _CHUNK = 2**22
 

@@ -28,6 +28,7 @@ def from_cobra(model: Any) -> Model:
             reactants={name: -value for name, value in net.items() if value < 0},
             products={name: value for name, value in net.items() if value > 0},
             biomass="SBO:0000629" in str(reaction.annotation.get("sbo", "")),
+            bounds=(float(reaction.lower_bound), float(reaction.upper_bound)),
         )
     species = {
         item.id: Species(item.id, str(item.name or ""), str(item.compartment or "")) for item in model.metabolites

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,11 @@ from steadystate.network.scope import deep_formulas
 from steadystate.readers.markup import checked_sbml
 from steadystate.readers.sbml.document import parse_document
 from steadystate.readers.sbml.events import not_constant, read_events
+from steadystate.readers.sbml.flux_bounds import is_placeholder, read_bounds
+from steadystate.readers.sbml.lists import items
 from steadystate.readers.sbml.mathml import Formulas
 from steadystate.readers.sbml.submodels import flatten, has_submodels
+from steadystate.readers.sbml.units import read_units
 
 _SBO_BIOMASS_PRODUCTION = 629
 
@@ -33,11 +35,6 @@ def read_sbml(text: str, name: str, folder: Path | None) -> Model:
         return replace(_Reader(document.getModel()).read(), source=source)
 
 
-def _items(listing: Any) -> Iterator[Any]:
-    """Faster than libsbml's own iterator, which asks for the length at every step."""
-    return map(listing.get, range(listing.size()))
-
-
 def _number(element: Any, attribute: str) -> float | None:
     value = getattr(element, f"get{attribute}")()
     return float(value) if getattr(element, f"isSet{attribute}")() and not math.isnan(value) else None
@@ -48,21 +45,21 @@ class _Reader:
         self._sbml = sbml
         self._level = sbml.getLevel()
         self._formulas = Formulas(sbml)
-        self._parameters = {item.getId(): _number(item, "Value") for item in _items(sbml.getListOfParameters())}
+        self._parameters = {item.getId(): _number(item, "Value") for item in items(sbml.getListOfParameters())}
         self._warnings: list[str] = []
 
     def read(self) -> Model:
         sbml = self._sbml
-        rules = [rule for rule in _items(sbml.getListOfRules()) if rule.isSetMath()]
-        laws = [self._law(reaction) for reaction in _items(sbml.getListOfReactions())]
+        rules = [rule for rule in items(sbml.getListOfRules()) if rule.isSetMath()]
+        laws = [self._law(reaction) for reaction in items(sbml.getListOfReactions())]
         kinetic = not laws or any(law is not None for law in laws) or any(rule.isRate() for rule in rules)
         factor = sbml.getConversionFactor() or None
-        species = [self._species(item, factor) for item in _items(sbml.getListOfSpecies())]
-        reactions = [self._reaction(item, law, kinetic) for item, law in zip(_items(sbml.getListOfReactions()), laws)]
+        species = [self._species(item, factor) for item in items(sbml.getListOfSpecies())]
+        reactions = [self._reaction(item, law, kinetic) for item, law in zip(items(sbml.getListOfReactions()), laws)]
         self._refuse_duplicates(species, reactions, rules)
         if sbml.getNumConstraints():
             self._warnings.append("The model's constraints were not checked.")
-        assignments = [item for item in _items(sbml.getListOfInitialAssignments()) if item.isSetMath()]
+        assignments = [item for item in items(sbml.getListOfInitialAssignments()) if item.isSetMath()]
         events = read_events(sbml, self._formulas)
         equations = tuple(
             self._formulas.convert(rule.getMath(), "an algebraic rule") for rule in rules if rule.isAlgebraic()
@@ -72,7 +69,7 @@ class _Reader:
             name=sbml.getName(),
             species={item.id: item for item in (species if kinetic else _mark_boundary(species, reactions))},
             reactions={item.id: item for item in reactions},
-            compartments={item.getId(): self._size(item) for item in _items(sbml.getListOfCompartments())},
+            compartments={item.getId(): self._size(item) for item in items(sbml.getListOfCompartments())},
             parameters=self._parameters,
             initial_assignments=self._by_target({item.getSymbol(): item for item in assignments}),
             assignment_rules=self._by_target({rule.getVariable(): rule for rule in rules if rule.isAssignment()}),
@@ -84,9 +81,11 @@ class _Reader:
             not_constant=not_constant(sbml) if equations else frozenset(),
             constraint_based=not kinetic,
             warnings=tuple(self._warnings),
+            units=read_units(sbml),
         )
         _check_references(model)
-        return model
+        bounded = {name: replace(model.reactions[name], bounds=pair) for name, pair in read_bounds(sbml, model).items()}
+        return replace(model, reactions={**model.reactions, **bounded})
 
     def _by_target(self, elements: dict[str, Any]) -> dict[str, Expression]:
         return {name: self._formulas.convert(element.getMath(), name) for name, element in elements.items()}
@@ -111,10 +110,10 @@ class _Reader:
     def _law(self, reaction: Any) -> Expression | None:
         law = reaction.getKineticLaw()
         node = None if law is None else law.getMath()
-        if node is None or (node.isName() and node.getName() == "FLUX_VALUE"):  # COBRA's placeholder.
+        if node is None or is_placeholder(node):
             return None
         name, local = reaction.getId(), {}
-        for parameter in _items(law.getListOfLocalParameters() if self._level > 2 else law.getListOfParameters()):
+        for parameter in items(law.getListOfLocalParameters() if self._level > 2 else law.getListOfParameters()):
             local[parameter.getId()] = f"{name}.{parameter.getId()}"
             self._parameters[f"{name}.{parameter.getId()}"] = _number(parameter, "Value")
         return self._formulas.convert(node, name, local)
@@ -133,7 +132,7 @@ class _Reader:
 
     def _side(self, references: Any, reaction: str, kinetic: bool) -> dict[str, Expression]:
         side: dict[str, Expression] = {}
-        for reference in _items(references):
+        for reference in items(references):
             name, coefficient = reference.getSpecies(), self._coefficient(reference, reaction, kinetic)
             if (earlier := side.get(name)) is not None:
                 numbers = isinstance(earlier, float) and isinstance(coefficient, float)
@@ -157,7 +156,7 @@ class _Reader:
         return name or value
 
     def _refuse_duplicates(self, species: list[Species], reactions: list[Reaction], rules: list[Any]) -> None:
-        others = [*_items(self._sbml.getListOfCompartments()), *_items(self._sbml.getListOfParameters())]
+        others = [*items(self._sbml.getListOfCompartments()), *items(self._sbml.getListOfParameters())]
         groups = {
             "identifier": [*(item.id for item in species), *(item.getId() for item in others)],
             "reaction identifier": [item.id for item in reactions],

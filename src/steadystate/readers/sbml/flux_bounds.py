@@ -1,0 +1,63 @@
+"""What constraint-based SBML has in place of kinetics: fbc's flux bounds, or COBRA's placeholder laws."""
+
+import math
+from typing import Any
+
+import libsbml
+
+from steadystate.errors import InputError
+from steadystate.network.model import Model
+from steadystate.network.scope import InitialScope
+from steadystate.readers.sbml.lists import items
+
+_COBRA_PARAMETERS = {"FLUX_VALUE", "LOWER_BOUND", "UPPER_BOUND", "OBJECTIVE_COEFFICIENT", "REDUCED_COST"}
+_LOWER, _UPPER = 0, 1
+_SIDES_OF_OPERATION = {
+    "greaterEqual": [_LOWER],
+    "greater": [_LOWER],
+    "lessEqual": [_UPPER],
+    "less": [_UPPER],
+    "equal": [_LOWER, _UPPER],
+}
+
+
+def is_placeholder(node: Any) -> bool:
+    """Whether a law is only one of COBRA's parameters, or a list of them, which reads as a call of the first."""
+    if node.getType() not in (libsbml.AST_NAME, libsbml.AST_FUNCTION) or node.getName() not in _COBRA_PARAMETERS:
+        return False
+    return all(is_placeholder(node.getChild(k)) for k in range(node.getNumChildren()))
+
+
+def read_bounds(sbml: Any, model: Model) -> dict[str, tuple[float, float]]:
+    """For each reaction that has a bound, both. One that is not given is infinite."""
+    bounds: dict[str, list[float]] = {}
+
+    def tighten(reaction: str, side: int, value: float) -> None:
+        if not math.isnan(value):
+            pair = bounds.setdefault(reaction, [-math.inf, math.inf])
+            pair[side] = max(pair[side], value) if side == _LOWER else min(pair[side], value)
+
+    fbc, scope = sbml.getPlugin("fbc"), InitialScope(model)
+    if fbc is not None and fbc.getPackageVersion() == 1:
+        for bound in items(fbc.getListOfFluxBounds()):
+            for side in _SIDES_OF_OPERATION.get(bound.getOperation(), ()):
+                tighten(bound.getReaction(), side, bound.getValue())
+    elif fbc is not None:
+        for name, reaction in zip(model.reactions, items(sbml.getListOfReactions())):
+            plugin = reaction.getPlugin("fbc")
+            tighten(name, _LOWER, _value(scope, plugin.getLowerFluxBound()))
+            tighten(name, _UPPER, _value(scope, plugin.getUpperFluxBound()))
+    for index, (name, read) in enumerate(model.reactions.items()):
+        if read.law is None and name not in bounds and (law := sbml.getReaction(index).getKineticLaw()) is not None:
+            for side, identifier in (_LOWER, "LOWER_BOUND"), (_UPPER, "UPPER_BOUND"):
+                if (parameter := law.getParameter(identifier)) is not None and parameter.isSetValue():
+                    tighten(name, side, parameter.getValue())
+    return {name: (lower, upper) for name, (lower, upper) in bounds.items() if name in model.reactions}
+
+
+def _value(scope: InitialScope, parameter: str) -> float:
+    """NaN where there is none. A bound enters no equation, so one without a value is no error."""
+    try:
+        return float(scope.value(parameter)) if parameter else math.nan
+    except InputError:
+        return math.nan
