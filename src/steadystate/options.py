@@ -1,7 +1,9 @@
 """What a user can ask of a solve. Nothing numerical is imported, so `--help` can use it."""
 
 import math
-from collections.abc import Mapping, Sequence
+import operator
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -16,7 +18,11 @@ STRATEGIES = ("auto", "integration", "continuation", "direct")
 @with_later_fields
 @dataclass(frozen=True)
 class Options:
-    """The options of `steadystate solve` that are not files; docs/commands.md describes each."""
+    """The options of `steadystate solve` that are not files; docs/commands.md describes each.
+
+    Values are stored as plain Python ones, so NumPy numbers and pandas series will do. `fix` may be a list of
+    identifiers, and `fix` and `knock_out` may be a single one.
+    """
 
     method: str = "lmtr"
     paper: bool = False
@@ -37,21 +43,98 @@ class Options:
     accumulate: bool = False
 
     def __post_init__(self) -> None:
+        for name, plain in _PLAIN_FORMS.items():
+            object.__setattr__(self, name, plain(getattr(self, name), f"--{name.replace('_', '-')}"))
         for name, choices in ("method", METHOD_NAMES), ("subnetwork", SUBNETWORKS), ("strategy", STRATEGIES):
             if getattr(self, name) not in choices:
                 raise InputError(f"--{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")
         for name, value in ("eta", self.eta), ("time-limit", self.time_limit):
-            if value is not None and not 0 < value < math.inf:
+            if value is not None and value <= 0:
                 raise InputError(f"--{name} must be a positive number, not {value}.")
         if not 0 < self.tol < 1:
             raise InputError(f"--tol must lie between 0 and 1, not {self.tol}.")
-        for name, count in ("max-iter", self.max_iter), ("seed", self.seed):
-            if count < 0:
-                raise InputError(f"--{name} must not be negative.")
-        for name, value in (*self.set.items(), *self.fix.items(), ("--at-time", self.at_time)):
-            if value is not None and not math.isfinite(value):
-                raise InputError(f"The value for {name} must be finite, not {value}.")
 
     def as_dict(self) -> dict[str, Any]:
         values = {option.name: getattr(self, option.name) for option in fields(self)}
         return values | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}
+
+
+def _number(value: Any, what: str) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be a number, not {value!r}.") from None
+    if not math.isfinite(number):
+        raise InputError(f"{what} must be a finite number, not {value}.")
+    return number
+
+
+def _number_or_none(value: Any, what: str) -> float | None:
+    return None if value is None else _number(value, what)
+
+
+def _count(value: Any, flag: str) -> int:
+    try:
+        count = int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
+    except TypeError:
+        raise InputError(f"{flag} must be a whole number, not {value!r}.") from None
+    if count < 0:
+        raise InputError(f"{flag} must not be negative.")
+    return count
+
+
+def _switch(value: Any, flag: str) -> bool:
+    if isinstance(value, Iterable) or value not in (True, False, None):
+        raise InputError(f"{flag} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def _identifiers(given: Any, flag: str) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(f"{flag} takes identifiers, not {name!r}.")
+    if isinstance(given, set | frozenset):
+        names.sort()  # Records and journals must not depend on the order of a set.
+    return tuple(dict.fromkeys(map(str, names)))
+
+
+def _by_identifier(given: Any, flag: str) -> dict[str, float | None]:
+    if given is None:
+        return {}
+    if not hasattr(given, "items"):
+        raise InputError(f"{flag} takes a mapping from identifiers to numbers, not {given!r}.")
+    values: dict[str, float | None] = {}
+    for name, value in given.items():
+        if not isinstance(name, str):
+            raise InputError(f"{flag} takes identifiers, not {name!r}.")
+        number = _number_or_none(value, f"The value for {name}")
+        if values.setdefault(str(name), number) != number:  # The index of a series may repeat.
+            raise InputError(f"{flag} gives {name} twice, with different values.")
+    return values
+
+
+def _settings(given: Any, flag: str) -> dict[str, float]:
+    return {name: _number(value, f"The value for {name}") for name, value in _by_identifier(given, flag).items()}
+
+
+def _held(given: Any, flag: str) -> dict[str, float | None]:
+    return _by_identifier(given, flag) if hasattr(given, "items") else dict.fromkeys(_identifiers(given, flag))
+
+
+def _limit(value: Any, flag: str) -> int:
+    return sys.maxsize if value == math.inf else _count(value, flag)
+
+
+_PLAIN_FORMS: dict[str, Callable[[Any, str], Any]] = {
+    **dict.fromkeys(("paper", "ignore_events", "ignore_delays", "skip_unknown", "accumulate"), _switch),
+    **dict.fromkeys(("eta", "tol"), _number),
+    **dict.fromkeys(("time_limit", "at_time"), _number_or_none),
+    "max_iter": _limit,
+    "seed": _count,
+    "set": _settings,
+    "fix": _held,
+    "knock_out": _identifiers,
+}
