@@ -1,25 +1,26 @@
 """`load` and `solve`: the meeting of files and solving."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
 from steadystate.errors import InputError
-from steadystate.network.edits import Table
 from steadystate.network.model import Model
 from steadystate.network.scope import deep_formulas
+from steadystate.network.tables import Table
 from steadystate.options import Options
 from steadystate.readers.cobra.models import from_cobra
 from steadystate.readers.examples import read_model_file
 from steadystate.readers.files import File, read_file
 from steadystate.readers.models import parse_model
 from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
+from steadystate.readers.tables.results import from_record
 from steadystate.results.steady import Result, Step
 from steadystate.solving.preparation import Problem, prepare
 from steadystate.solving.solver import Solver
 
 ModelSource: TypeAlias = Any  # A Model, a path, "example:NAME" or a cobra.Model.
-TableSource: TypeAlias = str | os.PathLike[str] | File | Mapping[str, float | Sequence[float]] | None
+TableSource: TypeAlias = Any  # A path, a File, a mapping, a pandas series or data frame, a Result, or None.
 
 
 def load(source: ModelSource) -> Model:
@@ -45,15 +46,24 @@ def solve(
 ) -> Result:
     """Find and verify a steady state.
 
-    `rate_constants` is a table file or `{reaction: (kf, kr)}`, and `initial` one or `{species: concentration}`.
-    The other keywords are the fields of `Options`. Finding no steady state is a result, not an exception.
+    `rate_constants` is a table file or `{reaction: (kf, kr)}`, and `initial` one, `{species: concentration}` or an
+    earlier result. The other keywords are the fields of `Options`.
+
+    Finding no steady state is a result, not an exception.
     """
     return Solver(progress).solve(problem(model, Options(**options), rate_constants, initial))
 
 
-def problem(model: ModelSource, options: Options, rate_constants: TableSource, initial: TableSource) -> Problem:
+def problem(
+    model: ModelSource,
+    options: Options,
+    rate_constants: TableSource,
+    initial: TableSource,
+    varied: Collection[str] = (),
+) -> Problem:
+    """`varied` names what the caller will go on to set, as a scan does."""
     with deep_formulas():
-        return prepare(load(model), options, *tables(rate_constants, initial))
+        return prepare(load(model), options, *tables(rate_constants, initial), varied)
 
 
 def tables(rate_constants: TableSource, initial: TableSource) -> tuple[Table | None, Table | None]:
@@ -63,6 +73,18 @@ def tables(rate_constants: TableSource, initial: TableSource) -> tuple[Table | N
 def _table(source: TableSource, layout: Layout, name: str) -> Table | None:
     if source is None:
         return None
+    if isinstance(source, Result) and layout is INITIAL:
+        return from_record(_state(source), "the earlier result")
     if isinstance(source, str | os.PathLike):
         source = read_file(source)
     return parse_table(source, layout) if isinstance(source, File) else table_from(source, layout, name)
+
+
+def _state(result: Result) -> dict[str, Any]:
+    """The part of a result's record that `initial` reads."""
+    return {
+        "status": result.status,
+        "provenance": {"kinetics": result.kinetics},
+        "species": [item._asdict() for item in result.species],
+        "variables": [item._asdict() for item in result.variables],
+    }

@@ -61,11 +61,11 @@ def test_tables_as_people_save_them(form):
         ("reaction;kf;kr\nR1;1,5;1.200", "row 2: kr = 1.200 is ambiguous"),
         (CLEAN.replace("1.5", "1,5"), "row 2 is ambiguous"),
         (CLEAN.replace("kr", "kr,kf"), "duplicate column kf"),
-        (CLEAN.replace("kf", "kf (1/min)"), "units are not converted"),
+        (CLEAN.replace("kf", "kf (1/min)"), "row 2: kr has no unit"),
         ("R1,1,2\n", "no header row with the columns reaction, kf, kr"),
         ("reaction,kf,kr\n", "no rows"),
         (workbook(SHEET, SHEET), "2 sheets"),
-        (workbook([["reaction", "kf", "kr"], ["R1", "=1+1", 1]]), "row 2: kf is empty"),
+        (workbook([["reaction", "kf", "kr"], ["R1", "=1+1", 1]]), "row 2: kf is a formula with no saved value"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )

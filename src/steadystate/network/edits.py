@@ -1,35 +1,25 @@
-"""Changes that a user makes to a model: values, held species, initial concentrations and rate constants."""
+"""Changes that a user makes to a model: values, held species and knock-outs."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 from steadystate.errors import InputError, some
-from steadystate.network.identifiers import Names
+from steadystate.network.bounds import closed
+from steadystate.network.expression import Expression
+from steadystate.network.identifiers import Names, once_each
 from steadystate.network.model import Model
-from steadystate.network.scope import InitialScope
 
 DIRECTIONS = ("kf", "kr")
-
-
-class Entry(NamedTuple):
-    """A row of a table. Logarithms reach beyond the range of a float."""
-
-    name: str
-    values: tuple[float, ...]
-    logarithms: tuple[float, ...]
-    where: str
-
-
-class Table(NamedTuple):
-    name: str
-    entries: Sequence[Entry]
-    sha256: str | None = None
+CLOSED = "closed"  # To `--knock-out`, every reaction whose flux bounds are both 0.
 
 
 def ln(value: float) -> float:
     return math.log(value) if value else -math.inf
+
+
+def with_warnings(model: Model, warnings: Collection[str]) -> Model:
+    return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model
 
 
 def all_names(model: Model, kind: str) -> Names:
@@ -64,8 +54,7 @@ def with_values(model: Model, values: Mapping[str, float], where: str = "--set")
     names = setting_names(model)
     species, parameters, compartments = dict(model.species), dict(model.parameters), dict(model.compartments)
     assignments, constants = dict(model.initial_assignments), dict(model.ln_constants or {})
-    for given, value in values.items():
-        name = resolve_setting(model, given, where, names)
+    for name, value in once_each(values, lambda given: resolve_setting(model, given, where, names), where).items():
         reaction, _, direction = name.rpartition(".")
         is_constant = reaction in constants and direction in DIRECTIONS
         if (value < 0 and (is_constant or name in species)) or (value <= 0 and name in compartments):
@@ -90,58 +79,74 @@ def with_values(model: Model, values: Mapping[str, float], where: str = "--set")
     )
 
 
-def with_held(model: Model, held: Mapping[str, float | None]) -> Model:
-    """Hold species, or the variables of rules, constant: at a given value or at their initial one."""
+def held_values(model: Model, held: Mapping[str, float | None]) -> dict[str, float | None]:
+    """What `--fix` gives, by the model's identifiers."""
     if not held:
-        return model
-    ruled = {*model.assignment_rules, *model.rate_rules}
+        return {}
+    assigned = (name for event in model.event_rules.values() for name in event.assignments)
     gone = (item.id for item in model.left_out if item.kind == "species")
-    names = Names({*model.species, *ruled, *gone}, "species or variable")
-    values = {names.resolve(name, "--fix"): value for name, value in held.items()}
-    for name, value in values.items():
-        if value is None and name in model.assignment_rules:
-            values[name] = InitialScope(model).value(name)
+    moving = {*model.species, *model.assignment_rules, *model.rate_rules, *assigned, *model.not_constant, *gone}
+    names = Names(moving, "species or variable")
+    return once_each(held, lambda given: names.resolve(given, "--fix"), "--fix")
+
+
+def with_held(model: Model, held: Mapping[str, float | None]) -> Model:
+    """Hold species or variables, at a given value or at their initial one, against reactions, rules and events.
+
+    A species keeps the concentration that it starts with, whatever its volume does.
+    """
+    values = held_values(model, held)
+    if not values:
+        return model
+
+    def others(formulas: Mapping[str, Expression]) -> dict[str, Expression]:
+        return {name: formula for name, formula in formulas.items() if name not in values}
+
+    at_start = {name: model.assignment_rules[name] for name in values if name in model.assignment_rules}
     model = replace(
         model,
-        assignment_rules={name: rule for name, rule in model.assignment_rules.items() if name not in values},
-        rate_rules={name: rule for name, rule in model.rate_rules.items() if name not in values},
+        initial_assignments={**model.initial_assignments, **at_start},
+        assignment_rules=others(model.assignment_rules),
+        rate_rules=others(model.rate_rules),
+        event_rules={
+            name: replace(event, assignments=others(event.assignments)) for name, event in model.event_rules.items()
+        },
+        not_constant=model.not_constant.difference(values),
     )
-    found = [resolve_setting(model, name, "--fix") for name in values]
-    species = {name: replace(model.species[name], held=True) for name in found if name in model.species}
+    names = setting_names(model)
+    found = [resolve_setting(model, name, "--fix", names) for name in values]
+    species = {
+        name: replace(model.species[name], held=True, keeps_concentration=True)
+        for name in found
+        if name in model.species
+    }
     model = replace(model, species={**model.species, **species})
     return with_values(model, {name: value for name, value in values.items() if value is not None}, "--fix")
 
 
-def _by_identifier(table: Table, names: Names) -> dict[str, Entry]:
-    found: dict[str, Entry] = {}
-    for entry in table.entries:
-        name = names.resolve(entry.name, entry.where)
-        if name in found:
-            raise InputError(f"{entry.where}: duplicate entry for {name}, first given at {found[name].where}.")
-        found[name] = entry
-    return found
+def knock_outs(model: Model, given: Iterable[str]) -> tuple[set[str], list[str]]:
+    """The reactions of the network that `--knock-out` names, and warnings about names that change nothing."""
+    names, reasons = all_names(model, "reaction"), {item.id: item.reason for item in model.left_out}
+    chosen, idle, warnings = set[str](), [], []
+    for spelling in given:
+        if spelling == CLOSED and CLOSED not in model.reactions:
+            chosen.update(shut := closed(model))
+            if not shut:
+                warnings.append("--knock-out closed changes nothing: no reaction of the network has both bounds at 0.")
+        elif (name := names.resolve(spelling, "--knock-out")) in model.reactions:
+            chosen.add(name)
+        else:
+            idle.append(f"{name} ({reasons[name]})")
+    if idle:
+        warnings.append(f"--knock-out changes nothing for reactions that were already left out: {some(idle)}.")
+    return chosen, warnings
 
 
-def with_initial(model: Model, table: Table) -> Model:
-    """Take initial concentrations from a table. Species that it does not list keep theirs."""
-    entries = _by_identifier(table, all_names(model, "species"))
-    entries = {name: entry for name, entry in entries.items() if name in model.species}
-    species = {
-        name: replace(model.species[name], initial=entry.values[0], initial_is_amount=False)
-        for name, entry in entries.items()
-    }
-    return replace(
-        model,
-        species={**model.species, **species},
-        initial_assignments={name: rule for name, rule in model.initial_assignments.items() if name not in entries},
-        ln_guess={name: entry.logarithms[0] for name, entry in entries.items()},
-    )
-
-
-def with_rate_constants(model: Model, table: Table) -> Model:
-    """Use mass action with the constants of a table, which must cover every reaction."""
-    entries = _by_identifier(table, all_names(model, "reaction"))
-    if missing := [name for name in model.reactions if name not in entries]:
-        raise InputError(f"{table.name}: rate constants are missing for {some(missing)}.")
-    constants = {name: (entries[name].logarithms[0], entries[name].logarithms[1]) for name in model.reactions}
-    return replace(model, ln_constants=constants)
+def with_knock_outs(model: Model, names: Collection[str]) -> Model:
+    """The reactions stay in the network, with a rate of zero. `names` are spelled as in the model."""
+    if not names:
+        return model
+    if model.ln_constants is not None:
+        return replace(model, ln_constants={**model.ln_constants, **dict.fromkeys(names, (-math.inf, -math.inf))})
+    stopped = {name: replace(model.reactions[name], law=0.0, fast=False) for name in names}
+    return replace(model, reactions={**model.reactions, **stopped})

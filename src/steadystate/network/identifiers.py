@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from typing import TypeVar
 
@@ -24,7 +24,7 @@ class Names:
 
     def __init__(self, identifiers: Collection[str], kind: str) -> None:
         self._identifiers = identifiers
-        self._kind = kind
+        self.kind = kind
 
     @cached_property
     def _by_short_form(self) -> dict[str, str | None]:
@@ -45,14 +45,31 @@ class Names:
     def resolve(self, name: str, where: str) -> str:
         found = self.find(name)
         if found is None:
-            raise InputError(f"{where}: the model has no {self._kind} {name!r}.{self._suggestion(name)}")
+            raise InputError(f"{where}: {self.complaint(name)}")
         return found
 
-    def _suggestion(self, name: str) -> str:
-        spellings = {short_form(identifier).lower(): identifier for identifier in self._identifiers}
-        local = [identifier for identifier in self._identifiers if identifier.endswith(f".{name}")]
-        close = local[:3] or [spellings[s] for s in difflib.get_close_matches(short_form(name).lower(), spellings)]
-        return f" Did you mean {' or '.join(close)}?" if close else ""
+    def complaint(self, name: str) -> str:
+        """What to say of a name that is not found."""
+        close = self.closest(name)
+        return f"the model has no {self.kind} {name!r}." + (f" Did you mean {' or '.join(close)}?" if close else "")
+
+    def closest(self, name: str) -> list[str]:
+        ordered = sorted(self._identifiers)
+        spellings = {short_form(identifier).lower(): identifier for identifier in ordered}
+        local = [identifier for identifier in ordered if identifier.endswith(f".{name}")]
+        return local[:3] or [spellings[s] for s in difflib.get_close_matches(short_form(name).lower(), spellings)]
+
+
+def once_each(values: Mapping[str, T], resolve: Callable[[str], str], where: str) -> dict[str, T]:
+    """Values by the model's identifiers. Two spellings of one identifier must agree."""
+    found: dict[str, T] = {}
+    spellings: dict[str, str] = {}
+    for given, value in values.items():
+        name = resolve(given)
+        if name in found and found[name] != value:
+            raise InputError(f"{where}: {spellings[name]} and {given} both mean {name}, but have different values.")
+        found[name], spellings[name] = value, given
+    return found
 
 
 class ByIdentifier(Mapping[str, T]):

@@ -1,15 +1,20 @@
 """A model with the user's options and tables applied, in the order that makes each mean what it says."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from steadystate.errors import some
+from steadystate.errors import InputError, some
 from steadystate.kinetics.mass_action.recognition import written_structure
 from steadystate.network import edits
-from steadystate.network.edits import Table
+from steadystate.network.conversion import ModelUnits, in_model_concentration
+from steadystate.network.identifiers import once_each
+from steadystate.network.initial_values import initial_entries, with_initial
 from steadystate.network.model import Model
 from steadystate.network.placeholders import placeholder_constants
+from steadystate.network.rate_constants import RateUnits, rate_entries, with_rate_constants
 from steadystate.network.subnetwork import subnetwork
+from steadystate.network.tables import Entry, Table
 from steadystate.options import Options
 from steadystate.version import __version__
 
@@ -38,24 +43,25 @@ def reduced(model: Model, options: Options) -> Model:
 
 
 def prepare(
-    model: Model, options: Options, rate_constants: Table | None = None, initial: Table | None = None
+    model: Model,
+    options: Options,
+    rate_constants: Table | None = None,
+    initial: Table | None = None,
+    varied: Collection[str] = (),
 ) -> Problem:
-    model, kinetics = reduced(model, options), model.kinetics or "model"
-    if rate_constants is not None:
-        model, kinetics = edits.with_rate_constants(model, rate_constants), "table"
+    """`varied` names what the caller will go on to set, as a scan does. A table then treats it as it does `--set`."""
+    model = reduced(model, options)
+    kinetics = "table" if rate_constants is not None else model.kinetics or "model"
+    if rate_constants is not None:  # Its units may depend on sizes, so it is read last. Its names can be set already.
+        model = replace(model, ln_constants=dict.fromkeys(model.reactions, (0.0, 0.0)))
     elif model.lawless and model.ln_constants is None:
-        warning = (
-            f"The model has no kinetics, so its rate constants are random placeholders (seed {options.seed}). "
-            "The result is not a prediction; give real constants with --rate-constants."
-        )
-        constants = placeholder_constants(model.reactions, options.seed)
-        model, kinetics = replace(model, ln_constants=constants, warnings=(*model.warnings, warning)), "placeholder"
-    if model.totals is not None and not (initial and len(initial.entries) >= len(model.species)):
-        model = _with_positive_point(model)
-    edited = edits.with_initial(model, initial) if initial else model
-    edited = edits.with_held(edits.with_values(edited, options.set), options.fix)
-    if edited.species != model.species:
-        edited = replace(edited, totals=None)
+        model, kinetics = _with_placeholders(model, options.seed), "placeholder"
+    changes = _changes(model, options, varied)
+    if rate_constants is None and initial is None:
+        edited = _with_changes(_with_start(model), changes)
+    else:
+        edited = _with_tables(model, changes, rate_constants, initial, options.skip_unknown)
+    edited = edits.with_knock_outs(edited, changes.knocked_out)
     provenance = {
         "version": __version__,
         "input": model.source.name or model.id,
@@ -66,17 +72,91 @@ def prepare(
         "initial": _described(initial),
         "options": options.as_dict(),
     }
-    return Problem(_with_defaults(edited), options, kinetics, provenance)
+    return Problem(edited, options, kinetics, provenance)
+
+
+class _Changes(NamedTuple):
+    """What the options ask for, by the model's identifiers."""
+
+    values: dict[str, float]
+    held: dict[str, float | None]
+    knocked_out: set[str]
+    varied: set[str]
+    warnings: list[str]
+
+
+def _changes(model: Model, options: Options, varied: Collection[str]) -> _Changes:
+    values, scanned = {}, set[str]()
+    held = edits.held_values(model, options.fix)
+    if options.set or varied:
+        names = edits.setting_names(model)
+        values = once_each(options.set, lambda given: edits.resolve_setting(model, given, "--set", names), "--set")
+        scanned = {name for name in map(names.find, varied) if name}  # The caller refuses the others, in its words.
+    knocked_out, warnings = edits.knock_outs(model, options.knock_out) if options.knock_out else (set(), [])
+    for name in (*values, *scanned):
+        reaction, _, direction = name.rpartition(".")
+        if reaction in knocked_out and direction in edits.DIRECTIONS:
+            raise InputError(f"{name} cannot be set, because {reaction} is knocked out.")
+    if twice := [name for name, value in values.items() if held.get(name) not in (None, value)]:
+        warnings.append(f"--set and --fix both give a value for {some(twice)}; that of --fix was used.")
+    return _Changes(values, held, knocked_out, scanned, warnings)
+
+
+def _with_changes(model: Model, changes: _Changes) -> Model:
+    edited = edits.with_held(edits.with_values(model, changes.values), changes.held)
+    if model.totals is not None and edited.species != model.species:
+        edited = replace(edited, totals=None)
+    return _with_defaults(edits.with_warnings(edited, changes.warnings))
+
+
+def _with_tables(
+    model: Model, changes: _Changes, rate_constants: Table | None, initial: Table | None, skip_unknown: bool
+) -> Model:
+    start: dict[str, Entry] = {}
+    constants: dict[str, Entry] = {}
+    if rate_constants is not None:
+        constants, warnings = rate_entries(model, rate_constants, changes.knocked_out, skip_unknown=skip_unknown)
+        model = edits.with_warnings(model, warnings)
+    if initial is not None:
+        start, warnings = initial_entries(model, initial, skip_unknown=skip_unknown)
+        model = edits.with_warnings(model, warnings)
+    units = ModelUnits(model, start.values(), constants.values())
+    if not start.keys() >= model.species.keys():
+        model = _with_start(model)
+    if initial is not None and start:
+        for name in start.keys() & model.species.keys():
+            start[name] = in_model_concentration(start[name], model.species[name], units)
+        fixed = (name for name, value in changes.held.items() if value is not None)
+        started = with_initial(model, initial, start, {*changes.values, *fixed, *changes.varied})
+        model = started if started.species == model.species else replace(started, totals=None)
+    model = _with_changes(model, changes)
+    if rate_constants is not None:
+        model = with_rate_constants(model, constants, RateUnits(model, units, changes.varied))
+        overriding = {name: k for name, k in changes.values.items() if name.rpartition(".")[2] in edits.DIRECTIONS}
+        model = edits.with_values(model, overriding)
+    return edits.with_warnings(model, units.warnings())
+
+
+def _with_placeholders(model: Model, seed: int) -> Model:
+    warning = (
+        f"The model has no kinetics, so its rate constants are random placeholders (seed {seed}). "
+        "The result is not a prediction; give real constants with --rate-constants."
+    )
+    return edits.with_warnings(replace(model, ln_constants=placeholder_constants(model.reactions, seed)), [warning])
 
 
 def _described(table: Table | None) -> dict[str, str | None] | None:
-    return None if table is None else {"file": table.name, "sha256": table.sha256}
+    if table is None:
+        return None
+    return {"file": table.name, "sha256": table.sha256} | ({"kinetics": table.kinetics} if table.kinetics else {})
 
 
-def _with_positive_point(model: Model) -> Model:
+def _with_start(model: Model) -> Model:
+    """Where a file gives totals in place of initial values, a positive point that has them."""
+    if model.totals is None:
+        return model
     from steadystate.network.feasibility import positive_point
 
-    assert model.totals is not None
     point = positive_point(model.totals, written_structure(model).stoichiometry).tolist()
     return replace(
         model, species={name: replace(item, initial=c) for (name, item), c in zip(model.species.items(), point)}
@@ -88,6 +168,8 @@ def _with_defaults(model: Model) -> Model:
     defined = {*model.initial_assignments, *model.assignment_rules}
     unset = [name for name, item in model.species.items() if item.initial is None and name not in defined]
     sizeless = [name for name, size in model.compartments.items() if size is None and name not in defined]
+    if not unset and not sizeless:
+        return model
     warnings = list(model.warnings)
     if unset:
         warnings.append(f"No initial value is given for {some(unset)}; 0 was assumed.")

@@ -9,7 +9,7 @@ from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from steadystate.errors import InputError
-from steadystate.readers.tables.grids import Cell
+from steadystate.readers.tables.grids import Cell, UnsavedFormula
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand or one.
@@ -46,6 +46,11 @@ def marks_in(cells: Iterable[Cell]) -> Marks:
 def plain_number(cell: Cell, marks: Marks, where: str, column: str) -> str:
     """A cell in the form that `float` reads."""
     text = _tidy(cell) if isinstance(cell, str) else repr(cell)
+    if isinstance(cell, UnsavedFormula):
+        raise InputError(
+            f"{where}: {column} is a formula with no saved value. Open the workbook in a spreadsheet program and "
+            "save it, or type the number."
+        )
     if not text:
         raise InputError(f"{where}: {column} is empty.")
     grouped = _GROUPED.fullmatch(text) if isinstance(cell, str) else None
@@ -65,8 +70,8 @@ def plain_number(cell: Cell, marks: Marks, where: str, column: str) -> str:
     return text
 
 
-def with_logarithm(text: str, where: str, column: str) -> tuple[float, float]:
-    """A non-negative number and its logarithm, which stays exact beyond the range of a float."""
+def with_logarithm(text: str, where: str, column: str, *, signed: bool = False) -> tuple[float, float]:
+    """A number and its logarithm, which stays exact beyond the range of a float. It may be negative if `signed`."""
     value = float(text)
     if sys.float_info.min <= value < math.inf:
         return value, math.log(value)
@@ -74,6 +79,8 @@ def with_logarithm(text: str, where: str, column: str) -> tuple[float, float]:
         exact = Decimal(text)
     except InvalidOperation:
         raise InputError(f"{where}: {column} = {text} is out of range.") from None
+    if exact < 0 and signed:
+        return value, math.nan
     if exact < 0:
         raise InputError(f"{where}: {column} = {text} is negative.")
     return abs(value), float(exact.ln())
