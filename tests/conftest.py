@@ -25,6 +25,13 @@ def file(tmp_path):
 
 
 @pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty folder, as the current one."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
 def solved(file):
     """Solve a model, which must converge."""
 

@@ -4,27 +4,45 @@ import csv
 import io
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
+import pytest
+from click.testing import CliRunner
 from scipy.integrate import solve_ivp
 
+from steadystate.cli import main
 from steadystate.network.model import Model, Reaction, Species
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared" / "data"
+CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "steadystate"]
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 PAIR = "species A = 1; species B = 0; k = 3; R: A -> B | k*A - B"  # A = 1/4, B = 3/4
 GROWTH = "species lactate = 1; R_LDH: -> lactate | 2"
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, terminals, links or permissions")
+needs_shell = pytest.mark.skipif(os.name != "posix" or not shutil.which("make"), reason="needs sh and make")
+
+
+def invoke(*arguments, **settings):
+    """The command, in this process."""
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False, **settings)
+
+
+def contents(folder):
+    """The bytes of every file under a folder."""
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
 
 def run(*arguments, **settings):
-    settings = {"capture_output": "stdout" not in settings, "text": True, "timeout": 300} | settings
+    settings = {"capture_output": "stdout" not in settings, "encoding": "utf-8", "timeout": 300} | settings
     done = subprocess.run([*COMMAND, *map(str, arguments)], **settings)
     assert "Traceback" not in str(done.stderr), done.stderr
     return done

@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, blocks, rows
+from helpers import ROOT, blocks, needs_shell, rows
 
 pytestmark = pytest.mark.skipif(not os.environ.get("STEADYSTATE_TEST_INSTALL"), reason="needs a package index")
 
@@ -21,6 +21,7 @@ def shell(command, folder):
     return done.stdout
 
 
+@needs_shell
 def test_a_fresh_clone_a_wheel_and_a_git_url(tmp_path):
     clone = tmp_path / "clone"
     shell(f"git clone --quiet '{ROOT}' clone", tmp_path)

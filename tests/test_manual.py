@@ -11,7 +11,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ENVIRONMENT, GROWTH, PAIR, ROOT, blocks
+from helpers import ENVIRONMENT, GROWTH, PAIR, ROOT, blocks, needs_shell
 
 from steadystate.cli import main
 
@@ -31,6 +31,7 @@ def words(text):
     return re.sub(r"-?\d(\.\d+)?e(-1\d|\+00)", "0", text).split()
 
 
+@needs_shell
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh|python|console")], ids=lambda page: page.name
 )
@@ -76,6 +77,7 @@ EXAMPLES = {
 }
 
 
+@needs_shell
 @pytest.mark.parametrize(
     "script",
     [path for path in sorted((ROOT / "examples").iterdir()) if path.suffix in (".py", ".sh")],
@@ -87,6 +89,7 @@ def test_example_scripts(script, tmp_path):
     )
 
 
+@needs_shell
 def test_the_example_makefile(file, tmp_path):
     def make(*flags):
         command = ["make", "-j2", "-f", ROOT / "examples" / "Makefile", "MODELS=in", *flags]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from steadystate.results.inspection import Inspection
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result
-    from steadystate.writers.formats import write
+    from steadystate.writers.outputs import write
 
 __all__ = [
     "InputError",
@@ -61,7 +61,7 @@ _HOMES = {
     "load": "api",
     "scan": "analysis.scan",
     "solve": "api",
-    "write": "writers.formats",
+    "write": "writers.outputs",
 }
 
 

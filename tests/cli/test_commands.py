@@ -1,26 +1,21 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
 import time
 
 import pytest
-from click.testing import CliRunner
-from helpers import COMMAND, GROWTH, PAIR, rows, run
+from helpers import COMMAND, GROWTH, PAIR, invoke, posix_only, rows, run
 from sbml_text import sbml
 from scipy.io import loadmat
 
 import steadystate
-from steadystate.cli import main
-
-
-def invoke(*arguments, **settings):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False, **settings)
 
 
 def on_terminal(*arguments, **environment):
+    import pty
+
     ours, theirs = pty.openpty()
     settings = {name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "CI")}
     with subprocess.Popen(
@@ -54,13 +49,13 @@ def test_csv_in_a_pipe_and_messages_apart(file):
         ("r.json", [], "{"),
         ("r.TSV", [], "id\t"),
         ("r.txt", [], "id,"),
-        ("r.json", ["--format", "csv"], "id,"),
+        ("r.dat", ["--format", "json"], "{"),
         ("r", ["--format", "table"], "species"),
     ],
 )
 def test_the_format_of_a_file(file, tmp_path, name, flags, start):
     assert invoke("solve", file(PAIR), "-o", tmp_path / name, *flags).stdout == ""
-    assert (tmp_path / name).read_text().startswith(start)
+    assert (tmp_path / name).read_text(encoding="utf-8").startswith(start)
 
 
 def test_a_failed_solve_touches_no_result(file, tmp_path):
@@ -76,7 +71,7 @@ def test_a_failed_solve_touches_no_result(file, tmp_path):
         "--trace",
         tmp_path / "trace.csv",
     )
-    assert (done.exit_code, done.stdout, (tmp_path / "old.json").read_text()) == (1, "", "old")
+    assert (done.exit_code, done.stdout, (tmp_path / "old.json").read_text(encoding="utf-8")) == (1, "", "old")
     assert not (tmp_path / "new.xml").exists()
     assert rows(tmp_path / "trace.csv")[0]["phase"] == "integration"
     assert invoke("solve", model).stdout == ""
@@ -103,8 +98,8 @@ def test_a_failed_solve_touches_no_result(file, tmp_path):
         ("batch MODEL -o out --seeds 3:3", "A:B"),
     ],
 )
-def test_bad_usage_ends_with_status_2(file, arguments, cause):
-    done = invoke(*arguments.replace("MODEL", str(file(PAIR))).split())
+def test_bad_usage_ends_with_status_2(file, here, arguments, cause):
+    done = invoke(*arguments.replace("MODEL", file(PAIR).name).split())
     assert done.exit_code == 2
     assert cause in done.stderr
 
@@ -117,7 +112,7 @@ def test_placeholders_are_labelled_wherever_the_result_goes(tmp_path):
         "--quiet",
         *(part for flag, name in outputs.items() for part in (flag, tmp_path / name)),
     )
-    texts = [(tmp_path / name).read_text() for name in outputs.values()]
+    texts = [(tmp_path / name).read_text(encoding="utf-8") for name in outputs.values()]
     texts += [
         done.stderr,
         *(invoke("solve", "example:textbook", "--format", form).stdout for form in ("json", "table")),
@@ -149,6 +144,7 @@ def test_standard_input_and_identical_bytes():
     assert len(rows(outputs.pop())) == 72 + 74
 
 
+@posix_only
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_ends_a_long_integration(file, number):
     rings = "; ".join(f"x{k} = 1; y{k} = 0; x{k}' = {1 + k / 50}*y{k}; y{k}' = -x{k}" for k in range(150))
@@ -160,6 +156,7 @@ def test_an_interrupt_ends_a_long_integration(file, number):
     assert process.returncode == 128 + number
 
 
+@posix_only
 def test_a_closed_pipe():
     reading, writing = os.pipe()
     os.close(reading)
@@ -179,6 +176,7 @@ def test_a_full_disk():
         assert (done.returncode, done.stderr.count("\n"), "No space left" in done.stderr) == (2, 1, True)
 
 
+@posix_only
 def test_an_unwritable_folder(tmp_path):
     """Root may write anywhere, so the command gives that up once it has loaded."""
     (tmp_path / "locked").mkdir(0o555)
@@ -191,6 +189,7 @@ def test_an_unwritable_folder(tmp_path):
         assert (done.returncode, done.stderr.count("\n"), done.stderr[:19]) == (2, 1, "Error: Cannot write")
 
 
+@posix_only
 def test_a_terminal_gets_a_table_progress_and_colour_unless_refused():
     shown = on_terminal("solve", "example:binding")
     assert all(part in shown for part in ("─", "0.719224", "\x1b[32m", "residual"))

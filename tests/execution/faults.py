@@ -1,7 +1,9 @@
 """Tasks that fail as native code does."""
 
 import ctypes
+import faulthandler
 import os
+import sys
 import time
 from pathlib import Path
 
@@ -13,9 +15,9 @@ def misbehave(files, folder=None):
     if folder:
         Path(folder, str(os.getpid())).touch()
     if order == "crash":
-        ctypes.string_at(0)
+        faulthandler._sigsegv()  # On Windows, ctypes would turn a bad address into an exception.
     if order == "hang":
-        ctypes.PyDLL(None).sleep(600)  # Holds the interpreter's lock.
+        time.sleep(600) if sys.platform == "win32" else ctypes.PyDLL(None).sleep(600)  # Holds the interpreter's lock.
     if order == "wait":
         while not Path(folder, "go").exists():
             time.sleep(0.02)

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import psutil
 import pytest
-from helpers import COMMAND, GROWTH, PAIR, ROOT, rows, run, wait_until
+from helpers import COMMAND, GROWTH, PAIR, ROOT, posix_only, rows, run, wait_until
 
 import steadystate
 from steadystate.execution.discovery import Found, discover
@@ -15,6 +15,8 @@ from steadystate.execution.runner import Job, Runner
 from steadystate.execution.tasks import Task
 from steadystate.execution.workers import Guard
 from steadystate.readers.files import File
+from steadystate.storage.folder import opened
+from steadystate.storage.guard import Guard as FileGuard
 
 FAULT = "execution.faults:misbehave"
 
@@ -37,6 +39,7 @@ def alive(processes):
     return list(filter(running, processes))
 
 
+@posix_only
 def test_every_model_gets_its_row(file, tmp_path):
     (
         file(PAIR, "in/good.xml"),
@@ -78,7 +81,7 @@ def test_a_rerun_skips_only_what_is_unchanged(file, tmp_path, monkeypatch):
     assert redone() == "a"
     (tmp_path / "b.initial.csv").write_text("species,concentration\nA,8\n")
     assert redone() == "b"
-    (tmp_path / "a.json").write_text('{"format_version": 1}')
+    (tmp_path / "a.json").unlink()
     assert [redone(), redone(force=True), redone(tol=1e-7)] == ["a", "ab", "ab"]
     monkeypatch.setattr("steadystate.execution.runner.__version__", "0.0")
     assert redone(tol=1e-7) == "ab"
@@ -99,7 +102,7 @@ def test_names_never_collide(file, tmp_path):
         file(PAIR, name)
     (tmp_path / "cobra.json").write_text('{"metabolites": []}')
     names = {
-        os.path.relpath(found.path, tmp_path): found.name
+        os.path.relpath(found.path, tmp_path).replace(os.sep, "/"): found.name
         for found in discover([tmp_path, tmp_path / "x"], tmp_path, ".json")
     }
     assert len({name.lower() for name in names.values()}) == len(names) == 7
@@ -139,7 +142,8 @@ def test_a_crash_or_a_hang_costs_only_its_own_row(tmp_path):
     for k, order in enumerate(["fine", "crash", "fine", "hang", "raise", "fine", "fine"]):
         (tmp_path / str(k)).write_text(order)
         jobs.append(Job(f"{k}.csv", Found(str(k), str(tmp_path / str(k)), {}), FAULT, {}, 0.1, {}))
-    found = Runner(tmp_path / "out", {}, workers=2).run(jobs)
+    with opened(tmp_path / "out", FileGuard(), False, print) as folder:
+        found = Runner(folder, {}, workers=2).run(jobs)
     assert [row["status"] for row in found] == [
         "converged",
         "crashed",
@@ -149,7 +153,7 @@ def test_a_crash_or_a_hang_costs_only_its_own_row(tmp_path):
         "converged",
         "converged",
     ]
-    assert "Segmentation fault" in found[1]["cause"]
+    assert ("Segmentation fault" if os.name == "posix" else "exit status") in found[1]["cause"]
     assert found[0]["threads"] == "1"
 
 
@@ -158,17 +162,20 @@ def test_a_worker_is_reused_and_replaced_if_it_dies_while_idle():
     try:
         pid = guard.run(task).row["pid"]
         assert guard.run(task).row["pid"] == pid
-        os.kill(pid, signal.SIGKILL)
+        psutil.Process(pid).kill()
         wait_until(lambda: not psutil.pid_exists(pid))
         assert guard.run(task).row["status"] == "converged"
     finally:
         guard.close()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a process that holds the interpreter")
 def test_a_worker_stuck_in_native_code_dies_with_its_parent(tmp_path):
     script = f"""
 from steadystate.execution.workers import *
 from steadystate.readers.files import File
+from steadystate.storage.folder import opened
+from steadystate.storage.guard import Guard as FileGuard
 Guard().run(Task({FAULT!r}, {{"model": File("m", b"hang")}}, {{"folder": {str(tmp_path)!r}}}, None))"""
     with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT / "tests", stderr=subprocess.DEVNULL) as parent:
         worker = psutil.Process(int(wait_until(lambda: os.listdir(tmp_path))[0]))
@@ -176,8 +183,10 @@ Guard().run(Task({FAULT!r}, {{"model": File("m", b"hang")}}, {{"folder": {str(tm
     wait_until(lambda: not alive([worker]), 20)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_an_interrupted_run_leaves_nothing_behind_and_resumes(tmp_path, number):
+@posix_only
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_an_interrupted_run_leaves_nothing_behind_and_resumes(tmp_path, name):
+    number = getattr(signal, name)
     (tmp_path / "in").mkdir()
     for k in range(16):
         (tmp_path / f"in/m{k}.xml").write_bytes((ROOT / "models/brusselator.xml").read_bytes())

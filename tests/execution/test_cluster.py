@@ -14,6 +14,8 @@ from helpers import PAIR, ROOT, rows, run, wait_until
 
 from steadystate.execution.discovery import Found
 from steadystate.execution.runner import Job, Runner
+from steadystate.storage.folder import opened
+from steadystate.storage.guard import Guard
 
 pytest.importorskip("distributed")
 
@@ -26,7 +28,7 @@ def cluster(tmp_path):
 
         def start(*arguments):
             local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
+            environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT / "src"), str(ROOT / "tests")])}
             command = [sys.executable, "-m", "dask", *arguments, *local]
             process = stack.enter_context(
                 subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
@@ -54,8 +56,8 @@ def test_the_job_survives_a_killed_worker_and_needs_no_shared_disk(cluster, file
                 f"{k}.csv", Found(str(k), str(tmp_path / str(k)), {}), "execution.faults:misbehave", arguments, None, {}
             )
         )
-    with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(Runner(tmp_path / "faults", {}, scheduler=address).run, jobs)
+    with ThreadPoolExecutor(1) as thread, opened(tmp_path / "faults", Guard(), False, print) as folder:
+        running = thread.submit(Runner(folder, {}, scheduler=address).run, jobs)
         try:
             doomed = psutil.Process(workers[0].pid)
             wait_until(lambda: any((marks / str(child.pid)).exists() for child in doomed.children()))

@@ -1,10 +1,9 @@
 import json
 import os
-import resource
 
 import libsbml
 import pytest
-from helpers import GROWTH, PAIR, rows, run
+from helpers import GROWTH, PAIR, posix_only, rows, run
 from sbml_text import sbml
 
 import steadystate
@@ -40,7 +39,9 @@ def test_json_has_no_nan(file):
     assert strict(render(steadystate.solve(file("species A = 1; R: A -> | ln(-A)")), "json"))["imbalance"] is None
 
 
-@pytest.mark.parametrize("suffix", ["csv", "tsv", "json"])
+@pytest.mark.parametrize(
+    "suffix", ["csv", "tsv", "json", "xlsx", "csv.gz", "json.bz2", "tsv.zip", "json.zip", "xlsx.gz", "xlsx.zip"]
+)
 def test_a_result_works_as_initial_values(file, tmp_path, suffix):
     path = file(f"{PAIR}; species twice = 0; twice := 2*A")
     first = steadystate.solve(path, set={"A": 7})
@@ -60,13 +61,14 @@ def test_names_stay_text(file, name):
     from steadystate.cli.tables import result_table
 
     result = steadystate.solve(file(sbml(PAIR).replace('id="A"', f'id="A" name="{name.replace("<", "&lt;")}"')))
-    cell, table = rows(render(result, "csv"))[0]["name"], result_table(result, to_file=True)
+    cell, table = rows(render(result, "csv"))[0]["name"], result_table(result, width=200)
     assert not any(part.startswith(("=", "+", "-", "@")) for part in cell.split(";"))
     shown = name if name in HOSTILE else r"a\x9b31mb\nc"
     assert cell.replace("'", "") == shown
     assert shown in table
 
 
+@posix_only
 @pytest.mark.parametrize("nameless", [True, False])
 def test_writing_replaces_whole_files_through_links(tmp_path, monkeypatch, nameless):
     if not nameless:
@@ -74,12 +76,15 @@ def test_writing_replaces_whole_files_through_links(tmp_path, monkeypatch, namel
     (tmp_path / "real").write_text("old")
     (tmp_path / "real").chmod(0o640)
     (tmp_path / "link").symlink_to("real")
-    atomic.write_file(tmp_path / "link", "new")
+    atomic.write_file(tmp_path / "link", b"new")
     assert ((tmp_path / "real").read_text(), (tmp_path / "real").stat().st_mode & 0o777) == ("new", 0o640)
     assert sorted(os.listdir(tmp_path)) == ["link", "real"]
 
 
+@posix_only
 def test_a_write_that_runs_out_of_room_loses_nothing(tmp_path):
+    import resource
+
     (tmp_path / "r.csv").write_text("old")
     done = run(
         "solve",

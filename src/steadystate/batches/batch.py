@@ -1,23 +1,31 @@
 """Solving every model under some paths into one folder."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from steadystate.batches.folders import adopt_table, guard_for, log
 from steadystate.errors import InputError
 from steadystate.execution.discovery import discover
 from steadystate.execution.runner import Job, Progress, Row, Runner, shared_tables
 from steadystate.options import Options
-from steadystate.storage.atomic import prepare_folder, remove, write_file
+from steadystate.storage.folder import opened, refuse_foreign
+from steadystate.storage.guard import Target
+from steadystate.storage.suffixes import unpacked
 from steadystate.writers.formats import FORMATS
+from steadystate.writers.outputs import PAGE
 from steadystate.writers.text import delimited
 
 SUMMARY = "summary.csv"
 COLUMNS = (
     "model", "status", "cause", "species", "reactions", "rank", "imbalance", "drift", "stable", "iterations", "seconds",
     "kinetics", "rate_constants", "initial", "seeds", "seeds_solved", "warnings", "path", "result", "reused",
+    "removed",
 )  # fmt: skip
+
+_RELEASED_COLUMNS = COLUMNS[: COLUMNS.index("reused") + 1]
+_OVERVIEW_TITLE = "<title>Batch overview · steadystate</title>".encode()
 
 
 def batch(
@@ -32,19 +40,23 @@ def batch(
     rate_constants: str | os.PathLike[str] | None = None,
     initial: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    report: str | os.PathLike[str] | None = None,
+    notify: Callable[[str], None] = log,
     **options: Any,
 ) -> list[Row]:
     """Write `output/NAME.FORMAT` for each solved model and `output/summary.csv`, and return the summary's rows.
 
+    `report` is a file for an overview page. `notify` gets a line for whatever is skipped or removed.
     Workers are new processes that import the calling script, so call this under `if __name__ == "__main__":`.
     """
-    settings, folder = Options(**options), Path(output)
+    settings = Options(**options)
     ensemble = None if seeds is None else list(seeds)
     if format not in FORMATS:
         raise InputError(f"--format must be one of {', '.join(FORMATS)}, not {format!r}.")
     if ensemble is not None and (not ensemble or min(ensemble) < 0):
         raise InputError("--seeds needs at least one seed, and none that is negative.")
     tables = shared_tables(rate_constants, initial)
+    models = discover(paths, Path(output), f".{format}", notify)
     work = [
         Job(
             key=f"{model.name}.{format}",
@@ -56,10 +68,27 @@ def batch(
             | {role: file.name for role, file in tables.items()}
             | {role: files[0] for role, files in model.side_files.items() if files},
         )
-        for model in discover(paths, folder, f".{format}")
+        for model in models
     ]
-    prepare_folder(folder)
-    remove(folder / SUMMARY)  # A folder without a summary is one whose run did not finish.
-    rows = Runner(folder, tables, jobs, scheduler, force, progress).run(work)
-    write_file(folder / SUMMARY, delimited(COLUMNS, rows))
+    names = [SUMMARY, *(job.key for job in work), *(f"{model.name}.seeds.csv" for model in models if ensemble)]
+    with opened(Path(output), guard_for(models, rate_constants, initial), force, notify) as folder:
+        if folder.has_journal:
+            adopt_table(folder, SUMMARY, _RELEASED_COLUMNS)
+        foreign = folder.claim(names)
+        page = folder.guard.claim(report, PAGE) if report else None
+        if not force:
+            refuse_foreign([*foreign, *([Path(page.path)] if page and _is_foreign(page) else [])])
+        # A folder without a summary is one whose run did not finish.
+        rows = Runner(folder, tables, jobs, scheduler, force, progress, lambda: folder.withdraw([SUMMARY])).run(work)
+        folder.store(SUMMARY, {SUMMARY: delimited(COLUMNS, rows).encode()})
+        if page:
+            from steadystate.writers.overview import overview_page
+
+            given = {"format": format, "seeds": ensemble} | {role: file.name for role, file in tables.items()}
+            page.write(overview_page(rows, given | settings.as_dict()))
     return rows
+
+
+def _is_foreign(page: Target) -> bool:
+    """The page may lie outside the folder and its journal, so an earlier one is known by its title."""
+    return page.is_file and os.path.isfile(page.path) and _OVERVIEW_TITLE not in unpacked(page.path, 2048)

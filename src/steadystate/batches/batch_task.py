@@ -9,30 +9,32 @@ from typing import Any
 import numpy as np
 
 from steadystate import api
+from steadystate.batches.misfits import WITHOUT_EDITS, refusal, tables_of
+from steadystate.errors import InputError
 from steadystate.execution.tasks import Output
 from steadystate.options import Options
 from steadystate.readers.files import File
 from steadystate.results.steady import Result
 from steadystate.solving.preparation import reduced
 from steadystate.solving.solver import Solver
-from steadystate.writers.formats import render
+from steadystate.writers.formats import QUANTILES, render
 from steadystate.writers.text import delimited
-
-QUANTILES = {"min": 0.0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1.0}
 
 
 def solve_model(
     files: Mapping[str, File], name: str, format: str, seeds: Sequence[int] | None, options: Mapping[str, Any]
 ) -> Output:
     start, settings, solver = time.perf_counter(), Options(**options), Solver()
-    model = reduced(api.load(files["model"]), settings)
+    loaded = api.load(files["model"])
 
     def solve(seed: int) -> Result:
-        return solver.solve(
-            api.problem(model, replace(settings, seed=seed), files.get("rate_constants"), files.get("initial"))
-        )
+        return solver.solve(api.problem(model, replace(settings, seed=seed), *tables_of(files)))
 
-    result = solve(seeds[0] if seeds else settings.seed)
+    try:
+        model = reduced(loaded, settings)
+        result = solve(seeds[0] if seeds else settings.seed)
+    except InputError as error:
+        return refusal(error, loaded, files, settings, replace(settings, **WITHOUT_EDITS, paper=False, strategy="auto"))
     if seeds and result.kinetics == "placeholder":
         ensemble = _Ensemble()
         for k, seed in enumerate(seeds):
@@ -41,8 +43,12 @@ def solve_model(
     else:
         row, written = summary_row(result), {f"{name}.{format}": render(result, format)} if result.converged else {}
     row |= {"seconds": round(time.perf_counter() - start, 4), "result": f"{name}.{format}" if written else None}
-    encoded = {file: text.encode(errors="backslashreplace") for file, text in written.items()}
-    return Output(row, encoded, reusable=row["status"] == "converged" and not model.source.includes)
+    encoded = {
+        file: content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        for file, content in written.items()
+    }
+    includes = model.source.includes
+    return Output(row, encoded, reusable=row["status"] == "converged" and not includes, inputs=includes)
 
 
 def summary_row(result: Result) -> dict[str, Any]:
@@ -58,6 +64,7 @@ def summary_row(result: Result) -> dict[str, Any]:
         "iterations": result.solver.iterations,
         "kinetics": result.kinetics,
         "warnings": " ".join(result.warnings),
+        "warning_list": list(result.warnings),
     }
 
 
@@ -95,7 +102,7 @@ class _Ensemble:
             "seeds_solved": len(self._logarithms),
         }
 
-    def files(self, name: str, format: str) -> dict[str, str]:
+    def files(self, name: str, format: str) -> dict[str, str | bytes]:
         if self._first is None:
             return {}
         species = [item.id for item in self._first.species]

@@ -12,6 +12,7 @@ from steadystate.cli.inspect import inspect
 from steadystate.cli.scan import scan
 from steadystate.cli.solve import solve
 from steadystate.errors import SteadyStateError
+from steadystate.storage.streams import abandon_stdout
 from steadystate.threads import use_one_thread
 from steadystate.version import __version__
 
@@ -33,7 +34,7 @@ class _Group(click.Group):
             console.say("Error: there is not enough memory for this model.", "red", always=True)
             ctx.exit(2)
         except BrokenPipeError:
-            console.abandon_output()
+            abandon_stdout()
             ctx.exit(128 + _SIGPIPE)
         except KeyboardInterrupt as interrupt:
             console.say("Interrupted.", "red", always=True)

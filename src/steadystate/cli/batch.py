@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.folders import warn_of_placeholders, watched
-from steadystate.storage.atomic import check_writable, prepare_folder
+from steadystate.cli.command import command
+from steadystate.cli.folders import warn_of, watched
 from steadystate.writers.formats import FORMATS
 
 
@@ -22,7 +21,7 @@ def _seeds(_: click.Context, __: click.Parameter, given: str | None) -> range | 
     return range(int(first), int(last))
 
 
-@click.command()
+@command
 @options.folder_options
 @click.option(
     "--format",
@@ -32,32 +31,23 @@ def _seeds(_: click.Context, __: click.Parameter, given: str | None) -> range | 
     help="Of each result.",
 )
 @click.option("--seeds", metavar="A:B", callback=_seeds, help="An ensemble of placeholder constants: seeds A to B-1.")
-@click.option("--report", metavar="FILE.html", help="Write an overview page.")
+@click.option("--report", metavar="FILE.html", type=click.Path(readable=False), help="Write an overview page.")
 @options.model_options
 @options.method_options
 @options.paper_option
 @options.limit_options
 @console.verbosity_options
-def batch(paths: Sequence[str], output: str, report: str | None, **settings: Any) -> None:
+def batch(paths: Sequence[str], output: str, **settings: Any) -> None:
     """Solve every model in some files and folders, in parallel.
 
     NAME.rates.csv and NAME.initial.csv beside a model are used for it. A rerun skips what is up to date.
     """
     from steadystate.batches import batch as study
 
-    if report:
-        prepare_folder(Path(output))
-        check_writable(report)
     with watched(lambda row: row["status"] != "converged") as watch:
-        rows = study.batch(paths, output, progress=watch, **settings)
-    if report:
-        from steadystate.writers.overview import overview_page
-
-        console.emit(overview_page(rows, settings), report)
-    warn_of_placeholders(rows)
+        rows = study.batch(paths, output, progress=watch, notify=console.warn, **settings)
     summary = os.path.join(output, study.SUMMARY)
-    if cautioned := sum(bool(row.get("warnings")) and row["kinetics"] != "placeholder" for row in rows):
-        console.warn(f"{cautioned} of the models have warnings; see {summary}.")
+    warn_of(rows, f"see {summary}")
     skipped = f" ({reused} up to date and skipped)" if (reused := sum(row["reused"] for row in rows)) else ""
     console.tally(
         sum(row["status"] == "converged" for row in rows), len(rows), f"models solved{skipped}; see {summary}."

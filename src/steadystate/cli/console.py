@@ -1,18 +1,19 @@
-"""The two streams: data to standard output, and messages and progress to standard error."""
+"""Messages and progress, which go to standard error."""
 
 import contextlib
 import os
+import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import click
 
-from steadystate.errors import OutputError
-from steadystate.storage.atomic import write_file
 from steadystate.writers.text import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+_MOST_WARNINGS = 20
 
 
 def verbosity() -> int:
@@ -48,28 +49,13 @@ def warn(text: str) -> None:
     say(f"Warning: {text}", "yellow", always=True)
 
 
-def emit(text: str, path: str | None = None) -> None:
-    """Data to a file, or to standard output as UTF-8 with \\n line ends."""
-    if path not in (None, "-"):
-        write_file(str(path), text)
-        return
-    if sys.stdout is None:
-        raise OutputError("Cannot write to standard output: it is closed.")
-    try:
-        data = memoryview(text.encode(errors="backslashreplace"))
-        while data:
-            data = data[sys.stdout.buffer.write(data) :]
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        abandon_output()
-        raise OutputError(f"Cannot write to standard output: {error.strerror}.") from None
-
-
-def abandon_output() -> None:
-    """Keep Python from trying standard output again, and complaining, as it exits."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def warn_of_many(warnings: Mapping[str, str], rest: str) -> None:
+    """Warnings of a batch or a scan, each after the items that have it. `rest` says where all of them are."""
+    shown = list(warnings.items())[: None if verbosity() > 0 else _MOST_WARNINGS]
+    for warning, items in shown:
+        warn(f"{items}: {warning}" if items else warning)
+    if len(shown) < len(warnings):
+        warn(f"There are {len(warnings) - len(shown)} more warnings; {rest}.")
 
 
 @contextlib.contextmanager
@@ -80,12 +66,13 @@ def live(description: str) -> Iterator[Callable[..., None]]:
         return
     from rich import progress
     from rich.console import Console
+    from rich.table import Column
 
-    columns = (
+    columns = (  # Text folds in a narrow terminal, where by default it would be cut.
         progress.SpinnerColumn(),
-        progress.BarColumn(24),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(min(24, shutil.get_terminal_size().columns // 5)),
+        progress.TimeElapsedColumn(Column(overflow="fold")),
+        progress.TextColumn("{task.description}", markup=False, table_column=Column(overflow="fold")),
     )
     with progress.Progress(*columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from steadystate.cli import console
+from steadystate.errors import some
 
 
 @contextlib.contextmanager
@@ -25,7 +26,14 @@ def watched(failed: Callable[[dict[str, Any]], bool]) -> Iterator[Callable[[dict
         yield watch
 
 
-def warn_of_placeholders(rows: Sequence[dict[str, Any]]) -> None:
+def warn_of(rows: Sequence[dict[str, Any]], rest: str) -> None:
+    """The warnings of all results. Models that have the same one share a line."""
+    models: dict[str, dict[str, None]] = {}
+    for row in rows:
+        for warning in row.get("warning_list", ()):
+            if not (row["kinetics"] == "placeholder" and "placeholder" in warning):
+                models.setdefault(warning, {})[row["model"]] = None
+    console.warn_of_many({warning: some(names) for warning, names in models.items()}, rest)
     if placeholders := {row["model"] for row in rows if row.get("kinetics") == "placeholder"}:
         console.warn(
             f"{len(placeholders)} of the models have no kinetics and got placeholder rate constants: not a prediction."

@@ -1,34 +1,35 @@
 """`steadystate inspect`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.storage.atomic import write_file
-from steadystate.writers.formats import format_of, inspection_record
+from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.storage.guard import Target
+from steadystate.storage.suffixes import Kind
+from steadystate.writers.formats import inspection_record
+from steadystate.writers.outputs import MATRICES
 from steadystate.writers.text import strict_json
 
 
-@click.command()
-@click.argument("model")
-@click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output.")
-@click.option("--format", type=click.Choice(["table", "json"]), help="Default: json if -o ends in .json, else table.")
-@click.option("--export", metavar="FILE", help="Write F, R, N_bar, L and l0 as .npz or .mat.")
+@command
+@model_argument
+@options.output_options(Kind(("json",), "table"))
+@click.option("--export", type=OutputFile(MATRICES), help="Write F, R, N_bar, L and l0 as .npz or .mat.")
 @options.model_options
 @console.verbosity_options
-def inspect(model: str, output: str | None, format: str | None, export: str | None, **settings: Any) -> None:
+def inspect(model: Any, output: Target, export: Target | None, **settings: Any) -> None:
     """Show a model's size, rank and conservation laws, and what is left out."""
     from steadystate.analysis import inspection
-    from steadystate.cli.tables import inspection_table
+    from steadystate.cli.tables import inspection_table, width_of
     from steadystate.writers.matrices import render_matrices
 
-    options.check_outputs([output, export], model, settings)
     found = inspection.inspect(model, **settings)
+    protect(found.provenance)
     if export:
-        write_file(export, render_matrices(found.matrices, Path(export).suffix.lower()))
-    as_json = (format or format_of(output or "")) == "json"
-    console.emit(
-        strict_json(inspection_record(found)) if as_json else inspection_table(found, output not in (None, "-")), output
-    )
+        export.write(render_matrices(found.matrices, f".{export.format}"))
+    as_json = output.format == "json"
+    output.write(strict_json(inspection_record(found)) if as_json else inspection_table(found, width_of(output)))
+    for warning in found.warnings:
+        console.warn(warning)

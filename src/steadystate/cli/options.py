@@ -1,17 +1,15 @@
 """The options that several commands share."""
 
-import os
-import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 
+from steadystate.cli.command import InputFile, OutputFile
 from steadystate.cli.console import Command
-from steadystate.errors import InputError
 from steadystate.options import METHOD_NAMES, STRATEGIES, SUBNETWORKS, Options
-from steadystate.storage.atomic import check_writable
-from steadystate.writers.formats import FORMATS, format_of
+from steadystate.storage.suffixes import Kind
+from steadystate.writers.formats import FORMATS
 
 _DEFAULTS = Options()
 
@@ -19,11 +17,14 @@ _DEFAULTS = Options()
 def _assignments(_: click.Context, option: click.Parameter, given: Iterable[str]) -> dict[str, float | None]:
     values: dict[str, float | None] = {}
     for text in given:
-        name, equals, value = text.partition("=")
+        name, equals, value = map(str.strip, text.partition("="))
         try:
-            values[name.strip()] = float(value) if equals or option.name == "set" else None
+            number = float(value) if equals or option.name == "set" else None
         except ValueError:
             raise click.BadParameter(f"{text!r} is not of the form ID=NUMBER.") from None
+        if name in values and values[name] != number:
+            raise click.BadParameter(f"{name} is given twice, with different values. Keep one.")
+        values[name] = number
     return values
 
 
@@ -43,8 +44,10 @@ def _option(flag: str, text: str, **settings: Any) -> Callable[[Any], Any]:
 
 
 model_options = _together(
-    click.option("--rate-constants", metavar="FILE", help="A table reaction,kf,kr: use mass action with these."),
-    click.option("--initial", metavar="FILE", help="A table species,concentration, or an earlier result."),
+    click.option("--rate-constants", type=InputFile(), help="A table reaction,kf,kr: use mass action with these."),
+    click.option(
+        "--initial", type=InputFile(may_be_result=True), help="A table species,concentration, or an earlier result."
+    ),
     click.option(
         "--set",
         metavar="ID=VALUE",
@@ -94,38 +97,31 @@ method_options = _together(
 
 paper_option = _option("--paper", "Run the published protocol exactly. The result is still verified.", is_flag=True)
 
-output_options = _together(
-    click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output."),
-    click.option(
-        "--format",
-        type=click.Choice(["table", *FORMATS], case_sensitive=False),
-        help="Default: the suffix of -o, else table on a terminal and csv in a pipe.",
-    ),
-)
+
+def output_options(kind: Kind) -> Callable[[Command], Command]:
+    """`-o` and `--format`. The command gets one `Target`, as `output`."""
+    otherwise = "table" if kind.default == "table" else f"table on a terminal and {kind.default} in a pipe"
+    return _together(
+        click.option(
+            "-o",
+            "--output",
+            type=OutputFile(kind._replace(formats=(*kind.formats, "table")), main=True),
+            help="Write here instead of to standard output.",
+        ),
+        click.option(
+            "--format",
+            type=click.Choice(["table", *(name for name in FORMATS if name in kind.formats)], case_sensitive=False),
+            help=f"Default: the suffix of -o, else {otherwise}.",
+        ),
+    )
+
 
 folder_options = _together(
     click.argument("paths", metavar="PATH...", nargs=-1, required=True),
-    click.option("-o", "--output", metavar="DIR", required=True, help="The folder for results."),
+    click.option(
+        "-o", "--output", metavar="DIR", type=click.Path(readable=False), required=True, help="The folder for results."
+    ),
     click.option("-j", "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: all cores]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler."),
-    click.option("--force", is_flag=True, help="Redo results that are up to date."),
+    click.option("--force", is_flag=True, help="Redo results that are up to date, and replace files in the way."),
 )
-
-
-def choose_format(format: str | None, output: str | None) -> str:
-    if output not in (None, "-"):
-        return format or format_of(str(output)) or "csv"
-    return format or ("table" if sys.stdout and sys.stdout.isatty() else "csv")
-
-
-def check_outputs(outputs: Iterable[str | None], model: str, options: dict[str, Any]) -> None:
-    """Refuse, before any work, an output that cannot be written or would overwrite an input or another output."""
-    inputs = [model, options.get("rate_constants")]
-    taken = {os.path.realpath(path): "an input" for path in inputs if path}
-    for path in outputs:
-        if path is not None and path != "-":
-            check_writable(path)
-            real = os.path.realpath(path)
-            if real in taken and (os.path.isfile(real) or not os.path.exists(real)):
-                raise InputError(f"{path} would overwrite {taken[real]}. Choose another name.")
-            taken[real] = "another output"

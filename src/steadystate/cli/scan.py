@@ -1,18 +1,20 @@
 """`steadystate scan`."""
 
+import itertools
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from steadystate.cli import console, options
+from steadystate.cli.command import OutputFile, command, model_argument, protect
 from steadystate.errors import InputError
-from steadystate.storage.atomic import write_file
+from steadystate.storage.guard import Target
+from steadystate.writers.outputs import DATA, PLOT
 
 if TYPE_CHECKING:
-    from steadystate.results.scan import ScanPoint
+    from steadystate.results.scan import Scan, ScanPoint
 
 MAX_POINTS = 100_000
 
@@ -35,26 +37,42 @@ def _range(vary: str, log: bool) -> tuple[str, list[float]]:
     ]
 
 
-@click.command()
-@click.argument("model")
-@click.option("--vary", metavar="ID=FROM:TO:POINTS", required=True, help="What to vary: anything that --set takes.")
+def _axes(vary: Sequence[str], log: bool) -> dict[str, list[float]]:
+    axes: dict[str, list[float]] = {}
+    for name, values in (_range(text, log) for text in vary):
+        if name in axes:
+            raise InputError(f"--vary names {name} twice.")
+        axes[name] = values
+    if (points := math.prod(map(len, axes.values()))) > MAX_POINTS:
+        raise InputError(f"The grid has {points:,} points, and the limit is {MAX_POINTS:,}.")
+    return axes
+
+
+@command
+@model_argument
+@click.option(
+    "--vary",
+    metavar="ID=FROM:TO:POINTS",
+    multiple=True,
+    required=True,
+    help="What to vary: anything that --set takes. Several make a grid, in which the last changes fastest.",
+)
 @click.option("--log", is_flag=True, help="Space the points by a constant ratio.")
 @click.option("--both-ways", is_flag=True, help="Sweep back again, which shows hysteresis.")
-@options.output_options
-@click.option("--plot", metavar="FILE", help="Draw the curves as .png, .svg or .pdf.")
+@options.output_options(DATA)
+@click.option("--plot", type=OutputFile(PLOT), help="Draw the curves, or a grid's heat maps, as .png, .svg or .pdf.")
 @click.option("--show", metavar="ID", multiple=True, help="A curve for the plot and the table format. Repeatable.")
 @options.model_options
 @options.method_options
 @options.limit_options
 @console.verbosity_options
 def scan(
-    model: str,
-    vary: str,
+    model: Any,
+    vary: Sequence[str],
     log: bool,
     both_ways: bool,
-    output: str | None,
-    format: str | None,
-    plot: str | None,
+    output: Target,
+    plot: Target | None,
     show: Sequence[str],
     **settings: Any,
 ) -> None:
@@ -62,33 +80,51 @@ def scan(
     from steadystate.analysis import scan as study
     from steadystate.writers import scans
 
-    name, values = _range(vary, log)
-    options.check_outputs([output, plot], model, settings)
-    if plot and Path(plot).suffix.lower() not in scans.PLOT_SUFFIXES:
-        raise InputError(f"--plot needs a file name that ends in {', '.join(scans.PLOT_SUFFIXES)}.")
-    done: list[ScanPoint] = []
-    with console.live("reading") as update:
+    axes = _axes(vary, log)
+    if plot:
+        from steadystate.writers import scan_plots
+
+        scan_plots.check_dimensions(len(axes))
+    for flag, name in itertools.product(("set", "fix"), axes):
+        if settings[flag].get(name) is not None:
+            console.warn(f"--vary takes the place of the value that --{flag} gives {name}.")
+    *slow, fast = axes.values()
+    sweeps, length, done = list(itertools.product(*slow)), len(fast) * (1 + both_ways), itertools.count()
+    with console.live("preparing") as update:
 
         def watch(point: "ScanPoint") -> None:
-            done.append(point)
+            k = next(done)
+            place = ", ".join(
+                f"{name} = {value:.15g}" for name, value in zip(axes, [*sweeps[k // length], point.value])
+            )
             if console.verbosity() > 0 or not point.result.converged:
-                console.say(f"{name} = {point.value:g}: {point.result.message}", always=True)
-            update(f"{name} = {point.value:g}", len(done), len(values) * (1 + both_ways))
+                console.say(f"{place}: {point.result.message}", always=True)
+            update(place, k + 1, length * len(sweeps))
 
-        result = study.scan(model, name, values, both_ways=both_ways, progress=watch, **settings)
+        result = study.scan(model, axes, both_ways=both_ways, progress=watch, **settings)
+    protect(result.points[0].result.provenance)
     shown = scans.shown(result, show)
     if plot:
-        write_file(plot, scans.plot_scan(result, Path(plot).suffix.lower()[1:], log=log, wanted=shown))
-    if (format := options.choose_format(format, output)) == "table":
-        from steadystate.cli.tables import scan_table
+        plot.write(scan_plots.plot_scan(result, plot.format, log=log, wanted=shown))
+    if output.format == "table":
+        from steadystate.cli.tables import scan_table, width_of
 
-        console.emit(scan_table(result, shown, output not in (None, "-")), output)
+        output.write(scan_table(result, shown, width_of(output)))
     else:
-        console.emit(scans.render_scan(result, format), output)
-    for warning in done[0].result.model.warnings:
-        console.warn(warning)
-    if negative := sum(
-        any(item.concentration < 0 for item in point.result.species) for point in done if point.result.converged
-    ):
+        output.write(scans.render_scan(result, output.format))
+    _conclude(result)
+
+
+def _conclude(result: "Scan") -> None:
+    from steadystate.writers import scans
+
+    total = len(result.points)
+    places = {
+        warning: "" if count == total else f"At {count} of {total} points"
+        for warning, count in scans.warnings(result).items()
+    }
+    console.warn_of_many(places, "--verbose prints them")
+    solved = [point.result for point in result.points if point.result.converged]
+    if negative := sum(any(item.concentration < 0 for item in found.species) for found in solved):
         console.warn(f"{negative} of the steady states have a negative concentration.")
-    console.tally(sum(point.result.converged for point in done), len(done), "points are verified steady states.")
+    console.tally(len(solved), total, "points are verified steady states.")

@@ -6,60 +6,60 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from steadystate.cli import console, options
-from steadystate.writers.formats import format_of, render, render_trace
+from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.storage.guard import Target
+from steadystate.writers.formats import render_trace
+from steadystate.writers.outputs import DATA, PAGE, RESULT, SBML, render_result
 
 if TYPE_CHECKING:
     from steadystate.results.steady import Result, Step
 
 
-@click.command()
-@click.argument("model")
-@options.output_options
-@click.option("--report", metavar="FILE.html", help="Write a report with plots, also if the solve fails.")
-@click.option("--trace", metavar="FILE", help="Write the iteration history, also if the solve fails.")
-@click.option("--output-sbml", metavar="FILE", help="Write the model with the steady state as its initial values.")
+@command
+@model_argument
+@options.output_options(RESULT)
+@click.option(
+    "--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with plots, also if the solve fails."
+)
+@click.option("--trace", type=OutputFile(DATA), help="Write the iteration history, also if the solve fails.")
+@click.option(
+    "--output-sbml", type=OutputFile(SBML), help="Write the model with the steady state as its initial values."
+)
 @options.model_options
 @options.method_options
 @options.paper_option
 @options.limit_options
 @console.verbosity_options
 def solve(
-    model: str,
-    output: str | None,
-    format: str | None,
-    report: str | None,
-    trace: str | None,
-    output_sbml: str | None,
+    model: Any,
+    output: Target,
+    report: Target | None,
+    trace: Target | None,
+    output_sbml: Target | None,
     **settings: Any,
 ) -> None:
     """Find and verify the steady state of a model.
 
     MODEL is an SBML file, a COBRA JSON, YAML or .mat file, - for standard input, or example:NAME.
     """
-    options.check_outputs([output, report, trace, output_sbml], model, settings)
-    format = options.choose_format(format, output)
-    with console.live("reading") as update:
-        from steadystate import api
+    from steadystate import api
 
+    with console.live("preparing") as update:
         result = api.solve(model, progress=_watcher(update), **settings)
+    protect(result.provenance)
     if trace:
-        console.emit(render_trace(result, format_of(trace) or "csv"), trace)
+        trace.write(render_trace(result, trace.format))
     if report:
-        from steadystate.writers.report import result_page
-
-        console.emit(result_page(result), report)
+        report.write(render_result(result, "html"))
     if output_sbml and result.converged:
-        from steadystate.writers.sbml import steady_sbml
-
-        console.emit(steady_sbml(result), output_sbml)
+        output_sbml.write(render_result(result, "xml"))
     # The main output goes last, so that for make it stands for all of them.
-    to_file = output not in (None, "-")
-    if result.converged and format == "table":
-        from steadystate.cli.tables import result_table
+    if result.converged and output.format == "table":
+        from steadystate.cli.tables import result_table, width_of
 
-        console.emit(result_table(result, to_file), output)
-    elif result.converged or (format == "json" and not to_file):
-        console.emit(render(result, format), output)
+        output.write(result_table(result, width_of(output)))
+    elif result.converged or (output.format == "json" and not output.is_file):
+        output.write(render_result(result, output.format))
     _conclude(result)
 
 

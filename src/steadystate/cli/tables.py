@@ -1,18 +1,12 @@
-"""Tables for people to read, drawn by rich."""
+"""Results as tables for people to read."""
 
-import io
 import math
 import shutil
-import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
-from steadystate.writers.text import printable
+from steadystate.cli.layout import Table, draw
+from steadystate.storage.guard import Target
 from steadystate.writers.wording import STABILITY, law_text
 
 if TYPE_CHECKING:
@@ -20,35 +14,11 @@ if TYPE_CHECKING:
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result, SpeciesValue
 
-
-def _table(columns: Sequence[str], rows: Iterable[Sequence[object]], numbers: int = 0) -> Table | None:
-    """The last `numbers` columns are aligned right. A column that is empty throughout is dropped."""
-    cells = [[f"{cell:.6g}" if isinstance(cell, float) else printable(str(cell)) for cell in row] for row in rows]
-    kept = [k for k in range(len(columns)) if any(row[k] for row in cells)]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for k in kept:
-        is_number = k >= len(columns) - numbers
-        table.add_column(
-            Text(printable(columns[k])), justify="right" if is_number else "left", no_wrap=is_number, overflow="fold"
-        )
-    for row in cells:
-        table.add_row(*(Text(row[k]) for k in kept))
-    return table if cells else None
+_WIDTH_OFF_TERMINAL = 200
 
 
-def _draw(parts: Iterable[Table | str | None], to_file: bool) -> str:
-    terminal = not to_file and bool(sys.stdout) and sys.stdout.isatty()
-    stream = io.StringIO()
-    console = Console(
-        file=stream, force_terminal=terminal, width=shutil.get_terminal_size().columns if terminal else 200
-    )
-    if console.no_color:
-        console = Console(file=stream, color_system=None, width=console.width)
-    for k, part in enumerate(filter(None, parts)):
-        if k:
-            console.print()
-        console.print(Text(printable(part)) if isinstance(part, str) else part)
-    return stream.getvalue()
+def width_of(target: Target) -> int:
+    return shutil.get_terminal_size().columns if target.is_terminal else _WIDTH_OFF_TERMINAL
 
 
 def _concentration(species: "SpeciesValue") -> float | str:
@@ -63,35 +33,38 @@ def _placeholder(kinetics: str) -> str | None:
     return "Placeholder rate constants: not a prediction." if kinetics == "placeholder" else None
 
 
-def result_table(result: "Result", to_file: bool) -> str:
+def result_table(result: "Result", width: int) -> str:
     species = [(item.id, item.name, item.compartment, _concentration(item)) for item in result.species]
     parts = [
-        _table(["species", "name", "compartment", "concentration"], species, 1),
-        _table(["reaction", "name", "flux"], result.reactions, 1),
-        _table(["variable", "value"], [item[:2] for item in result.variables], 1),
+        Table(["species", "name", "compartment", "concentration"], species, 1),
+        Table(["reaction", "name", "flux"], result.reactions, 1),
+        Table(["variable", "value"], [item[:2] for item in result.variables], 1),
         _placeholder(result.kinetics),
     ]
-    return _draw(parts, to_file)
+    return draw(parts, width)
 
 
-def scan_table(scan: "Scan", names: Sequence[str], to_file: bool) -> str:
-    rows = []
-    for point in scan.points:
-        (value, direction, result), found = point, point.state
-        verdict = STABILITY[result.stable] if result.converged else f"gap: {result.status}"
+def scan_table(scan: "Scan", names: Sequence[str], width: int) -> str:
+    from steadystate.writers import scans
+
+    both_ways, rows = scan.points[-1].direction == "back", []
+    for point, coordinates in zip(scan.points, scan.coordinates):
+        found, result = point.state, point.result
         rows.append(
             [
-                value,
-                direction if scan.points[-1].direction == "back" else "",
-                verdict,
+                *(f"{value:.15g}" for value in coordinates.values()),  # In full: they may differ only far behind.
+                point.direction if both_ways else "",
+                STABILITY[result.stable] if result.converged else f"gap: {result.status}",
                 *(found.get(name, "") for name in names),
             ]
         )
-    table = _table([scan.parameter, "direction", "state", *names], rows, len(names))
-    return _draw([table, _placeholder(scan.points[0].result.kinetics)], to_file)
+    varied, total = scans.titles(scan, names).values(), len(scans.variables(scan))
+    table = Table([*varied, "direction", "state", *names], rows, numbers=len(names), keys=len(varied) + 1)
+    chosen = f"Showing {len(names)} of {total} variables. Choose with --show, or get all with --format csv."
+    return draw([table, chosen if len(names) < total else None, _placeholder(scan.points[0].result.kinetics)], width)
 
 
-def inspection_table(inspection: "Inspection", to_file: bool) -> str:
+def inspection_table(inspection: "Inspection", width: int) -> str:
     kinetics = "mass action" if inspection.mass_action else "general laws"
     facts = [
         ("species", f"{inspection.species} ({inspection.reacting_species} changed by reactions)"),
@@ -107,15 +80,15 @@ def inspection_table(inspection: "Inspection", to_file: bool) -> str:
     for item in inspection.left_out:
         reasons.setdefault(f"{item.kind}: {item.reason}", []).append(item.id)
     parts = [
-        _table(["model", inspection.provenance["input"]], facts),
-        _table(
+        Table(["model", inspection.provenance["input"]], facts),
+        Table(
             ["conservation law", "total"],
             [(law_text(law.coefficients, 8), law.total) for law in inspection.conservation_laws],
             1,
         ),
-        _table(
+        Table(
             ["left out", "count", "which"],
             [(reason, len(names), ", ".join(names)) for reason, names in reasons.items()],
         ),
     ]
-    return _draw(parts, to_file)
+    return draw(parts, width)

@@ -3,16 +3,17 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from steadystate.errors import InputError, SteadyStateError
-from steadystate.readers.examples import PREFIX
-from steadystate.readers.files import MODEL_SUFFIXES, PACKED_SUFFIXES, read_file
+from steadystate.errors import InputError, SteadyStateError, some
+from steadystate.readers.examples import PREFIX, examples
+from steadystate.readers.files import FOREIGN_SUFFIXES, MODEL_SUFFIXES, PACKED_SUFFIXES, read_file
 
 SIDE_FILES = {"rate_constants": "rates", "initial": "initial"}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_MOST_NAMED = 10
 
 
 class Found(NamedTuple):
@@ -20,19 +21,36 @@ class Found(NamedTuple):
     path: str
     side_files: dict[str, list[str]]  # More than one for a role is ambiguous.
 
+    @property
+    def files(self) -> list[str]:
+        """The model, and the tables beside it."""
+        model = str(examples().get(self.path.removeprefix(PREFIX), "")) if self.path.startswith(PREFIX) else self.path
+        return [model, *(file for files in self.side_files.values() for file in files)]
 
-def discover(paths: Iterable[str | os.PathLike[str]], output: Path, suffix: str) -> list[Found]:
-    """Results are to be `output/NAME + suffix`, so no name is chosen that would overwrite an input."""
+
+def discover(
+    paths: Iterable[str | os.PathLike[str]], output: Path, suffix: str, notify: Callable[[str], None] = lambda _: None
+) -> list[Found]:
+    """Results are to be `output/NAME + suffix`, so no name is chosen that would overwrite an input.
+
+    `notify` gets a line for each kind of file that was skipped.
+    """
     models: dict[str, str] = {}
+    others: dict[str, str] = {}
     for given in [os.fspath(path) for path in paths]:
         if given == "-":
             raise InputError("Standard input cannot be part of a batch: give files or folders.")
-        for path in _walk(given, output) if os.path.isdir(given) else [given]:
-            models.setdefault(path if path.startswith(PREFIX) else os.path.abspath(path), path)
-    if not models:
-        raise InputError("No model files were found.")
+        is_folder = os.path.isdir(given)
+        for path in _walk(given, output) if is_folder else [given]:
+            found = others if is_folder and not _is_model(path) else models
+            found.setdefault(path if path.startswith(PREFIX) else os.path.abspath(path), path)
     sides = {path: _side_files(path) for path in models.values()}
     inputs = [*sides, *(file for roles in sides.values() for files in roles.values() for file in files)]
+    used = set(map(os.path.abspath, inputs))
+    for line in _skipped([path for place, path in others.items() if place not in used], output):
+        notify(line)
+    if not models:
+        raise InputError("No model files were found.")
     inside = [Path(path).name for path in inputs if Path(path).absolute().parent.resolve() == output.resolve()]
     reserved = {
         "summary",
@@ -40,6 +58,21 @@ def discover(paths: Iterable[str | os.PathLike[str]], output: Path, suffix: str)
     }
     names = _unique_names(list(models), reserved)
     return [Found(name, path, sides[path]) for name, path in zip(names, models.values())]
+
+
+def _skipped(paths: list[str], output: Path) -> Iterator[str]:
+    """Models of other programs are all named, with the way to export them. The output folder holds results too."""
+    by_suffix: dict[str, list[str]] = {}
+    for path in paths:
+        name = path.lower().removesuffix(".gz").removesuffix(".bz2")
+        by_suffix.setdefault(os.path.splitext(name)[1], []).append(path)
+    for suffix, advice in FOREIGN_SUFFIXES.items():
+        if foreign := by_suffix.pop(suffix, None):
+            yield f"Skipped {', '.join(foreign)}. {'Each' if len(foreign) > 1 else 'It'} is {advice}."
+    results = os.path.realpath(output)
+    rest = [path for kind in by_suffix.values() for path in kind if os.path.realpath(os.path.dirname(path)) != results]
+    if rest:
+        yield f"Skipped what is neither a model nor a side file: {some(sorted(rest), _MOST_NAMED)}."
 
 
 def stem(path: str) -> str:
@@ -60,9 +93,7 @@ def _walk(top: str, output: Path) -> Iterator[str]:
         folders[:] = sorted(
             name for name in folders if not _hidden(name) and os.path.realpath(os.path.join(folder, name)) not in seen
         )
-        yield from (
-            path for name in sorted(files) if not _hidden(name) and _is_model(path := os.path.join(folder, name))
-        )
+        yield from (os.path.join(folder, name) for name in sorted(files) if not _hidden(name))
 
 
 def _hidden(name: str) -> bool:

@@ -1,28 +1,29 @@
 """Running many jobs on workers, a few at a time, and picking up where an earlier run stopped."""
 
+import contextlib
 import hashlib
 import json
 import os
 import queue
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from steadystate.errors import InputError, some
 from steadystate.execution.discovery import Found
-from steadystate.execution.journal import Journal
-from steadystate.execution.tasks import Output, Task, failure
+from steadystate.execution.tasks import SHARED, TABLES, Output, Task, failure
 from steadystate.execution.workers import LocalWorkers, Workers, cores
 from steadystate.readers.examples import PREFIX, read_model_file
 from steadystate.readers.files import File
-from steadystate.storage.atomic import prepare_folder
+from steadystate.storage.folder import Folder
+from steadystate.storage.guard import Input
 from steadystate.version import __version__
 
 Row: TypeAlias = dict[str, Any]
 Progress: TypeAlias = Callable[[Row, int], None]  # A finished row, and the number of rows there will be.
 
 _GRACE = 3.0  # A solve stops itself at the time limit. Its worker is killed if that takes this much longer.
+_WAKE_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait; it is seen only between waits.
 
 
 class Job(NamedTuple):
@@ -34,31 +35,44 @@ class Job(NamedTuple):
     labels: Row  # The columns that are known before it runs.
 
 
+class _Done(NamedTuple):
+    k: int
+    output: Output
+    fingerprint: str | None = None  # None if its files could not be read.
+    reused: bool = False
+
+
 @dataclass(frozen=True)
 class Runner:
-    folder: Path
+    folder: Folder  # In which the files of all jobs have been claimed.
     tables: Mapping[str, File]  # For models without side files of their own.
     workers: int | None = None
     scheduler: str | None = None
     force: bool = False
     progress: Progress | None = None
+    before_changes: Callable[[], None] = lambda: None
 
     def run(self, jobs: Sequence[Job]) -> list[Row]:
-        """A row for each job, in their order. Files are read only when their job is next."""
+        """A row for each job, in their order. Files are read only when their job is next.
+
+        Nothing is written or removed until some model has taken the options. If none does, that is an error.
+        """
         if self.workers is not None and self.workers < 1:
             raise InputError("-j must be at least 1.")
-        prepare_folder(self.folder)
         return _Run(self, jobs).finish()
 
 
 class _Run:
     def __init__(self, runner: Runner, jobs: Sequence[Job]) -> None:
         self._runner, self._jobs = runner, jobs
-        self._journal = Journal(runner.folder)
         self._rows: dict[int, Row] = {}
         self._workers: Workers | None = None
         self._running: dict[Any, tuple[int, str]] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._held: list[_Done] | None = []  # None once the options are known to fit.
+        # Only a model without side files in their place shows that the shared tables fit.
+        with_all_tables = {k for k, job in enumerate(jobs) if len(self._shared_tables(job)) == len(runner.tables)}
+        self._witnesses = with_all_tables or set(range(len(jobs)))
 
     def finish(self) -> list[Row]:
         try:
@@ -72,25 +86,28 @@ class _Run:
         finally:
             if self._workers:
                 self._workers.close()
+        self._refuse_misfits()
+        self._release()
         return [self._rows[k] for k in range(len(self._jobs))]
+
+    def _shared_tables(self, job: Job) -> dict[str, File]:
+        return {SHARED + role: file for role, file in self._runner.tables.items() if not job.model.side_files.get(role)}
 
     def _start(self, k: int) -> None:
         job, runner = self._jobs[k], self._runner
         try:
-            files = {**runner.tables, **_read(job.model)}
+            files = {**self._shared_tables(job), **_read(job.model)}
         except InputError as error:
-            self._journal.discard(job.key)
-            self._record(k, "", failure("error", str(error)))
+            self._arrive(_Done(k, failure("error", str(error))))
             return
         inputs = {role: [file.name, hashlib.sha256(file.data).hexdigest()] for role, file in files.items()}
         described = json.dumps([__version__, job.function, job.arguments, inputs], sort_keys=True, default=repr)
         fingerprint = hashlib.sha256(described.encode()).hexdigest()
-        if not runner.force and (row := self._journal.reusable(job.key, fingerprint)):
-            self._report(k, row | {"reused": True})
+        if not runner.force and (row := runner.folder.reusable(job.key, fingerprint)):
+            self._arrive(_Done(k, Output(row), fingerprint, reused=True))
             return
         if self._workers is None:
             self._workers = self._connect()
-        self._journal.discard(job.key)
         future = self._workers.submit(
             Task(job.function, files, job.arguments, job.time_limit and job.time_limit + _GRACE)
         )
@@ -106,22 +123,53 @@ class _Run:
 
     def _collect(self) -> None:
         assert self._workers is not None
-        future = self._finished.get()
-        self._record(*self._running.pop(future), self._workers.output(future))
+        future = None
+        while future is None:
+            with contextlib.suppress(queue.Empty):
+                future = self._finished.get(timeout=_WAKE_SECONDS)
+        k, fingerprint = self._running.pop(future)
+        self._arrive(_Done(k, self._workers.output(future), fingerprint))
 
-    def _record(self, k: int, fingerprint: str, output: Output) -> None:
-        job = self._jobs[k]
+    def _arrive(self, done: _Done) -> None:
+        self._runner.folder.guard.protect(*map(Input, done.output.inputs))
+        if self._held is None:
+            self._record(done)
+            return
+        self._held.append(done)
+        if not done.output.failed and done.k in self._witnesses:
+            self._release()
+
+    def _refuse_misfits(self) -> None:
+        held = sorted(self._held or (), key=lambda done: done.k)
+        misfits = [done for done in held if done.output.misfit]
+        if not all(done.output.failed for done in held):  # The options fit a model that has side files.
+            misfits = [done for done in misfits if done.output.misfit == TABLES and done.k in self._witnesses]
+        if misfits:
+            model, output = self._jobs[misfits[0].k].model, misfits[0].output
+            raise InputError(
+                f"The {output.misfit} fit no model, so nothing was changed. For {model.name}: {output.row['cause']}"
+            )
+
+    def _release(self) -> None:
+        if self._held is not None:
+            held, self._held = self._held, None
+            self._runner.before_changes()
+            for done in held:
+                self._record(done)
+
+    def _record(self, done: _Done) -> None:
+        job, output, folder = self._jobs[done.k], done.output, self._runner.folder
         source = job.labels.get("method", "") + os.path.abspath(job.model.path)
-        if output.files:
-            self._journal.store(job.key, source, fingerprint, output)
-        else:
-            self._journal.discard_source(source)
-        self._report(k, output.row | {"reused": False})
-
-    def _report(self, k: int, row: Row) -> None:
-        self._rows[k] = self._jobs[k].labels | row
+        if done.reused:
+            removed = []
+        elif output.files:
+            fingerprint = done.fingerprint if output.reusable else None
+            removed = folder.store(job.key, output.files, source, fingerprint, output.row)
+        else:  # A mistyped path has the name of a model, and must not cost that model's result.
+            removed = folder.discard(source, job.key if done.fingerprint else None)
+        self._rows[done.k] = job.labels | output.row | {"reused": done.reused, "removed": ", ".join(removed) or None}
         if self._runner.progress:
-            self._runner.progress(self._rows[k], len(self._jobs))
+            self._runner.progress(self._rows[done.k], len(self._jobs))
 
 
 def _size(path: str) -> int:

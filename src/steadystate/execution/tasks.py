@@ -8,6 +8,9 @@ from steadystate.errors import SteadyStateError
 from steadystate.readers.files import File
 from steadystate.version import __version__
 
+SHARED = "shared "  # Before the role of a table that was given for all models, rather than beside one.
+OPTIONS, TABLES = "options", "tables"
+
 
 class Task(NamedTuple):
     function: str  # "module:name". The process that hands out the work never imports it.
@@ -21,10 +24,13 @@ class Output(NamedTuple):
     row: dict[str, Any]
     files: Mapping[str, bytes] = {}  # By name within the output folder.
     reusable: bool = False  # Whether a later run with the same inputs may skip the task.
+    inputs: tuple[str, ...] = ()  # The files that the task read besides its own: submodels.
+    failed: bool = False  # Whether it ended without any result, good or bad.
+    misfit: str | None = None  # OPTIONS or TABLES, if it failed only for what all tasks were given.
 
 
-def failure(status: str, cause: str) -> Output:
-    return Output({"status": status, "cause": cause})
+def failure(status: str, cause: str, misfit: str | None = None) -> Output:
+    return Output({"status": status, "cause": cause}, failed=True, misfit=misfit)
 
 
 def execute(task: Task) -> Output:

@@ -135,6 +135,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no signal mask to inherit.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A Python handler would wait for native code to return.
     _die_with_parent()
     use_one_thread()

@@ -1,18 +1,23 @@
-"""Writing a file so that it is either whole or as it was before."""
+"""Writing a file so that it is either whole or as it was before. Outputs get here only through `guard`."""
 
 import contextlib
 import os
 import secrets
 import shutil
+import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 from steadystate.errors import OutputError
 
 _TEMPORARY = ".steadystate-{}.tmp"
+_TOKEN_BYTES = 6
+# Windows cannot replace or delete a file that is open. Virus scanners and indexers let go within these pauses.
+_PAUSES = (0.02, 0.1, 0.4, 1.0) if sys.platform == "win32" else ()
 
 
-def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+def write_file(path: str | os.PathLike[str], data: bytes) -> None:
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe cannot be replaced.
             Path(path).write_bytes(data)
@@ -21,19 +26,35 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise OutputError(f"Cannot write {path}: {error.strerror}.") from None
+        raise OutputError(f"Cannot write {path}: {_cause(error)}.") from None
+
+
+def _cause(error: OSError) -> str:
+    is_open = bool(_PAUSES) and isinstance(error, PermissionError)
+    return f"{error.strerror}. If it is open in another program, close it" if is_open else str(error.strerror)
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
 
 
 def _replace(target: Path, data: bytes) -> None:
-    temporary = target.with_name(_TEMPORARY.format(secrets.token_hex(6)))
+    temporary = target.with_name(_TEMPORARY.format(secrets.token_hex(_TOKEN_BYTES)))
     try:
         if not _write_nameless(temporary, data):
             with temporary.open("xb") as stream:
                 stream.write(data)
         if target.exists():
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _patiently(lambda: temporary.replace(target))
     except BaseException:
+        with contextlib.suppress(OSError):
+            temporary.chmod(0o600)  # Windows deletes no read-only file.
         with contextlib.suppress(OSError):
             temporary.unlink()
         raise
@@ -41,7 +62,7 @@ def _replace(target: Path, data: bytes) -> None:
 
 def _write_nameless(path: Path, data: bytes) -> bool:
     """On Linux a file can get its name after it is written, so that even a kill leaves no partial file."""
-    if not hasattr(os, "O_TMPFILE"):
+    if sys.platform != "linux" or not hasattr(os, "O_TMPFILE"):
         return False
     with contextlib.ExitStack() as stack:
         try:
@@ -59,7 +80,7 @@ def _write_nameless(path: Path, data: bytes) -> bool:
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Fail before a long solve rather than after it."""
     target = Path(os.path.realpath(path))
-    if os.path.isdir(path):
+    if os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)):
         raise OutputError(f"Cannot write {path}: it is a folder.")
     if os.path.exists(path) and not os.path.isfile(path):
         return
@@ -69,18 +90,14 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise OutputError(f"Cannot write {path}: the folder is not writable.")
 
 
-def prepare_folder(folder: Path) -> None:
-    """Make an output folder, and clear away what a killed run may have left half written."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for leftover in folder.glob(_TEMPORARY.format("*")):
-            leftover.unlink(missing_ok=True)
-    except OSError as error:
-        raise OutputError(f"Cannot write to the folder {folder}: {error.strerror}.") from None
+def clear_leftovers(folder: Path) -> None:
+    """Clear away what a killed run may have left half written."""
+    for leftover in folder.glob(_TEMPORARY.format("[0-9a-f]" * 2 * _TOKEN_BYTES)):
+        remove(leftover)
 
 
-def remove(path: Path) -> None:
+def remove(path: str | os.PathLike[str]) -> None:
     try:
-        path.unlink(missing_ok=True)
+        _patiently(lambda: Path(path).unlink(missing_ok=True))
     except OSError as error:
-        raise OutputError(f"Cannot remove the outdated {path}: {error.strerror}.") from None
+        raise OutputError(f"Cannot remove the outdated {path}: {_cause(error)}.") from None

@@ -1,20 +1,17 @@
 """A result as a JSON record or a table."""
 
-import os
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from steadystate.errors import InputError, OutputError
-from steadystate.storage.atomic import write_file
-from steadystate.writers.text import delimited, strict_json
+from steadystate.writers.text import strict_json
+from steadystate.writers.workbook import tabular
 
 if TYPE_CHECKING:
     from steadystate.results.inspection import Inspection
     from steadystate.results.steady import Result
 
 FORMAT_VERSION = 1
-FORMATS = ("csv", "tsv", "json")
+FORMATS = ("csv", "tsv", "json", "xlsx")
 COLUMNS = (
     "id",
     "kind",
@@ -27,12 +24,8 @@ COLUMNS = (
     "value",
     "kinetics",
 )
+QUANTILES = {"min": 0.0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1.0}
 TRACE_COLUMNS = ("iteration", "phase", "position", "norm_h", "norm_g", "mu", "lambda", "D")
-
-
-def format_of(path: str | os.PathLike[str]) -> str | None:
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    return suffix if suffix in FORMATS else None
 
 
 def record(result: "Result") -> dict[str, Any]:
@@ -83,7 +76,7 @@ def _rows(result: "Result", quantiles: Mapping[str, Mapping[str, float]]) -> Ite
             yield {**item._asdict(), "kind": kind, "kinetics": result.kinetics, **added}
 
 
-def render(result: "Result", format: str, quantiles: Mapping[str, Mapping[str, float]] | None = None) -> str:
+def render(result: "Result", format: str, quantiles: Mapping[str, Mapping[str, float]] | None = None) -> str | bytes:
     """`quantiles` are those of an ensemble, by species."""
     quantiles = quantiles or {}
     if format == "json":
@@ -91,33 +84,11 @@ def render(result: "Result", format: str, quantiles: Mapping[str, Mapping[str, f
         for species in content["species"] if quantiles else ():
             species["quantiles"] = quantiles[species["id"]]
         return strict_json(content)
-    return delimited([*COLUMNS, *next(iter(quantiles.values()), ())], _rows(result, quantiles), format)
+    return tabular([*COLUMNS, *next(iter(quantiles.values()), ())], _rows(result, quantiles), format)
 
 
-def render_trace(result: "Result", format: str) -> str:
+def render_trace(result: "Result", format: str) -> str | bytes:
     rows = [dict(zip(TRACE_COLUMNS, step)) for step in result.history]
     if format == "json":
         return strict_json({"format_version": FORMAT_VERSION, "kinetics": result.kinetics, "history": rows})
-    return delimited([*TRACE_COLUMNS, "kinetics"], [row | {"kinetics": result.kinetics} for row in rows], format)
-
-
-def write(result: "Result", path: str | os.PathLike[str]) -> None:
-    """Write a result atomically, in the form that the suffix names: .csv, .tsv, .json, .xml or .html.
-
-    Only JSON and the report carry the verdict, so the other forms refuse a result that is not a steady state.
-    """
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix not in (*FORMATS, "xml", "html"):
-        raise InputError(f"Cannot tell what to write to {path}: use .csv, .tsv, .json, .xml or .html.")
-    if not result.converged and suffix not in ("json", "html"):
-        raise OutputError(f"{path} was not written. {result.message}")
-    if suffix == "html":
-        from steadystate.writers.report import result_page
-
-        write_file(path, result_page(result))
-    elif suffix == "xml":
-        from steadystate.writers.sbml import steady_sbml
-
-        write_file(path, steady_sbml(result))
-    else:
-        write_file(path, render(result, suffix))
+    return tabular([*TRACE_COLUMNS, "kinetics"], [row | {"kinetics": result.kinetics} for row in rows], format)

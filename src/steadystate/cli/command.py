@@ -1,0 +1,115 @@
+"""What every command does before its work: it checks repeated options, and passes its files through the guard.
+
+A command is declared with `@command`, and names its files by their types:
+
+- an `OutputFile` option arrives as a `Target`, which is all that can write;
+- an `InputFile` option arrives as its path, and no output can replace it;
+- `@model_argument` arrives as the loaded model, with its file and submodels protected alike.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import click
+
+from steadystate.cli import console
+from steadystate.storage.guard import STREAM, Guard, Input, Target
+from steadystate.storage.streams import is_terminal
+from steadystate.storage.suffixes import Kind
+from steadystate.writers.outputs import is_result, recorded_inputs, source_inputs
+
+
+class _File(click.Path):
+    """A path, with the shell's completion. Its faults are for the reader or the guard to name."""
+
+    def __init__(self) -> None:
+        super().__init__(readable=False)
+        self.name = "file"
+
+
+class InputFile(_File):
+    def __init__(self, *, may_be_result: bool = False) -> None:
+        """With `may_be_result`, an output may replace the file if it is an earlier result."""
+        super().__init__()
+        self.may_be_result = may_be_result
+
+
+class ModelFile(InputFile):
+    pass
+
+
+class OutputFile(_File):
+    def __init__(self, kind: Kind, *, main: bool = False) -> None:
+        """The `main` output defaults to standard output, and takes up the option `--format`."""
+        super().__init__()
+        self.kind, self.main = kind, main
+
+    def claim(self, guard: Guard, path: str | None, values: dict[str, Any]) -> Target | None:
+        if not self.main:
+            return guard.claim(path, self.kind) if path else None
+        format, path = values.pop("format", None), STREAM if path is None else path
+        if format is None and path == STREAM and "table" in self.kind.formats and is_terminal():
+            format = "table"
+        return guard.claim(path, self.kind, format)
+
+
+class GuardedCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        given = list(args)
+        rest = super().parse_args(ctx, args)
+        if not ctx.resilient_parsing:
+            self._check_repeats(ctx, given)
+        return rest
+
+    def _check_repeats(self, ctx: click.Context, args: list[str]) -> None:
+        """click keeps only the last value of an option, so the line is parsed again with each taking many.
+
+        A later setting may override an earlier, as scripts do with their defaults. A file is never passed over.
+        """
+        options = [option for option in self.params if isinstance(option, click.Option)]
+        single = [option for option in options if not (option.multiple or option.is_flag)]
+        copies = [click.Option([*option.opts, str(option.name)], multiple=True) for option in single]
+        shadow = click.Command(self.name, params=[*copies, *(other for other in self.params if other not in single)])
+        found = shadow.make_parser(ctx).parse_args(args)[0]
+        for option in single:
+            values, flag = found.get(str(option.name), []), max(option.opts, key=len)
+            if len(set(values)) > 1:
+                repeated = f"{flag} is given more than once ({', '.join(values)})"
+                if isinstance(option.type, click.Path):
+                    raise click.UsageError(f"{repeated}, but takes one. Keep one.", ctx)
+                console.warn(f"{repeated}. Only the last is used.")
+
+    def invoke(self, ctx: click.Context) -> Any:
+        guard = ctx.meta["guard"] = Guard()
+        types, values = {str(option.name): option.type for option in self.params}, ctx.params
+        for name, file in types.items():
+            if isinstance(file, InputFile) and values[name] and not (file.may_be_result and is_result(values[name])):
+                guard.protect(Input(values[name]))
+        for name, file in types.items():
+            if isinstance(file, OutputFile):
+                values[name] = file.claim(guard, values[name], values)
+        for name, file in types.items():
+            if isinstance(file, ModelFile):
+                values[name] = _load(values[name], guard)
+        return super().invoke(ctx)
+
+
+def _load(path: str, guard: Guard) -> Any:
+    with console.live("reading"):
+        from steadystate import api
+
+        model = api.load(path)
+    guard.protect(*source_inputs(model.source))
+    return model
+
+
+def command(function: Callable[..., None]) -> click.Command:
+    return click.command(cls=GuardedCommand)(function)
+
+
+model_argument = click.argument("model", type=ModelFile())
+
+
+def protect(provenance: Mapping[str, Any]) -> None:
+    """Protect the tables of a result by their content, which is all that is known of one from a pipe."""
+    click.get_current_context().meta["guard"].protect(*recorded_inputs(provenance))

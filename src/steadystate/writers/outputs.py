@@ -1,0 +1,118 @@
+"""The kinds of output, the inputs that they must not replace, and `write`."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from steadystate.errors import InputError, OutputError
+from steadystate.storage.guard import Guard, Input
+from steadystate.storage.suffixes import Kind, unpacked
+from steadystate.writers.formats import COLUMNS, FORMATS, QUANTILES, inspection_record, render
+from steadystate.writers.text import strict_json
+from steadystate.writers.workbook import header_of
+
+if TYPE_CHECKING:
+    from steadystate.network.model import Source
+    from steadystate.results.inspection import Inspection
+    from steadystate.results.scan import Scan
+    from steadystate.results.steady import Result
+
+DATA = Kind(FORMATS, "csv")
+RESULT = Kind((*FORMATS, "xml", "html"), "csv")
+ROWS = Kind(("csv", "tsv", "xlsx"), "csv")
+PAGE = Kind(("html",), "html")
+SBML = Kind(("xml",), "xml")
+PLOT = Kind(("png", "svg", "pdf"))
+MATRICES = Kind(("npz", "mat"))
+
+_FIRST_COLUMNS = COLUMNS[: COLUMNS.index("kinetics") + 1]  # Every release has written these.
+_LARGEST_RESULT = 2**27
+
+
+def is_result(path: str | os.PathLike[str]) -> bool:
+    """Whether a file is a result as `solve` writes it. With a column or a sheet added, it is the user's own table."""
+    data = unpacked(path, _LARGEST_RESULT) if os.path.isfile(path) else b""
+    if re.match(rb'\{\s*"format_version": \d+,\s*"status":', data):
+        return True
+    first_line = data.partition(b"\n")[0].decode("utf-8-sig", errors="replace").strip()
+    header = header_of(data) if data.startswith(b"PK") else re.split("[,\t]", first_line)
+    return tuple(header[: len(_FIRST_COLUMNS)]) == _FIRST_COLUMNS and set(header) <= {*COLUMNS, *QUANTILES}
+
+
+def source_inputs(source: "Source") -> list[Input]:
+    """The files that a model came from."""
+    return [*([Input(source.name, source.sha256)] if source.sha256 else []), *map(Input, source.includes)]
+
+
+def recorded_inputs(provenance: Mapping[str, Any]) -> list[Input]:
+    """The model and every table that a provenance names, but for an earlier result given as initial values."""
+    files = [Input(provenance["input"], provenance["sha256"])]
+    files += [
+        Input(table["file"], table.get("sha256"))
+        for role, table in provenance.items()
+        if isinstance(table, Mapping) and "file" in table
+        if not (role == "initial" and is_result(table["file"]))
+    ]
+    return [file for file in files if file.sha256]
+
+
+def render_result(result: "Result", format: str) -> str | bytes:
+    """In any format of `RESULT`."""
+    if format == "html":
+        from steadystate.writers.report import result_page
+
+        return result_page(result)
+    if format == "xml":
+        from steadystate.writers.sbml import steady_sbml
+
+        return steady_sbml(result)
+    return render(result, format)
+
+
+def write(result: "Result | Scan | Inspection", path: str | os.PathLike[str]) -> None:
+    """Write a result atomically, in the form that the suffix names, and never over one of its inputs.
+
+    A `Result` takes .csv, .tsv, .xlsx, .json, .xml or .html; a `Scan` the first four, .png, .svg or .pdf; and an
+    `Inspection` .json, .npz or .mat. Any of them may be followed by .gz, .bz2 or .zip.
+    Only JSON and the report carry the verdict, so the other forms refuse a result that is not a steady state.
+    """
+    from steadystate.results.inspection import Inspection
+    from steadystate.results.scan import Scan
+    from steadystate.results.steady import Result
+
+    if isinstance(result, Result):
+        formats, content = RESULT.formats, _result_content
+        inputs = [*source_inputs(result.model.source), *recorded_inputs(result.provenance)]
+    elif isinstance(result, Scan):
+        formats, content, first = (*DATA.formats, *PLOT.formats), _scan_content, result.points[0].result
+        inputs = [*source_inputs(first.model.source), *recorded_inputs(first.provenance)]
+    elif isinstance(result, Inspection):
+        formats, content = ("json", *MATRICES.formats), _inspection_content
+        inputs = recorded_inputs(result.provenance)
+    else:
+        raise InputError(f"Cannot write a {type(result).__name__}: give the result of solve, scan or inspect.")
+    guard = Guard()
+    guard.protect(*inputs)
+    target = guard.claim(path, Kind(formats))
+    target.write(content(result, target.format, target.path))
+
+
+def _result_content(result: Any, format: str, path: str) -> str | bytes:
+    if not result.converged and format not in ("json", "html"):
+        raise OutputError(f"{path} was not written. {result.message}")
+    return render_result(result, format)
+
+
+def _scan_content(result: Any, format: str, path: str) -> str | bytes:
+    from steadystate.writers import scan_plots, scans
+
+    return scan_plots.plot_scan(result, format) if format in PLOT.formats else scans.render_scan(result, format)
+
+
+def _inspection_content(result: Any, format: str, path: str) -> str | bytes:
+    from steadystate.writers.matrices import render_matrices
+
+    return (
+        strict_json(inspection_record(result)) if format == "json" else render_matrices(result.matrices, f".{format}")
+    )
