@@ -6,7 +6,7 @@ Truth values are 0 and 1.
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 Expression: TypeAlias = float | str | tuple[Any, ...]
 
 ELEMENTARY = (
-    "exp", "log", "fabs", "floor", "ceil", "sin", "cos", "tan", "sinh", "cosh", "tanh",
+    "exp", "log", "log10", "fabs", "floor", "ceil", "sin", "cos", "tan", "sinh", "cosh", "tanh",
     "arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh", "fmin", "fmax", "fmod",
 )  # fmt: skip
 COMPARISONS = {"lt": operator.lt, "le": operator.le, "eq": operator.eq, "ne": operator.ne}
@@ -60,10 +60,18 @@ def substitute(expression: Expression, values: Mapping[str, Expression]) -> Expr
 
 def operators(*expressions: Expression) -> set[str]:
     """Every operator that occurs in the expressions."""
-    found: set[str] = set()
+    return {node[0] for node in subexpressions(*expressions)}
+
+
+def subexpressions(*expressions: Expression) -> Iterator[tuple[Any, ...]]:
+    """Every operation in the expressions, with its operands."""
     pending = [expression for expression in expressions if isinstance(expression, tuple)]
     while pending:
-        node = pending.pop()
-        found.add(node[0])
+        yield (node := pending.pop())
         pending += [operand for operand in node if isinstance(operand, tuple)]
-    return found
+
+
+def identifiers(*expressions: Expression) -> set[str]:
+    """Every identifier that occurs in the expressions."""
+    operands = (operand for node in subexpressions(*expressions) for operand in node[1:])
+    return {operand for operand in (*expressions, *operands) if isinstance(operand, str)}

@@ -1,5 +1,6 @@
 """The part of a constraint-based model that can stand as a closed kinetic network."""
 
+import math
 import random
 import re
 from collections.abc import Collection
@@ -7,6 +8,7 @@ from dataclasses import replace
 
 from steadystate.errors import InputError
 from steadystate.network.model import LeftOut, Model, Reaction
+from steadystate.network.scope import InitialScope
 from steadystate.network.stoichiometry import Rational, Stoichiometry, rational
 from steadystate.numerics.elimination import eliminate
 
@@ -52,13 +54,15 @@ def _blocked(model: Model, opened: Collection[str]) -> set[str]:
     They are the zeros of one random null vector modulo a prime; a chance zero has probability 2⁻¹²⁷.
     """
     row = {name: i for i, name in enumerate(s.id for s in model.reacting() if s.id not in opened)}
-    columns = []
+    columns, scope = [], InitialScope(model)
     for reaction in model.reactions.values():
         column: dict[int, Rational] = {}
         for sign, side in (-1, reaction.reactants), (1, reaction.products):
             for name, coefficient in side.items():
                 if not isinstance(coefficient, float):
-                    raise InputError(f"Reaction {reaction.id} has no kinetic law, and no plain number for {name}.")
+                    coefficient = scope.evaluate(coefficient)
+                    if not math.isfinite(coefficient):
+                        raise InputError(f"Reaction {reaction.id} has no finite stoichiometry for {name}.")
                 if name in row:
                     column[row[name]] = column.get(row[name], 0) + sign * rational(coefficient)
         columns.append(column)

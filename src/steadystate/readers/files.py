@@ -10,9 +10,11 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import IO, NamedTuple
 
-from steadystate.errors import InputError, some
+from steadystate.errors import InputError
+from steadystate.readers.archives import choose_member
 
 MAX_BYTES = 400 * 2**20  # For a file, and for what it unpacks to.
 MAX_LAYERS = 3  # Archives within archives.
@@ -36,6 +38,13 @@ class File(NamedTuple):
 
     name: str
     data: bytes
+
+
+class Unpacked(NamedTuple):
+    data: bytes
+    archive: zipfile.ZipFile | None = None  # The innermost one that it was in.
+    member: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 def read_file(path: str | os.PathLike[str]) -> File:
@@ -76,64 +85,39 @@ def _archive_errors(name: str) -> Iterator[None]:
 
 def unpack(file: File, suffixes: tuple[str, ...] = MODEL_SUFFIXES) -> bytes:
     """The content beneath any compression. From a zip archive, the one member with one of the suffixes."""
-    name, data = file
+    return unpacked(file, suffixes).data
+
+
+def unpacked(file: File, suffixes: tuple[str, ...] = MODEL_SUFFIXES) -> Unpacked:
+    """As `unpack`, with where the content came from."""
+    name, found = file.name, Unpacked(file.data)
     for _ in range(MAX_LAYERS + 1):
+        data = found.data
         with _archive_errors(name):
             if data.startswith(b"\x1f\x8b"):
-                data = _drain(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+                found = found._replace(data=_drain(gzip.GzipFile(fileobj=io.BytesIO(data)), name))
             elif re.match(rb"BZh[1-9]", data):
-                data = _drain(bz2.BZ2File(io.BytesIO(data)), name)
+                found = found._replace(data=_drain(bz2.BZ2File(io.BytesIO(data)), name))
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 archive = zipfile.ZipFile(io.BytesIO(data))
-                if "xl/workbook.xml" in archive.namelist():
+                if _is_one_document(archive):
                     check_size(sum(member.file_size for member in archive.infolist()), name)
-                    return data
-                data = _read_member(archive, _choose_member(archive, name, suffixes), name)
+                    return found
+                warnings, read = list(found.warnings), partial(read_member, archive, name=name)
+                member = choose_member(archive, name, suffixes + PACKED_SUFFIXES, read, warnings)
+                found = Unpacked(read(member), archive, member, tuple(warnings))
             else:
-                return data
+                return found
     raise InputError(f"{name} has archives nested more than {MAX_LAYERS} deep, which is the limit.")
 
 
-def _read_member(archive: zipfile.ZipFile, member: str, name: str) -> bytes:
+def _is_one_document(archive: zipfile.ZipFile) -> bool:
+    """A workbook and a .npz file are zip archives too."""
+    members = archive.namelist()
+    return "xl/workbook.xml" in members or (bool(members) and all(member.endswith(".npy") for member in members))
+
+
+def read_member(archive: zipfile.ZipFile, member: str, name: str) -> bytes:
     check_size(archive.getinfo(member).file_size, name)
-    with archive.open(member) as stream:
+    with _archive_errors(name), archive.open(member) as stream:
         return _drain(stream, name)
-
-
-def _choose_member(archive: zipfile.ZipFile, name: str, suffixes: tuple[str, ...]) -> str:
-    members = [
-        member
-        for member in archive.namelist()
-        if not member.endswith("/") and not any(part.startswith(("._", "__MACOSX")) for part in member.split("/"))
-    ]
-    candidates = _listed_models(archive, members, name) or [
-        member for member in members if member.lower().endswith(suffixes + PACKED_SUFFIXES) and member != "manifest.xml"
-    ]
-    if len(candidates) > 1:
-        candidates = [member for member in candidates if _is_sbml(archive, member)] or candidates
-    if len(candidates or members) == 1:
-        return (candidates or members)[0]
-    if candidates:
-        raise InputError(f"{name} holds several files that could be meant ({some(candidates)}): unpack the right one.")
-    raise InputError(f"{name} is an archive without a {' or '.join(suffixes[:2])} file.")
-
-
-def _is_sbml(archive: zipfile.ZipFile, member: str) -> bool:
-    with archive.open(member) as stream:
-        return b"<sbml" in stream.read(4096).replace(b"\0", b"")
-
-
-def _listed_models(archive: zipfile.ZipFile, members: list[str], name: str) -> list[str]:
-    """The SBML files that the manifest of a COMBINE archive lists; only the master, if that is one of them."""
-    if "manifest.xml" not in members:
-        return []
-    from steadystate.readers.markup import elements
-
-    models = [
-        (location, entry.get("master") in ("true", "1"))
-        for entry in elements(_read_member(archive, "manifest.xml", name), f"The manifest of {name}", "content")
-        if re.search(r"\bsbml\b", entry.get("format", ""))
-        and (location := entry.get("location", "").removeprefix("./"))
-        if location in members
-    ]
-    return [location for location, master in models if master] or [location for location, _ in models]

@@ -14,13 +14,16 @@ _PROLOGUE = re.compile(r"\A((?:\s|<!--.*?-->)*+)<\?xml\s[^>]*\?>", re.DOTALL)
 _DESCRIPTIVE = {
     f"{prefix}{tag}"
     for prefix, tags in {
-        "": ("notes", "annotation"),
-        "fbc:": ("geneProductAssociation", "listOfGeneProducts"),
+        "": ("notes", "annotation", "listOfModifiers"),
+        "distrib:": ("listOfUncertainties",),
+        "fbc:": ("geneProductAssociation", "listOfGeneProducts", "listOfObjectives"),
         "groups:": ("listOfGroups",),
         "layout:": ("listOfLayouts",),
     }.items()
     for tag in tags
 }
+_FUNCTIONS = "listOfFunctionDefinitions"
+_WATCHED = {*_DESCRIPTIVE, _FUNCTIONS}
 _UNFINISHED = {
     expat.errors.codes[message]
     for message in (
@@ -68,16 +71,16 @@ def elements(data: bytes, name: str, tag: str) -> list[dict[str, str]]:
 def checked_sbml(text: str, name: str) -> tuple[str, str]:
     """The whole document as UTF-8, and a copy without notes, annotations and layouts, which reads much faster.
 
-    Both keep the file's line numbers.
+    Both keep the file's line numbers. The annotation of a function stays, since it may say what the function is.
     """
     body = _body(text)
     parser = expat.ParserCreate("utf-8")
     parser.ordered_attributes = True
     cuts: list[tuple[int, int]] = []
-    depth = cut_depth = cut_start = root = 0
+    depth = cut_depth = cut_start = root = functions_depth = 0
 
     def start(tag: str, _: object) -> None:
-        nonlocal depth, cut_depth, cut_start, root
+        nonlocal depth, cut_depth, cut_start, root, functions_depth
         depth += 1
         if depth == 1:
             if tag.rpartition(":")[2] != "sbml":
@@ -85,15 +88,20 @@ def checked_sbml(text: str, name: str) -> tuple[str, str]:
             root = parser.CurrentByteIndex
         elif depth > MAX_DEPTH:
             raise InputError(f"{name} has XML nested more than {MAX_DEPTH} deep, which is the limit.")
-        elif tag in _DESCRIPTIVE and not cut_depth:
-            cut_depth, cut_start = depth, parser.CurrentByteIndex
+        elif tag in _WATCHED and not cut_depth:
+            if tag == _FUNCTIONS:
+                functions_depth = depth
+            elif not (functions_depth and tag == "annotation" and depth == functions_depth + 2):
+                cut_depth, cut_start = depth, parser.CurrentByteIndex
 
     def end(tag: str) -> None:
-        nonlocal depth, cut_depth
+        nonlocal depth, cut_depth, functions_depth
         if depth == cut_depth:
             cut_depth, position = 0, parser.CurrentByteIndex
             if body.startswith(f"</{tag}".encode(), position):  # Otherwise the element is empty.
                 cuts.append((cut_start, body.index(b">", position) + 1))
+        elif depth == functions_depth:
+            functions_depth = 0
         depth -= 1
 
     parser.StartElementHandler, parser.EndElementHandler = start, end

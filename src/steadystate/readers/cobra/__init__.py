@@ -1,1 +1,1 @@
-"""COBRA JSON, YAML and MATLAB files, and `cobra.Model`, to a plain model."""
+"""COBRA JSON, YAML and MATLAB models, and `cobra.Model`, to a plain model. Reading never imports cobra."""

@@ -1,94 +1,73 @@
-"""COBRA models, read through cobra. Its import is slow, so it happens only here and only when needed."""
+"""What every kind of COBRA model has in common, and `cobra.Model` itself."""
 
-import contextlib
-import io
-import logging
 import math
-import re
-import warnings
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from steadystate.errors import InputError
+from steadystate.errors import InputError, some
 from steadystate.network.model import Model, Reaction, Species
 
-MAX_YAML_VALUES = 20_000_000
+_SBO_BIOMASS_PRODUCTION = "SBO:0000629"
 
 
-def from_cobra(model: Any) -> Model:
-    """A `cobra.Model` as a plain model."""
-    reactions = {}
-    for reaction in model.reactions:
-        net = {metabolite.id: float(value) for metabolite, value in reaction.metabolites.items()}
-        if not all(map(math.isfinite, net.values())):
-            raise InputError(f"Reaction {reaction.id} has a coefficient that is not a finite number.")
-        reactions[reaction.id] = Reaction(
-            id=reaction.id,
-            name=str(reaction.name or ""),
-            reactants={name: -value for name, value in net.items() if value < 0},
-            products={name: value for name, value in net.items() if value > 0},
-            biomass="SBO:0000629" in str(reaction.annotation.get("sbo", "")),
-            bounds=(float(reaction.lower_bound), float(reaction.upper_bound)),
-        )
-    species = {
-        item.id: Species(item.id, str(item.name or ""), str(item.compartment or "")) for item in model.metabolites
-    }
-    compartments = dict.fromkeys((item.compartment for item in species.values() if item.compartment), 1.0)
+def cobra_reaction(
+    identifier: str, name: str, net: Mapping[str, float], lower: float | None, upper: float | None, sbo: str
+) -> Reaction:
+    """A bound that is None or NaN is not given."""
+    if not all(map(math.isfinite, net.values())):
+        raise InputError(f"Reaction {identifier} has a coefficient that is not a finite number.")
+    lower, upper = (None if bound is None or math.isnan(bound) else bound for bound in (lower, upper))
+    bounds = (-math.inf if lower is None else lower, math.inf if upper is None else upper)
+    return Reaction(
+        id=identifier,
+        name=name,
+        reactants={species: -value for species, value in net.items() if value < 0},
+        products={species: value for species, value in net.items() if value > 0},
+        biomass=_SBO_BIOMASS_PRODUCTION in sbo,
+        bounds=None if lower is None and upper is None else bounds,
+    )
+
+
+def cobra_model(identifier: str, name: str, species: Sequence[Species], reactions: Sequence[Reaction]) -> Model:
+    _check_identifiers((item.id for item in species), "metabolite")
+    _check_identifiers((item.id for item in reactions), "reaction")
+    by_identifier = {item.id: item for item in species}
+    for reaction in reactions:
+        if unknown := [key for key in (*reaction.reactants, *reaction.products) if key not in by_identifier]:
+            raise InputError(f"Reaction {reaction.id} uses the metabolite {some(unknown)}, which is not defined.")
+    # An identifier has one value, so a compartment that shares one with a metabolite is not listed. Its size is 1.
+    places = (item.compartment for item in species if item.compartment and item.compartment not in by_identifier)
     return Model(
-        id=str(model.id or ""),
-        name=str(model.name or ""),
-        species=species,
-        reactions=reactions,
-        compartments=compartments,
+        id=identifier,
+        name=name,
+        species=by_identifier,
+        reactions={item.id: item for item in reactions},
+        compartments=dict.fromkeys(places, 1.0),
         constraint_based=True,
     )
 
 
-def read_json(text: str, name: str) -> Model:
-    if text.count("{") > text.count("}") and not text.rstrip().endswith("}"):
-        raise InputError(f"{name} is truncated: the JSON breaks off at line {text.count(chr(10)) + 1}.")
-    return _read(lambda formats: formats.from_json(text), name, "JSON")
+def _check_identifiers(identifiers: Iterable[str], kind: str) -> None:
+    counts = Counter(identifiers)
+    if "" in counts:
+        raise InputError(f"The model has a {kind} without an identifier.")
+    if repeated := [identifier for identifier, count in counts.items() if count > 1]:
+        raise InputError(f"The model has a duplicate {kind} {some(repeated)}.")
 
 
-def read_yaml(text: str, name: str) -> Model:
-    def parse(formats: Any) -> Any:
-        if re.search(r"(^|[\s\[{,])&\S", text):
-            _check_aliases(formats.yaml.yaml.compose(io.StringIO(text)), {})
-        return formats.from_yaml(text)
-
-    return _read(parse, name, "YAML")
-
-
-def _check_aliases(node: Any, sizes: dict[int, int]) -> int:
-    """A few lines of YAML aliases can stand for billions of values."""
-    if id(node) not in sizes:
-        parts = [] if isinstance(node.value, str) else node.value
-        children = [child for part in parts for child in (part if isinstance(part, tuple) else [part])]
-        sizes[id(node)] = 1 + sum([_check_aliases(child, sizes) for child in children])
-    if sizes[id(node)] > MAX_YAML_VALUES:
-        raise ValueError(f"its aliases expand past the limit of {MAX_YAML_VALUES:,} values")
-    return sizes[id(node)]
-
-
-def read_struct(struct: Any, variable: str, name: str) -> Model:
-    """Genes and annotations are left out first: they take most of cobra's time, and play no part here."""
-    wanted = {"S", "mets", "rxns", "metNames", "rxnNames", "lb", "ub", "metComps", "comps", "compNames", "modelID"}
-    lean = struct[[field for field in struct.dtype.names if field in wanted]]
-    return _read(lambda formats: formats.mat.from_mat_struct(lean, model_id=variable), name, "MATLAB")
-
-
-def _read(parse: Callable[[Any], Any], name: str, kind: str) -> Model:
-    import cobra.io
-
-    logger = logging.getLogger("cobra")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
-            model = parse(cobra.io)
-    except Exception as error:  # cobra and its parsers raise whatever they run into.
-        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
-        raise InputError(f"{name} is not a readable COBRA {kind} model ({cause}).") from None
-    finally:
-        logger.setLevel(level)
-    return from_cobra(model)
+def from_cobra(model: Any) -> Model:
+    """A `cobra.Model` as a plain model."""
+    species = [Species(item.id, str(item.name or ""), str(item.compartment or "")) for item in model.metabolites]
+    reactions = [
+        cobra_reaction(
+            item.id,
+            str(item.name or ""),
+            {metabolite.id: float(value) for metabolite, value in item.metabolites.items()},
+            float(item.lower_bound),
+            float(item.upper_bound),
+            str(item.annotation.get("sbo", "")),
+        )
+        for item in model.reactions
+    ]
+    return cobra_model(str(model.id or ""), str(model.name or ""), species, reactions)

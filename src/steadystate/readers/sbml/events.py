@@ -4,6 +4,7 @@ from typing import Any
 
 from steadystate.network.expression import Expression
 from steadystate.network.model import Event
+from steadystate.readers.sbml.consistency import refuse_duplicates
 from steadystate.readers.sbml.mathml import Formulas
 
 
@@ -21,6 +22,7 @@ def _event(event: Any, formulas: Formulas, where: str) -> Event:
         return formulas.convert(element.getMath(), where) if element is not None and element.isSetMath() else None
 
     trigger = event.getTrigger()
+    refuse_duplicates([item.getVariable() for item in event.getListOfEventAssignments()], f"assignment in {where} to")
     assigned = {item.getVariable(): formula(item) for item in event.getListOfEventAssignments()}
     return Event(
         trigger=formula(trigger) or 0.0,  # Level 3 Version 2 allows an event that never fires.

@@ -1,6 +1,7 @@
 """libsbml's syntax trees to plain expressions, with function definitions expanded."""
 
 import math
+import sys
 from collections.abc import Callable, Mapping
 from functools import reduce
 from itertools import combinations, pairwise
@@ -10,6 +11,9 @@ import libsbml
 
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.expression import Expression, substitute
+from steadystate.readers.sbml.checks.numbers import scaled
+from steadystate.readers.sbml.consistency import refuse_duplicates
+from steadystate.readers.sbml.units import SBML_AVOGADRO
 
 MAX_EXPANSION = 50_000  # The operations that one function call may expand to; a whole model may have 200 times more.
 
@@ -18,10 +22,19 @@ _CONSTANTS: dict[int, Expression] = {
     libsbml.AST_CONSTANT_PI: math.pi,
     libsbml.AST_CONSTANT_TRUE: 1.0,
     libsbml.AST_CONSTANT_FALSE: 0.0,
-    libsbml.AST_NAME_AVOGADRO: 6.02214179e23,  # The value that SBML Level 3 fixes.
+    libsbml.AST_NAME_AVOGADRO: SBML_AVOGADRO,
     libsbml.AST_NAME_TIME: ("time",),
 }
 _NUMBERS = {libsbml.AST_INTEGER, libsbml.AST_REAL, libsbml.AST_REAL_E, libsbml.AST_RATIONAL}
+_INEXACT = {libsbml.AST_FUNCTION_LOG, libsbml.AST_FUNCTION_ROOT}
+# A logarithm or a root is computed in several roundings, so one that is a whole number may fall just short of it.
+_ROUNDING_SLACK = {
+    libsbml.AST_FUNCTION_FLOOR: 8 * sys.float_info.epsilon,
+    libsbml.AST_FUNCTION_CEILING: -8 * sys.float_info.epsilon,
+}
+# How COPASI and Antimony mark a function that stands for something that their level of SBML lacks.
+_DERIVATIVE = ("sbml.org/annotations/symbols", "/Derivative")
+_DISTRIBUTION = "sbml.org/annotations/distribution"
 
 
 def _unary(operator: str) -> Callable[..., Expression]:
@@ -57,7 +70,7 @@ def _root(degree: Expression, radicand: Expression | None = None) -> Expression:
 
 def _log(base: Expression, argument: Expression | None = None) -> Expression:
     base, argument = (10.0, base) if argument is None else (base, argument)
-    return ("divide", ("log", argument), ("log", base))
+    return ("log10", argument) if base == 10 else ("divide", ("log", argument), ("log", base))
 
 
 def _rate_of(target: Expression) -> Expression:
@@ -115,9 +128,13 @@ class Formulas:
     """Converts the formulas of one libsbml model."""
 
     def __init__(self, model: Any) -> None:
+        refuse_duplicates([function.getId() for function in model.getListOfFunctionDefinitions()], "function")
         self._definitions = {function.getId(): function for function in model.getListOfFunctionDefinitions()}
         self._functions: dict[str, tuple[list[str], Expression] | None] = {}
         self._expanded = 0
+        self.warnings: list[str] = []
+        self.has_rate_of = False
+        self.has_delay = False
 
     def convert(self, node: Any, where: str, local: Mapping[str, str] | None = None) -> Expression:
         """`local` gives the model-wide names of local parameters."""
@@ -126,7 +143,7 @@ class Formulas:
             name = node.getName()
             return local.get(name, name) if local else name
         if kind in _NUMBERS:
-            return float(node.getValue())
+            return self._number(node, kind, where)
         if kind in _ASSOCIATIVE:
             operator, empty = _ASSOCIATIVE[kind]
             operands = [self.convert(child, where, local) for child in _flatten(node, kind)]
@@ -138,22 +155,50 @@ class Formulas:
             return self._call(node.getName(), operands, where)
         if kind not in _OPERATORS:
             raise UnsupportedError(f"The formula for {where} uses {node.getName()}, which is not in SBML core.")
+        self.has_rate_of |= kind == libsbml.AST_FUNCTION_RATE_OF
+        self.has_delay |= kind == libsbml.AST_FUNCTION_DELAY
+        if kind in _ROUNDING_SLACK and len(operands) == 1 and node.getChild(0).getType() in _INEXACT:
+            operands = [("plus", operands[0], ("times", _ROUNDING_SLACK[kind], ("fabs", operands[0])))]
         try:
             return _OPERATORS[kind](*operands)
         except TypeError:
             operator = node.getName() or node.getOperatorName()
             raise InputError(f"The formula for {where} gives {operator} the wrong arguments.") from None
 
+    def _number(self, node: Any, kind: int, where: str) -> float:
+        if kind == libsbml.AST_REAL_E:  # libsbml multiplies by a power of ten, which rounds twice and may overflow.
+            return float(scaled(repr(node.getMantissa()), str(node.getExponent())))
+        if math.isnan(value := float(node.getValue())):
+            self.warnings.append(f"The formula for {where} contains NaN (not a number).")
+        return value
+
+    def _function(self, name: str, where: str) -> tuple[list[str], Expression]:
+        """Its arguments and its body."""
+        definition = self._definitions.get(name)
+        if definition is None or definition.getBody() is None:
+            raise InputError(f"The formula for {where} calls the function {name}, which is not defined.")
+        given = [definition.getArgument(i).getName() for i in range(definition.getNumArguments())]
+        refuse_duplicates([argument or "" for argument in given], f"argument, in the function {name}:")
+        # No identifier has a colon, so arguments cannot capture what an inner function takes from the model.
+        arguments = {argument: f":{argument}" for argument in given}
+        annotation = definition.getAnnotationString()
+        if len(given) == 1 and all(mark in annotation for mark in _DERIVATIVE):
+            self.has_rate_of = True
+            return [arguments[given[0]]], ("rateOf", arguments[given[0]])
+        body = self.convert(definition.getBody(), name, arguments)
+        if isinstance(body, float) and math.isnan(body):
+            raise UnsupportedError(
+                f"The formula for {where} calls the function {name}, whose body is NaN: "
+                "it stands for something that only the tool that wrote the file can compute."
+            )
+        if _DISTRIBUTION in annotation:
+            self.warnings.append(f"The function {name} is marked as a random draw. Its formula was used instead.")
+        return list(arguments.values()), body
+
     def _call(self, name: str, operands: list[Expression], where: str) -> Expression:
         if name not in self._functions:
-            definition = self._definitions.get(name)
-            if definition is None or definition.getBody() is None:
-                raise InputError(f"The formula for {where} calls the function {name}, which is not defined.")
             self._functions[name] = None
-            # No identifier has a colon, so arguments cannot capture what an inner function takes from the model.
-            given = [definition.getArgument(i).getName() for i in range(definition.getNumArguments())]
-            arguments = {argument: f":{argument}" for argument in given}
-            self._functions[name] = list(arguments.values()), self.convert(definition.getBody(), name, arguments)
+            self._functions[name] = self._function(name, where)
         function = self._functions[name]
         if function is None:
             raise InputError(f"The function {name} calls itself.")

@@ -2,63 +2,80 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import libsbml
 
 from steadystate.errors import InputError, UnsupportedError
-from steadystate.readers.files import read_file, unpack
+from steadystate.readers.files import unpack
 from steadystate.readers.markup import checked_sbml
-from steadystate.readers.sbml.document import parse_document, sentence
+from steadystate.readers.neighbours import OnDisk, Place
+from steadystate.readers.sbml.checks.reported import errors_of, sentence
+from steadystate.readers.sbml.document import parse_document
 from steadystate.readers.text import decode
 
 MAX_INCLUDES = 100
 MAX_SUBMODELS = 10_000
 
 
+class Included(NamedTuple):
+    """Another file that a submodel comes from."""
+
+    copy: Path
+    document: Any
+    text: str
+
+
 def has_submodels(document: Any) -> bool:
     return document.getPlugin("comp") is not None and document.getModel().getPlugin("comp").getNumSubmodels() > 0
 
 
-def flatten(document: Any, name: str, folder: Path | None) -> tuple[str, ...]:
-    """Flatten in place, and return the other files that were read. `folder` is the model's, if it came from disk."""
+def flatten(document: Any, name: str, place: Place | None, warnings: list[str]) -> dict[Place, Included]:
+    """Flatten in place, and return the other files that were read."""
     options = libsbml.ConversionProperties()
     options.addOption("flatten comp", True)
     options.addOption("performValidation", False)
     options.addOption("abortIfUnflattenable", "none")
     with tempfile.TemporaryDirectory() as scratch:
-        included: dict[Path, tuple[Path, Any]] = {}
-        _stage_includes(document, name, folder, Path(scratch), included)
-        staged = {path.name: inner for path, inner in included.values()}
+        included: dict[Place, Included] = {}
+        _stage_includes(document, name, place, Path(scratch), included, warnings)
+        staged = {item.copy.name: item.document for item in included.values()}
         _count_submodels(document, document.getModel(), staged, name, (), {})
         document.setLocationURI(f"file:{Path(scratch, 'model.xml').as_posix()}")
         document.getErrorLog().clearLog()
         if document.convert(options) != libsbml.LIBSBML_OPERATION_SUCCESS:
             causes = [sentence(document.getError(i)) for i in range(document.getNumErrors())]
             raise InputError(f"{name}: its comp submodels cannot be flattened. {' '.join(causes[-2:])}")
-    return tuple(map(str, included))
+        if skipped := [sentence(error) for error in errors_of(document) if error.getPackage() == "comp"]:
+            raise InputError(f"{name}: its comp submodels cannot be flattened. {skipped[0]}")
+    return included
+
+
+def files_on_disk(included: dict[Place, Included]) -> tuple[str, ...]:
+    return tuple(str(place.path) for place in included if isinstance(place, OnDisk))
 
 
 def _stage_includes(
-    document: Any, name: str, folder: Path | None, scratch: Path, included: dict[Path, tuple[Path, Any]]
+    document: Any, name: str, place: Place | None, scratch: Path, included: dict[Place, Included], warnings: list[str]
 ) -> None:
     """Copy the files of external submodels through the same guards, so that libsbml opens only the copies."""
     plugin = document.getPlugin("comp")
     for external in plugin.getListOfExternalModelDefinitions() if plugin else ():
         source = external.getSource()
-        path = (folder / source.removeprefix("file:")).resolve() if folder else None
-        if folder is None or path is None or "://" in source or not path.is_relative_to(folder.resolve()):
+        if place is None:
             raise UnsupportedError(
-                f"{name} takes a comp submodel from {source!r}. Only files in or below the model's folder are read."
+                f"{name} takes a comp submodel from {source!r}. Only files in or below the model's folder are read, "
+                "so give the model by its path."
             )
-        if path not in included:
+        if (other := place.neighbour(source)) not in included:
             if len(included) >= MAX_INCLUDES:
                 raise InputError(f"{name} includes more than {MAX_INCLUDES} files, which is the limit.")
-            inner = parse_document(checked_sbml(decode(unpack(read_file(path)), source), source)[0], source)
-            included[path] = scratch / f"{len(included)}.xml", inner
-            _stage_includes(inner, source, path.parent, scratch, included)
-            included[path][0].write_text(libsbml.writeSBMLToString(inner), encoding="utf-8")
-        external.setSource(included[path][0].name)
+            whole, lean = checked_sbml(decode(unpack(other.read()), source), source)
+            inner = parse_document(lean, source, warnings)
+            included[other] = Included(scratch / f"{len(included)}.xml", inner, whole)
+            _stage_includes(inner, source, other, scratch, included, warnings)
+            included[other].copy.write_text(libsbml.writeSBMLToString(inner), encoding="utf-8")
+        external.setSource(included[other].copy.name)
 
 
 def _count_submodels(

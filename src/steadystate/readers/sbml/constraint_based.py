@@ -1,16 +1,19 @@
-"""What constraint-based SBML has in place of kinetics: fbc's flux bounds, or COBRA's placeholder laws."""
+"""The conventions of constraint-based SBML: flux bounds, COBRA's placeholder laws, and its boundary species."""
 
 import math
+import re
+from dataclasses import replace
 from typing import Any
 
 import libsbml
 
 from steadystate.errors import InputError
-from steadystate.network.model import Model
+from steadystate.network.model import Model, Reaction, Species
 from steadystate.network.scope import InitialScope
 from steadystate.readers.sbml.lists import items
 
 _COBRA_PARAMETERS = {"FLUX_VALUE", "LOWER_BOUND", "UPPER_BOUND", "OBJECTIVE_COEFFICIENT", "REDUCED_COST"}
+_EXCHANGE = re.compile(r"(R_)?(EX|DM|SK|sink)_", re.IGNORECASE)
 _LOWER, _UPPER = 0, 1
 _SIDES_OF_OPERATION = {
     "greaterEqual": [_LOWER],
@@ -26,6 +29,35 @@ def is_placeholder(node: Any) -> bool:
     if node.getType() not in (libsbml.AST_NAME, libsbml.AST_FUNCTION) or node.getName() not in _COBRA_PARAMETERS:
         return False
     return all(is_placeholder(node.getChild(k)) for k in range(node.getNumChildren()))
+
+
+def mark_boundary(species: list[Species], reactions: list[Reaction], level: int) -> list[Species]:
+    """Old COBRA files mark boundary species only by the suffix `_b`, which elsewhere means beta or a compartment."""
+    uses: dict[str, list[Reaction]] = {item.id: [] for item in species if item.id.endswith("_b")}
+    for reaction in reactions if uses else ():
+        for name in uses.keys() & {*reaction.reactants, *reaction.products}:
+            uses[name].append(reaction)
+    inner_compartments = {
+        item.compartment
+        for item in species
+        for reaction in uses.get(item.id, ())
+        if len(reaction.reactants) > 1 or len(reaction.products) > 1
+    }
+    return [
+        replace(item, held=True)
+        if item.id in uses and item.compartment not in inner_compartments and _is_outside(item, uses[item.id], level)
+        else item
+        for item in species
+    ]
+
+
+def _is_outside(species: Species, reactions: list[Reaction], level: int) -> bool:
+    if not all(reaction.reactants and reaction.products for reaction in reactions):
+        return False  # It is itself taken up or given off, so it is inside.
+    if level < 3:
+        return True
+    # Level 3 has to state each boundaryCondition. Only a file that was converted from COBRA's style is overruled.
+    return len(reactions) == 1 and (species.id.startswith("M_") or bool(_EXCHANGE.match(reactions[0].id)))
 
 
 def read_bounds(sbml: Any, model: Model) -> dict[str, tuple[float, float]]:
