@@ -1,6 +1,10 @@
-PYTHON ?= python3
 VENV ?= .venv
-BIN = $(VENV)/bin
+BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+# The system's python3 is often too old, with a newer one beside it under a longer name.
+NEW_ENOUGH = -c "import sys; sys.exit(sys.version_info < (3, 11))"
+CANDIDATES = python3 python python3.13 python3.12 python3.11 python3.14
+PYTHON ?= $(shell for name in $(CANDIDATES); do $$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && break; done)
 
 .PHONY: demo test lint clean
 
@@ -17,15 +21,18 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32
 
-$(BIN)/python:
+$(VENV)/pyvenv.cfg:
+	@$(or $(PYTHON),false) $(NEW_ENOUGH) || { \
+		echo "steadystate needs Python 3.11 or later. Install one, or name it: make PYTHON=/path/to/python" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.runtime: pyproject.toml | $(BIN)/python
+$(VENV)/.runtime: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
+$(VENV)/.dev: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.runtime
 

@@ -1,8 +1,8 @@
 """What the benchmarks share. Import this first: it pins BLAS to one thread."""
 
 import argparse
+import math
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -10,9 +10,12 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from steadystate.threads import use_one_thread
+
+if TYPE_CHECKING:
+    import resource
 
 use_one_thread()
 
@@ -45,23 +48,26 @@ def fastest(work: Callable[[], object], repeats: int = 7) -> float:
     return min(times)
 
 
-def peak_megabytes(usage: resource.struct_rusage) -> float:
+def peak_megabytes(usage: "resource.struct_rusage") -> float:
     return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 def run(command: Sequence[object], cap: float = 3600) -> Process:
-    """Wall time, and the peak memory of the largest process in the command's tree."""
-    with tempfile.TemporaryFile("w+") as output:
+    """Wall time, and the peak memory of the largest process in the command's tree. Windows does not tell the second."""
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         start = time.perf_counter()
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL)
         timer = threading.Timer(cap, process.kill)
         timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
+        if hasattr(os, "wait4"):
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode, megabytes = os.waitstatus_to_exitcode(status), peak_megabytes(usage)
+        else:
+            process.wait()
+            megabytes = math.nan
         seconds = time.perf_counter() - start
         timer.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        megabytes = peak_megabytes(usage)
         return Process(None if seconds >= cap else process.returncode, min(seconds, cap), megabytes, output.read())
 
 

@@ -6,9 +6,11 @@ These download packages, so they run only with STEADYSTATE_TEST_INSTALL=1, which
 import os
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from helpers import ROOT, blocks, needs_shell, rows
+from packaging.requirements import Requirement
 
 pytestmark = pytest.mark.skipif(not os.environ.get("STEADYSTATE_TEST_INSTALL"), reason="needs a package index")
 
@@ -40,3 +42,23 @@ def test_a_fresh_clone_a_wheel_and_a_git_url(tmp_path):
         )
         assert len(rows(shell("clone/.venv/bin/steadystate solve example:iJO1366", tmp_path))) > 3000
         assert "<table>" in shell("clone/.venv/bin/steadystate solve example:binding -o b.csv --report -", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "tags"),
+    [
+        ("win32", "AMD64", ["win_amd64"]),
+        ("linux", "aarch64", ["manylinux2014_aarch64", *(f"manylinux_2_{minor}_aarch64" for minor in range(17, 29))]),
+        ("darwin", "arm64", ["macosx_14_0_arm64"]),
+    ],
+)
+def test_every_required_package_has_a_wheel(tmp_path, system, machine, tags):
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    wanted = [
+        f"{package.name}{package.specifier}"
+        for package in map(Requirement, declared)
+        if not package.marker or package.marker.evaluate({"sys_platform": system, "platform_machine": machine})
+    ]
+    download = [sys.executable, "-m", "pip", "download", "--quiet", "--only-binary", ":all:", "--dest", tmp_path]
+    done = subprocess.run([*download, *(f"--platform={tag}" for tag in tags), *wanted], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pymetis
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from steadystate.arrays import Indices, Matrix, Vector
+from steadystate.numerics.ordering import fill_reducing_order
 
 _CG_ROUNDS = 60
 _LONG_ROW = 300
@@ -52,7 +52,7 @@ class SquareLU:
     def __init__(self, first: Matrix) -> None:
         numbered = sparse.csc_array((np.arange(1.0, first.nnz + 1), first.indices, first.indptr), first.shape)
         matched = _heavy_matching(first)
-        self._columns = _nested_dissection(sparse.csc_array(numbered[matched]))
+        self._columns = fill_reducing_order(sparse.csc_array(numbered[matched]))
         self._rows = matched[self._columns]
         self.ordered = sparse.csc_array(numbered[:, self._columns][self._rows])
         self.ordered.sort_indices()
@@ -115,13 +115,3 @@ def _heavy_matching(matrix: Matrix) -> Indices:
         )[1]
     except ValueError:  # There is none, and the factorisation will say so.
         return np.arange(matrix.shape[0])
-
-
-def _nested_dissection(pattern: Matrix) -> Indices:
-    """The METIS order of A + Aᵀ. On a community of cells it halves the time that minimum degree leads to."""
-    graph = sparse.csr_array((np.ones(pattern.nnz), pattern.indices, pattern.indptr), pattern.shape)
-    graph = sparse.tril(graph + graph.T, -1)
-    if not graph.nnz:
-        return np.arange(pattern.shape[0])
-    graph = sparse.csr_array(graph + graph.T)
-    return np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0], dtype=np.intp)
