@@ -160,6 +160,7 @@ def test_a_failed_solve_is_not_passed_off_as_steady(file, solved):
         (f"{HEADER}A,specie,1,,,,model", "row 2: kind must be"),
         (f"{HEADER}A,species,1e999,,,,model", "row 2: the concentration is too large"),
         (f"unit,{HEADER}mM,A,species,1,,,,model", "units were added"),
+        ('{"species": [\n{"id": "A",}]}', "line 2: not valid JSON"),
         ('{"points": []}', "not a result"),
         ('{"species": [{"id": "A"}]}', "not a result"),
     ],

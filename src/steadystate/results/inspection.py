@@ -1,12 +1,25 @@
 """The frozen result of an inspection."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from steadystate.network.model import LeftOut
 from steadystate.released import with_later_fields
 from steadystate.results.steady import ConservationLaw
+
+
+class ReactionConstants(NamedTuple):
+    """A row of the table of rate constants. What is not known is None or empty."""
+
+    id: str
+    name: str
+    equation: str
+    ln_kf: float | None
+    ln_kr: float | None
+    kf_unit: str
+    kr_unit: str
 
 
 @with_later_fields
@@ -25,3 +38,9 @@ class Inspection:
     warnings: tuple[str, ...]
     provenance: Mapping[str, Any] = field(repr=False)
     matrices: Mapping[str, Any] = field(repr=False)  # F, R, N_bar, L, l0, x0, kin if mass action, and the names.
+    _find_constants: Callable[[], tuple[ReactionConstants, ...]] = field(default=tuple, repr=False, compare=False)
+
+    @cached_property
+    def rate_constants(self) -> tuple[ReactionConstants, ...]:
+        """Each reaction's equation, with its constants if its law is plain mass action."""
+        return self._find_constants()

@@ -1,6 +1,7 @@
 """Finding the header of a table, and in it the columns of identifiers, values and units."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -40,7 +41,7 @@ _UNIT_WORD = re.compile(r"(?<![A-Za-z])(?i:units?|uom)(?![a-z])|(?<=[a-z])Units?
 
 
 def title_of(cell: Cell) -> str:
-    return re.sub(r"[\s_#*.!-]", "", text_of(cell).lower())
+    return re.sub(r"[\s_#*.!-]", "", unicodedata.normalize("NFKC", text_of(cell)).lower())
 
 
 def split_title(cell: Cell) -> tuple[str, str]:

@@ -21,8 +21,8 @@ def plain_table(grid: Grid, header: Header, layout: Layout, name: str) -> Table:
         key, given = identifier(cells[header.key]), [cells[column.place] for column in header.columns]
         if text_of(cells[0]).startswith("#"):
             continue
-        if not rows and key.lower() in ("", "unit", "units") and all(parse_unit(_bare(cell)) for cell in given):
-            under_header = [_bare(cell) for cell in given]
+        if not rows and key.lower() in ("", "unit", "units") and all(map(_is_unit_or_dash, given)):
+            under_header = [_bare(cell) if parse_unit(_bare(cell)) else "" for cell in given]
             continue
         values = [
             Value(cell, (column.unit, unit, "" if column.unit_place is None else cells[column.unit_place]))
@@ -54,6 +54,10 @@ def body(grid: Grid, header: Header) -> Iterator[tuple[str, list[Cell]]]:
 def _bare(cell: Cell) -> str:
     text = text_of(cell)
     return text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text
+
+
+def _is_unit_or_dash(cell: Cell) -> bool:
+    return _bare(cell) == "-" or parse_unit(_bare(cell)) is not None
 
 
 def _unit_in_title(grid: Grid, header: Header) -> list[str]:

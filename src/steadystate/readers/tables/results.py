@@ -44,6 +44,8 @@ def from_grid(grid: Grid, header: Header, name: str) -> Table:
 def from_json(text: str, name: str) -> Table:
     try:
         return from_record(json.loads(text), name)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}).") from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(f"{name} is JSON, but not a result of steadystate solve.") from None
 
