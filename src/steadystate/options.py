@@ -4,7 +4,7 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
 from steadystate.errors import InputError
@@ -44,7 +44,8 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, plain in _PLAIN_FORMS.items():
-            object.__setattr__(self, name, plain(getattr(self, name), f"--{name.replace('_', '-')}"))
+            if (value := getattr(self, name)) is not getattr(Options, name, MISSING):  # A default is plain already.
+                object.__setattr__(self, name, plain(value, f"--{name.replace('_', '-')}"))
         for name, choices in ("method", METHOD_NAMES), ("subnetwork", SUBNETWORKS), ("strategy", STRATEGIES):
             if getattr(self, name) not in choices:
                 raise InputError(f"--{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")

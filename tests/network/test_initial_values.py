@@ -183,6 +183,11 @@ def test_unknown_rows_are_listed_together_or_skipped():
     assert f"leaves {len(result.species) - 2} of {len(result.species)} species at their default" in said
 
 
+def test_among_many_unknown_rows_only_other_spellings_are_suggested(solved):
+    with pytest.raises(InputError, match=r"'ATP\[c\]', 'fad_c'\. Did you mean M_atp_c for ATP\[c\]\? Use"):
+        solved(f"{PAIR}; species M_atp_c = 1; species M_nad_c = 1", initial={"ATP[c]": 1, "fad_c": 1})
+
+
 def test_unknown_reactions_are_skipped_but_missing_ones_are_not(solved):
     result = solved(PAIR, rate_constants={"R": (1, 1), "Q": (1, 1)}, skip_unknown=True)
     assert result.warnings == ("rate_constants: skipped what the model does not have: 'Q'.",)

@@ -19,6 +19,10 @@ def short_form(identifier: str) -> str:
     return _ESCAPE.sub(lambda match: chr(int(match[1])), bare) if "__" in bare else bare
 
 
+def _letters(identifier: str) -> str:
+    return "".join(filter(str.isalnum, short_form(identifier).lower()))
+
+
 class Names:
     """A set of identifiers that answers to both spellings. An exact match wins."""
 
@@ -50,10 +54,18 @@ class Names:
 
     def complaint(self, name: str) -> str:
         """What to say of a name that is not found."""
-        close = self.closest(name)
+        close = self._closest(name)
         return f"the model has no {self.kind} {name!r}." + (f" Did you mean {' or '.join(close)}?" if close else "")
 
-    def closest(self, name: str) -> list[str]:
+    def respelled(self, name: str) -> str | None:
+        """An identifier that differs only in letter case and punctuation, as `atp_c` does from `ATP[c]`."""
+        return self._by_letters.get(_letters(name))
+
+    @cached_property
+    def _by_letters(self) -> dict[str, str]:
+        return {_letters(identifier): identifier for identifier in sorted(self._identifiers)}
+
+    def _closest(self, name: str) -> list[str]:
         ordered = sorted(self._identifiers)
         spellings = {short_form(identifier).lower(): identifier for identifier in ordered}
         local = [identifier for identifier in ordered if identifier.endswith(f".{name}")]

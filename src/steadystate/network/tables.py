@@ -7,8 +7,6 @@ from steadystate.errors import InputError
 from steadystate.network.identifiers import Names
 from steadystate.network.units import Unit
 
-_MOST_SUGGESTIONS = 10  # Each one compares a name with every identifier of the model.
-
 
 class Entry(NamedTuple):
     """A row of a table. Logarithms reach beyond the range of a float; that of a negative value is NaN."""
@@ -52,8 +50,8 @@ def matched(
 def _refusal(table: Table, unknown: Sequence[Entry], names: Names) -> str:
     if len(unknown) == 1:
         return f"{unknown[0].where}: {names.complaint(unknown[0].name)} Use --skip-unknown to skip the row."
-    close = [(entry.name, names.closest(entry.name)) for entry in unknown[:_MOST_SUGGESTIONS]]
-    guesses = ", ".join(f"{found[0]} for {name}" for name, found in close if found)
+    # Most such rows name what the model lacks, where a merely similar name (nad for fad) would mislead.
+    guesses = ", ".join(f"{found} for {entry.name}" for entry in unknown if (found := names.respelled(entry.name)))
     hint = f" Did you mean {guesses}?" if guesses else ""
     return (
         f"{table.name}: {len(unknown)} rows name no {names.kind} of the model: {_listed(table, unknown)}.{hint} "
