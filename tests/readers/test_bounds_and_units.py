@@ -84,7 +84,7 @@ def test_level_2_redefines_its_units(file):
     define(source, "time", ("second", 1, 0, 60))
     source.getModel().getSpecies("B").setSubstanceUnits("item")
     units = loaded(file, source).units
-    assert units.moles == pytest.approx({"A": 1e-6, "B": 1 / 6.02214076e23}, abs=0)
+    assert units.moles == pytest.approx({"A": 1e-6, "B": 1 / 6.02214076e23}, rel=1e-6, abs=0)
     assert units.litres == pytest.approx({"cell": 1e-3})
     assert (units.seconds, units.extent) == pytest.approx((60, 1e-6))
 

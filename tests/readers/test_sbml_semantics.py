@@ -176,3 +176,30 @@ def test_circular_and_exploding_definitions(file):
     functions = "; ".join(f"function f{k + 1}(a) = f{k}(a) + f{k}(a + a)" for k in range(60))
     with pytest.raises(InputError, match="limit"):
         steadystate.load(file(f"function f0(a) = a*a; {functions}; x = 0; x' = f60(x)"))
+
+
+def test_the_models_conversion_factor_is_for_species_without_their_own(file):
+    source = document("species A = 1; species B = 0 factor own; own = 3; common = 2; R: A -> B | A")
+    source.getModel().setConversionFactor("common")
+    assert steadystate.solve(file(libsbml.writeSBMLToString(source))).concentrations["B"] == pytest.approx(3 / 2)
+
+
+def test_the_denominator_of_level_1(file):
+    source = document("species A = 1 amount; species B = 0 amount; R: A -> 3 B | A", (1, 2))
+    source.getModel().getReaction(0).getProduct(0).setDenominator(4)
+    assert steadystate.solve(file(libsbml.writeSBMLToString(source))).concentrations["B"] == pytest.approx(3 / 4)
+
+
+def test_a_constant_species_is_not_used_up(solved):
+    result = solved("species A = 2 constant; species B = 0; R: A -> B | 3*A - B")
+    assert result.concentrations == pytest.approx({"A": 2, "B": 6})
+
+
+@pytest.mark.parametrize(
+    ("kind", "rate"),
+    [("", (-10 - 5 * 3) / 2), ("substance", -10), ("boundary", -5 * 3 / 2), ("boundary substance", 0)],
+)
+def test_rate_of_a_species_in_a_growing_volume(solved, kind, rate):
+    """At the start the volume is 2 and grows by 3, and the reaction uses 10 of A, whose concentration is 5."""
+    text = f"compartment c = 2; c' = 5 - c; species A = 5 in c {kind}; species B = 10; R: A + B -> | B"
+    assert solved(f"{text}; k = 0; k(0) = rateOf(A); x = 1; x' = k - x").values["x"] == pytest.approx(rate, abs=1e-9)

@@ -6,8 +6,10 @@ import numpy as np
 
 from steadystate import api
 from steadystate.errors import InputError
+from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action, written_structure
 from steadystate.network.feasibility import conserves_mass
+from steadystate.network.placeholders import placeholder_constants
 from steadystate.network.scope import InitialScope, deep_formulas
 from steadystate.network.support import obstacles
 from steadystate.network.written_laws import with_written_laws
@@ -49,6 +51,8 @@ def inspect(
         }
     if network and problem.kinetics != "placeholder":
         matrices["kin"] = network.ln_k
+    elif network and not _are_default_placeholders(network):
+        matrices["placeholder_kin"] = network.ln_k  # Not `kin`, which other programs would take for real constants.
     return Inspection(
         species=len(model.species),
         reacting_species=len(reacting),
@@ -64,3 +68,9 @@ def inspect(
         provenance=problem.provenance,
         matrices=matrices,
     )
+
+
+def _are_default_placeholders(network: MassAction) -> bool:
+    """Whether whoever reads the matrices back gets these constants anyway, and so stays free to choose a seed."""
+    default = placeholder_constants(network.structure.reactions, Options().seed)
+    return np.array_equal(network.ln_k, np.array(list(default.values())).ravel(order="F"))

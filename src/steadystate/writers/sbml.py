@@ -1,104 +1,108 @@
 """The model that was solved, as SBML, with the steady state as its initial values."""
 
-from collections.abc import Iterator
-from html import escape
-from typing import TYPE_CHECKING, Any
+import sys
+from typing import Any
 
 import libsbml
 
-from steadystate.network.model import Model
+from steadystate.errors import OutputError
+from steadystate.network.model import Model, Reaction
 from steadystate.network.scope import InitialScope, deep_formulas
 from steadystate.network.written_laws import with_written_laws
-from steadystate.writers.sbml_network import network_document, set_mass_action
-from steadystate.writers.text import printable
+from steadystate.results.steady import Result
+from steadystate.writers.sbml_network import math_node, network_document, set_mass_action
+from steadystate.writers.sbml_remarks import add_remarks
+from steadystate.writers.sbml_time import freeze_time, has_value
 
-if TYPE_CHECKING:
-    from steadystate.results.steady import Result
 
-
-def steady_sbml(result: "Result") -> str:
+def steady_sbml(result: Result) -> str:
     """A kinetic model keeps its own document, annotations included. A network without kinetics gets a new one."""
     model = result.model
     with deep_formulas():
-        if model.source.sbml is None or model.lawless:
-            document = network_document(model, result.concentrations)
-        else:
+        if model.ln_constants is not None and model.lawless:
+            document = network_document(model, result.concentrations, result.values)
+        elif model.source.sbml is not None:
             document = libsbml.readSBMLFromString(model.source.sbml)
             if document.getLevel() == 1:  # It has no initial concentrations.
                 document.setLevelAndVersion(2, 4, False)
-            _apply_options(document.getModel(), model)
-            _set_state(document.getModel(), result)
-    remarks = [
-        f"The initial values are a steady state, found by steadystate {result.provenance['version']}.",
-        *result.warnings,
-    ]
-    paragraphs = "".join(f"<p>{escape(printable(remark))}</p>" for remark in remarks)
-    document.appendNotes(f'<body xmlns="http://www.w3.org/1999/xhtml">{paragraphs}</body>')
+            sbml = document.getModel()
+            _apply_holds(sbml, model)
+            _apply_laws(sbml, model)
+            freeze_time(sbml, result)
+            _set_state(sbml, result)
+            _keep_concentrations(sbml, result)
+        else:
+            raise OutputError("A model with kinetic laws can be written as SBML only if it was read from SBML.")
+    _assign_subnormals(document.getModel())
+    add_remarks(document, result)
     return libsbml.writeSBMLToString(document)
 
 
-def _apply_options(sbml: Any, model: Model) -> None:
-    """Make the document the model that was solved."""
+def _apply_holds(sbml: Any, model: Model) -> None:
+    """Events go: they were ignored, or the state is the one after them. So do the rules of what is held."""
+    ruled = {*model.assignment_rules, *model.rate_rules}
     sbml.getListOfEvents().clear()
     for rule in list(sbml.getListOfRules()):
-        if rule.getVariable() not in model.assignment_rules and rule.getVariable() not in model.rate_rules:
+        if not rule.isAlgebraic() and rule.getVariable() not in ruled:
             sbml.removeRuleByVariable(rule.getVariable())
     for species in sbml.getListOfSpecies():
         if model.species[species.getId()].held and not species.getConstant():
             species.setBoundaryCondition(True)
+    if model.algebraic_equations:  # They determine whatever is not declared constant and has no other cause.
+        assigned = {name for event in model.event_rules.values() for name in event.assignments}
+        held = {name for name, species in model.species.items() if species.held}
+        moving = ruled | (model.not_constant - assigned) | (model.species.keys() - held)
+        for item in (*sbml.getListOfParameters(), *sbml.getListOfCompartments(), *sbml.getListOfSpecies()):
+            if item.getId() not in moving and not _is_diluted(model, item.getId()):
+                item.setConstant(True)
+
+
+def _is_diluted(model: Model, name: str) -> bool:
+    """Whether it is a species whose compartment may change its size."""
+    place = model.species[name].compartment if name in model.species else None
+    return place in model.assignment_rules or place in model.rate_rules or place in model.not_constant
+
+
+def _apply_laws(sbml: Any, model: Model) -> None:
     scope = InitialScope(with_written_laws(model))
     amounts = {item.id: item.compartment for item in model.species.values() if item.symbol_is_amount}
     for reaction in sbml.getListOfReactions():
         name, source = reaction.getId(), model.reactions[reaction.getId()]
+        if reaction.getFast() and not source.fast:
+            reaction.setFast(False)
         if model.ln_constants is not None:
             reactants, products = (
                 {key: scope.evaluate(n) for key, n in side.items()} for side in (source.reactants, source.products)
             )
             set_mass_action(reaction, model.ln_constants[name], reactants, products, amounts)
             reaction.setReversible(True)
-            continue
-        law = reaction.getKineticLaw()
-        for parameter in law.getListOfLocalParameters() if sbml.getLevel() > 2 else law.getListOfParameters():
-            if (value := model.parameters[f"{name}.{parameter.getId()}"]) is not None:
-                parameter.setValue(value)
-    for element in _with_formulas(sbml):
-        element.setMath(_frozen(element.getMath().deepCopy(), model.time))
+        else:
+            _update_law(reaction, source, model)
 
 
-def _with_formulas(sbml: Any) -> Iterator[Any]:
-    elements = [*sbml.getListOfRules(), *sbml.getListOfFunctionDefinitions()]
-    for reaction in sbml.getListOfReactions():
-        references = [*reaction.getListOfReactants(), *reaction.getListOfProducts()]
-        elements += [reaction.getKineticLaw(), *(reference.getStoichiometryMath() for reference in references)]
-    return (element for element in elements if element is not None and element.isSetMath())
+def _update_law(reaction: Any, source: Reaction, model: Model) -> None:
+    law = reaction.getKineticLaw() or reaction.createKineticLaw()
+    if source.law == 0.0:  # Knocked out.
+        law.setMath(math_node(0.0))
+    for parameter in law.getListOfLocalParameters() if reaction.getLevel() > 2 else law.getListOfParameters():
+        if (value := model.parameters.get(f"{source.id}.{parameter.getId()}")) is not None:
+            parameter.setValue(value)
 
 
-def _frozen(node: Any, time: float) -> Any:
-    """The formula with time at its frozen value, and without delays."""
-    while node.getType() == libsbml.AST_FUNCTION_DELAY:
-        node = node.getChild(0).deepCopy()
-    if node.getType() == libsbml.AST_NAME_TIME:
-        node = libsbml.ASTNode(libsbml.AST_REAL)
-        node.setValue(time)
-    for k in range(node.getNumChildren()):
-        child = node.getChild(k)
-        if (frozen := _frozen(child, time)) is not child:
-            node.replaceChild(k, frozen)
-    return node
-
-
-def _set_state(sbml: Any, result: "Result") -> None:
+def _set_state(sbml: Any, result: Result) -> None:
     """Initial assignments become numbers, since they would give other values from the new initial state."""
     model, scope = result.model, InitialScope(with_written_laws(result.model))
     sbml.getListOfInitialAssignments().clear()
     for item in result.species:
-        species = sbml.getSpecies(item.id)
+        species, source = sbml.getSpecies(item.id), model.species[item.id]
         species.unsetInitialAmount()
         species.unsetInitialConcentration()
-        if model.species[item.id].symbol_is_amount or sbml.getCompartment(item.compartment).getSpatialDimensions() == 0:
-            species.setInitialAmount(item.amount)
+        # What has no steady value starts where it started before.
+        if source.symbol_is_amount or sbml.getCompartment(item.compartment).getSpatialDimensionsAsDouble() == 0:
+            species.setInitialAmount(item.amount if has_value(item.amount) else scope.amount(source))
         else:
-            species.setInitialConcentration(item.concentration)
+            settled = has_value(item.concentration)
+            species.setInitialConcentration(item.concentration if settled else item.initial_concentration)
     setters = {item.getId(): item.setValue for item in sbml.getListOfParameters()}
     setters |= {
         item.getId(): item.setSize for item in sbml.getListOfCompartments() if item.getSpatialDimensionsAsDouble() != 0
@@ -109,7 +113,38 @@ def _set_state(sbml: Any, result: "Result") -> None:
             for item in (*reaction.getListOfReactants(), *reaction.getListOfProducts())
         }
     for name, assign in setters.items():
-        if name in result.values:
+        if has_value(result.values.get(name)):
             assign(result.values[name])
+        elif name in model.assignment_rules:
+            continue
         elif name in model.initial_assignments or name in model.compartments or model.parameters.get(name) is not None:
             assign(scope.value(name))
+
+
+def _keep_concentrations(sbml: Any, result: Result) -> None:
+    """In SBML a boundary species keeps its amount when its volume changes. To keep its concentration takes a rule."""
+    for name, source in result.model.species.items():
+        if source.held and source.keeps_concentration and _is_diluted(result.model, name):
+            formula = math_node(float(result.concentrations[name]))
+            if source.symbol_is_amount:
+                formula = math_node(libsbml.AST_TIMES, formula, math_node(source.compartment))
+            species, rule = sbml.getSpecies(name), sbml.createAssignmentRule()
+            species.setConstant(False)
+            species.setBoundaryCondition(True)
+            rule.setVariable(name)
+            rule.setMath(formula)
+
+
+def _assign_subnormals(sbml: Any) -> None:
+    """libsbml, and so most simulators, can read a number below 2.2e-308 in a formula, but not in an attribute."""
+    if (sbml.getLevel(), sbml.getVersion()) < (2, 2):  # It has no initial assignments.
+        return
+    for species in sbml.getListOfSpecies():
+        is_amount = species.isSetInitialAmount()
+        value = species.getInitialAmount() if is_amount else species.getInitialConcentration()
+        if 0 < abs(value) < sys.float_info.min:
+            (species.setInitialAmount if is_amount else species.setInitialConcentration)(0.0)
+            if sbml.getAssignmentRule(species.getId()) is None:
+                assignment = sbml.createInitialAssignment()
+                assignment.setSymbol(species.getId())
+                assignment.setMath(math_node(value))

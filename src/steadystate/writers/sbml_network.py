@@ -10,17 +10,26 @@ import libsbml
 from steadystate.errors import OutputError
 from steadystate.network.model import Model
 from steadystate.network.scope import InitialScope
+from steadystate.writers.sbml_remarks import xml_text
 
 
-def network_document(model: Model, concentrations: Mapping[str, float]) -> Any:
-    """For a model with `ln_constants` and no rules."""
+def network_document(model: Model, concentrations: Mapping[str, float], values: Mapping[str, float]) -> Any:
+    """For a model with `ln_constants` and no rate rules. What an assignment rule sets is held at its steady value."""
     document = libsbml.SBMLDocument(3, 2)
-    sbml, scope = document.createModel(), InitialScope(model)
+    sbml, scope = document.createModel(), InitialScope(model, given=values)
     taken = {"kf", "kr"}
     species_ids, reaction_ids = _identifiers(model.species, "M_", taken), _identifiers(model.reactions, "R_", taken)
     places = _identifiers(dict.fromkeys(item.compartment for item in model.species.values()), "C_", taken)
     sbml.setId(_identifiers([model.id], "model_", taken)[model.id])
-    sbml.setName(model.name)
+    sbml.setName(xml_text(model.name))
+    factors = _identifiers(
+        dict.fromkeys(item.conversion_factor for item in model.species.values() if item.conversion_factor), "P_", taken
+    )
+    for name, identifier in factors.items():
+        parameter = sbml.createParameter()
+        parameter.setId(identifier)
+        parameter.setValue(scope.value(name))
+        parameter.setConstant(True)
     for name, identifier in places.items():
         compartment = sbml.createCompartment()
         compartment.setId(identifier)
@@ -30,16 +39,18 @@ def network_document(model: Model, concentrations: Mapping[str, float]) -> Any:
     for item in model.species.values():
         species = sbml.createSpecies()
         species.setId(species_ids[item.id])
-        species.setName(item.name)
+        species.setName(xml_text(item.name))
         species.setCompartment(places[item.compartment])
         species.setInitialConcentration(concentrations[item.id])
-        species.setBoundaryCondition(item.held)
+        species.setBoundaryCondition(item.held or item.id in model.assignment_rules)
         species.setHasOnlySubstanceUnits(False)
         species.setConstant(False)
+        if item.conversion_factor:
+            species.setConversionFactor(factors[item.conversion_factor])
     for name, source in model.reactions.items():
         reaction = sbml.createReaction()
         reaction.setId(reaction_ids[name])
-        reaction.setName(source.name)
+        reaction.setName(xml_text(source.name))
         reaction.setReversible(True)
         sides = [
             {species_ids[key]: scope.evaluate(value) for key, value in side.items()}
@@ -73,19 +84,21 @@ def set_mass_action(
         parameter = law.createLocalParameter() if reaction.getLevel() > 2 else law.createParameter()
         parameter.setId(name)
         parameter.setValue(math.exp(ln_k))
-        term = _node(name)
+        term = math_node(name)
         for species, order in side.items():
-            factor = _node(species)
+            factor = math_node(species)
             if amounts and species in amounts:
-                factor = _node(libsbml.AST_DIVIDE, factor, _node(amounts[species]))
-            term = _node(
-                libsbml.AST_TIMES, term, factor if order == 1 else _node(libsbml.AST_POWER, factor, _node(float(order)))
+                factor = math_node(libsbml.AST_DIVIDE, factor, math_node(amounts[species]))
+            term = math_node(
+                libsbml.AST_TIMES,
+                term,
+                factor if order == 1 else math_node(libsbml.AST_POWER, factor, math_node(float(order))),
             )
         difference.addChild(term)
     law.setMath(difference)
 
 
-def _node(content: str | float | int, *children: Any) -> Any:
+def math_node(content: str | float | int, *children: Any) -> Any:
     """A name, a real number, or an operator's code with its operands."""
     node = libsbml.ASTNode(content if children else libsbml.AST_NAME)
     if isinstance(content, str):

@@ -21,14 +21,14 @@ from steadystate.readers.sbml.history import without_initial_delays
 from steadystate.readers.sbml.label import read_label
 from steadystate.readers.sbml.lists import items
 from steadystate.readers.sbml.mathml import Formulas
-from steadystate.readers.sbml.submodels import files_on_disk, flatten, has_submodels
+from steadystate.readers.sbml.submodels import files_on_disk, flatten, has_submodels, with_usual_prefix
 from steadystate.readers.sbml.units import read_units
 
 _SBO_BIOMASS_PRODUCTION = 629
 
 
 def read_sbml(text: str, name: str, place: Place | None) -> Model:
-    whole, lean = checked_sbml(text, name)
+    whole, lean = checked_sbml(with_usual_prefix(text, name), name)
     warnings: list[str] = []
     document, source, label = parse_document(lean, name, warnings), Source(sbml=whole), read_label(whole)
     if has_submodels(document):
