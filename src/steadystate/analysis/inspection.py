@@ -1,10 +1,12 @@
 """A model's structure, without solving it."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from steadystate import api
+from steadystate.analysis.known_constants import known_constants
 from steadystate.errors import InputError
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action, written_structure
@@ -67,6 +69,7 @@ def inspect(
         warnings=model.warnings,
         provenance=problem.provenance,
         matrices=matrices,
+        _find_constants=partial(known_constants, model, problem.kinetics),
     )
 
 
