@@ -32,7 +32,7 @@ def scan(
     """
     given = _as_lists(parameter, values)
     settings = Options(**options)
-    problem = api.problem(model, settings, rate_constants, initial)
+    problem = api.problem(model, settings, rate_constants, initial, varied=list(given))
     *slow, (name, forward) = _resolved(problem, given).items()
     points, outer = [], []
     for combination in itertools.product(*(series for _, series in slow)):

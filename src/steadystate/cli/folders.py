@@ -6,6 +6,7 @@ from typing import Any
 
 from steadystate.cli import console
 from steadystate.errors import some
+from steadystate.writers.wording import is_about_placeholders
 
 
 @contextlib.contextmanager
@@ -31,7 +32,7 @@ def warn_of(rows: Sequence[dict[str, Any]], rest: str) -> None:
     models: dict[str, dict[str, None]] = {}
     for row in rows:
         for warning in row.get("warning_list", ()):
-            if not (row["kinetics"] == "placeholder" and "placeholder" in warning):
+            if not (row["kinetics"] == "placeholder" and is_about_placeholders(warning)):
                 models.setdefault(warning, {})[row["model"]] = None
     console.warn_of_many({warning: some(names) for warning, names in models.items()}, rest)
     if placeholders := {row["model"] for row in rows if row.get("kinetics") == "placeholder"}:

@@ -11,6 +11,7 @@ from steadystate.storage.suffixes import Kind
 from steadystate.writers.formats import inspection_record
 from steadystate.writers.outputs import MATRICES
 from steadystate.writers.text import strict_json
+from steadystate.writers.wording import is_about_placeholders
 
 
 @command
@@ -32,4 +33,5 @@ def inspect(model: Any, output: Target, export: Target | None, **settings: Any) 
     as_json = output.format == "json"
     output.write(strict_json(inspection_record(found)) if as_json else inspection_table(found, width_of(output)))
     for warning in found.warnings:
-        console.warn(warning)
+        if not is_about_placeholders(warning):  # The inspection itself says that.
+            console.warn(warning)

@@ -5,6 +5,11 @@ from collections.abc import Mapping
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
 
+def is_about_placeholders(warning: str) -> bool:
+    """For the places that say it in their own words."""
+    return "random placeholders" in warning
+
+
 def law_text(coefficients: Mapping[str, float], most: int | None = None) -> str:
     """For example "ATP + 2 ADP − Pi"."""
     terms = [
