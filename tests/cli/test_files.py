@@ -53,7 +53,7 @@ def refused(folder, line, cause="would overwrite an input"):
     "line",
     [
         *(f"solve model {flag}" for flag in ("-o", "--report", "--trace", "--output-sbml")),
-        *(f"inspect model {flag}" for flag in ("-o", "--export")),
+        *(f"inspect model {flag}" for flag in ("-o", "--export", "--template")),
         *(f"scan model --vary A=1:2:2 {flag}" for flag in ("-o", "--plot")),
         "batch model -o out --force --report",
     ],
@@ -155,6 +155,15 @@ def test_write_takes_scans_and_inspections(inputs):
     steadystate.write(steadystate.inspect("model"), "i.json")
     assert [float(row["B"]) for row in rows(inputs / "s.tsv", delimiter="\t")] == pytest.approx([0.5, 0.75])
     assert json.loads((inputs / "i.json").read_bytes())["network"]["rank"] == 1
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.tsv", "t.xlsx"])
+def test_a_template_reads_back_as_rate_constants(inputs, name):
+    assert invoke("inspect", "model", "--template", name).exit_code == 0
+    result = steadystate.solve("model", rate_constants=name)
+    assert (result.kinetics, result.concentrations["B"]) == ("table", pytest.approx(0.75))
+    steadystate.write(steadystate.inspect("model"), "same.csv")
+    assert rows(invoke("inspect", "model", "--template", "-").stdout) == rows(inputs / "same.csv")
 
 
 def unzipped(data):

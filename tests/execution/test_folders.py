@@ -179,6 +179,14 @@ def test_the_warnings_of_results_reach_standard_error(file, here):
         assert "Warning: a, b: No initial value is given for B" in command("batch . -o out").stderr
 
 
+def test_skipped_rows_reach_standard_error(file, here):
+    file(PAIR, "m.xml")
+    (here / "start.csv").write_text("species,concentration\nA,2\nunheard_of,1\n")
+    for start in "batch m.xml -o out", "scan m.xml --vary k=1:2:3", "inspect m.xml":
+        done = command(f"{start} --initial start.csv --skip-unknown -q")
+        assert (done.exit_code, done.stderr.count("unheard_of")) == (0, 1)
+
+
 def test_a_second_batch_is_refused_and_a_killed_one_leaves_no_lock(file, here):
     file(PAIR, "m.xml")
     script = (

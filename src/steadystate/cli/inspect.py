@@ -9,29 +9,35 @@ from steadystate.cli.command import OutputFile, command, model_argument, protect
 from steadystate.storage.guard import Target
 from steadystate.storage.suffixes import Kind
 from steadystate.writers.formats import inspection_record
-from steadystate.writers.outputs import MATRICES
+from steadystate.writers.outputs import MATRICES, ROWS
 from steadystate.writers.text import strict_json
 from steadystate.writers.wording import is_about_placeholders
+from steadystate.writers.workbook import tabular
 
 
 @command
 @model_argument
 @options.output_options(Kind(("json",), "table"))
 @click.option("--export", type=OutputFile(MATRICES), help="Write F, R, N_bar, L and l0 as .npz or .mat.")
+@click.option("--template", type=OutputFile(ROWS), help="Write a table of rate constants to fill in.")
 @options.model_options
 @console.verbosity_options
-def inspect(model: Any, output: Target, export: Target | None, **settings: Any) -> None:
+def inspect(model: Any, output: Target, export: Target | None, template: Target | None, **settings: Any) -> None:
     """Show a model's size, rank and conservation laws, and what is left out."""
     from steadystate.analysis import inspection
     from steadystate.cli.tables import inspection_table, width_of
     from steadystate.writers.matrices import render_matrices
+    from steadystate.writers.template import rate_constant_rows
 
     found = inspection.inspect(model, **settings)
     protect(found.provenance)
     if export:
         export.write(render_matrices(found.matrices, f".{export.format}"))
-    as_json = output.format == "json"
-    output.write(strict_json(inspection_record(found)) if as_json else inspection_table(found, width_of(output)))
+    if template:
+        template.write(tabular(*rate_constant_rows(found), template.format))
+    if output.is_file or not template or template.is_file:  # In a pipe, the template goes alone.
+        as_json = output.format == "json"
+        output.write(strict_json(inspection_record(found)) if as_json else inspection_table(found, width_of(output)))
     for warning in found.warnings:
         if not is_about_placeholders(warning):  # The inspection itself says that.
             console.warn(warning)

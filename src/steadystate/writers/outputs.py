@@ -10,7 +10,7 @@ from steadystate.storage.guard import Guard, Input
 from steadystate.storage.suffixes import Kind, unpacked
 from steadystate.writers.formats import COLUMNS, FORMATS, QUANTILES, inspection_record, render
 from steadystate.writers.text import strict_json
-from steadystate.writers.workbook import header_of
+from steadystate.writers.workbook import header_of, tabular
 
 if TYPE_CHECKING:
     from steadystate.network.model import Source
@@ -74,7 +74,8 @@ def write(result: "Result | Scan | Inspection", path: str | os.PathLike[str]) ->
     """Write a result atomically, in the form that the suffix names, and never over one of its inputs.
 
     A `Result` takes .csv, .tsv, .xlsx, .json, .xml or .html; a `Scan` the first four, .png, .svg or .pdf; and an
-    `Inspection` .json, .npz or .mat. Any of them may be followed by .gz, .bz2 or .zip.
+    `Inspection` .json, .npz, .mat, or a table for its template of rate constants.
+    Any of them may be followed by .gz, .bz2 or .zip.
     Only JSON and the report carry the verdict, so the other forms refuse a result that is not a steady state.
     """
     from steadystate.results.inspection import Inspection
@@ -88,7 +89,7 @@ def write(result: "Result | Scan | Inspection", path: str | os.PathLike[str]) ->
         formats, content, first = (*DATA.formats, *PLOT.formats), _scan_content, result.points[0].result
         inputs = [*source_inputs(first.model.source), *recorded_inputs(first.provenance)]
     elif isinstance(result, Inspection):
-        formats, content = ("json", *MATRICES.formats), _inspection_content
+        formats, content = ("json", *MATRICES.formats, *ROWS.formats), _inspection_content
         inputs = recorded_inputs(result.provenance)
     else:
         raise InputError(f"Cannot write a {type(result).__name__}: give the result of solve, scan or inspect.")
@@ -112,7 +113,10 @@ def _scan_content(result: Any, format: str, path: str) -> str | bytes:
 
 def _inspection_content(result: Any, format: str, path: str) -> str | bytes:
     from steadystate.writers.matrices import render_matrices
+    from steadystate.writers.template import rate_constant_rows
 
-    return (
-        strict_json(inspection_record(result)) if format == "json" else render_matrices(result.matrices, f".{format}")
-    )
+    if format in ROWS.formats:
+        return tabular(*rate_constant_rows(result), format)
+    if format in MATRICES.formats:
+        return render_matrices(result.matrices, f".{format}")
+    return strict_json(inspection_record(result))
