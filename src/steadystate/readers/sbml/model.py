@@ -15,12 +15,13 @@ from steadystate.readers.markup import checked_sbml
 from steadystate.readers.neighbours import Place
 from steadystate.readers.sbml.consistency import check_rates_of, check_references, overruled_species, refuse_duplicates
 from steadystate.readers.sbml.constraint_based import is_placeholder, mark_boundary, read_bounds
-from steadystate.readers.sbml.document import parse_document
+from steadystate.readers.sbml.document import parse_document, parse_quickly
 from steadystate.readers.sbml.events import not_constant, read_events
 from steadystate.readers.sbml.history import without_initial_delays
 from steadystate.readers.sbml.label import read_label
 from steadystate.readers.sbml.lists import items
 from steadystate.readers.sbml.mathml import Formulas
+from steadystate.readers.sbml.participants import Sides
 from steadystate.readers.sbml.submodels import files_on_disk, flatten, has_submodels, with_usual_prefix
 from steadystate.readers.sbml.units import read_units
 
@@ -30,19 +31,22 @@ _SBO_BIOMASS_PRODUCTION = 629
 def read_sbml(text: str, name: str, place: Place | None) -> Model:
     whole, lean = checked_sbml(with_usual_prefix(text, name), name)
     warnings: list[str] = []
-    document, source, label = parse_document(lean, name, warnings), Source(sbml=whole), read_label(whole)
+    document, participants = parse_quickly(lean, name, warnings)
+    source, label = Source(sbml=whole), read_label(whole)
     if has_submodels(document):
-        document = parse_document(whole, name, [])
+        document, participants = parse_document(whole, name, []), None
         included = flatten(document, name, place, warnings)
         source = Source(sbml=libsbml.writeSBMLToString(document), includes=files_on_disk(included))
         label = read_label(whole, *(item.text for item in included.values()))
     with deep_formulas():
-        return with_label(replace(_Reader(document.getModel(), warnings).read(), source=source), label)
+        model = _Reader(document.getModel(), participants, warnings).read()
+    return with_label(replace(model, source=source), label)
 
 
 class _Reader:
-    def __init__(self, sbml: Any, warnings: list[str]) -> None:
+    def __init__(self, sbml: Any, participants: list[Sides] | None, warnings: list[str]) -> None:
         self._sbml = sbml
+        self._participants = participants
         self._level = sbml.getLevel()
         self._formulas = Formulas(sbml)
         self._warnings = warnings
@@ -78,7 +82,8 @@ class _Reader:
         kinetic = not laws or any(law is not None for law in laws) or any(rule.isRate() for rule in rules)
         factor = sbml.getConversionFactor() or None
         species = [self._species(item, factor) for item in items(sbml.getListOfSpecies())]
-        reactions = [self._reaction(item, law, kinetic) for item, law in zip(elements, laws)]
+        participants = self._participants or [self._sides(item, kinetic) for item in elements]
+        reactions = [self._reaction(*parts, kinetic) for parts in zip(elements, participants, laws)]
         refuse_duplicates([item.id for item in reactions], "reaction identifier")
         compartments = [(item.getId(), self._size(item)) for item in items(sbml.getListOfCompartments())]
         self._identifiers += [*(item.id for item in species), *(name for name, _ in compartments)]
@@ -172,16 +177,21 @@ class _Reader:
             self._define(local[identifier], self._number(parameter, "Value", f"{name}."))
         return self._formulas.convert(node, name, local)
 
-    def _reaction(self, reaction: Any, law: Expression | None, kinetic: bool) -> Reaction:
-        name = reaction.getId()
+    def _reaction(self, reaction: Any, sides: Sides, law: Expression | None, kinetic: bool) -> Reaction:
         return Reaction(
-            id=name,
+            id=reaction.getId(),
             name=reaction.getName(),
-            reactants=self._side(reaction.getListOfReactants(), name, kinetic),
-            products=self._side(reaction.getListOfProducts(), name, kinetic),
+            reactants=sides[0],
+            products=sides[1],
             law=law,
             biomass=reaction.getSBOTerm() == _SBO_BIOMASS_PRODUCTION,
             fast=kinetic and reaction.isSetFast() and reaction.getFast(),
+        )
+
+    def _sides(self, reaction: Any, kinetic: bool) -> Sides:
+        name = reaction.getId()
+        return self._side(reaction.getListOfReactants(), name, kinetic), self._side(
+            reaction.getListOfProducts(), name, kinetic
         )
 
     def _side(self, references: Any, reaction: str, kinetic: bool) -> dict[str, Expression]:

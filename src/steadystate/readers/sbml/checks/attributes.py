@@ -38,6 +38,7 @@ _AS_ASSUMED = {
     ("initialValue", "true"), ("persistent", "true"), ("useValuesFromTriggerTime", "true"), ("type", "scalar"),
 }  # fmt: skip
 _NAMES = {"compartment", "conversionFactor", "formula"}
+_BLANK = re.compile(r"""=\s*["']\s*["']""")
 _TRUTH_VALUES = {"true", "false", "yes", "no", "on", "off"}
 _RESEMBLANCE = 0.7  # By difflib's ratio, "boundary" is 0.64 of "boundaryCondition": fragments are sought separately.
 _SHORTEST_FRAGMENT = 3
@@ -45,12 +46,13 @@ _SHORTEST_FRAGMENT = 3
 
 def check_blanks(tree: Tree) -> None:
     """libsbml takes `boundaryCondition=""` for false. For a name, it is the same as none."""
+    if not _BLANK.search(tree.text):
+        return
     for tag, shaping in SHAPING.items():
         for element in tree.core(tag):
-            if not all(map(str.strip, element.attrib.values())):
-                for name in shaping:
-                    if name not in _NAMES and not element.get(name, "given").strip():
-                        tree.refuse(element, f"the attribute {name} of <{tag}> is empty.")
+            for name in shaping:
+                if name not in _NAMES and not element.get(name, "given").strip():
+                    tree.refuse(element, f"the attribute {name} of <{tag}> is empty.")
 
 
 def check_unknown_attribute(tree: Tree, tag: str, attribute: str) -> list[str]:

@@ -1,6 +1,7 @@
 """An SBML document as it is written, for checking what libsbml makes of it."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import NoReturn
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers import expat
@@ -24,7 +25,7 @@ class Tree:
 
     def __init__(self, text: str, name: str) -> None:
         self.name = name
-        self._text = text
+        self.text = text
         try:
             self.root = fromstring(text)
         except ParseError as error:
@@ -39,10 +40,13 @@ class Tree:
             self.by_tag = _by_tag(list(self.root.iter()))
 
     def core(self, *names: str) -> list[Element]:
-        return self._named(self._core, names)
+        return self._tagged(map(self.core_tag, names))
 
     def mathml(self, *names: str) -> list[Element]:
-        return self._named(MATHML, names)
+        return self._tagged(f"{{{MATHML}}}{name}" for name in names)
+
+    def core_tag(self, name: str) -> str:
+        return f"{{{self._core}}}{name}" if self._core else name
 
     def is_core(self, name: str) -> bool:
         return namespace(name) == self._core
@@ -50,16 +54,18 @@ class Tree:
     def refuse(self, element: Element, cause: str, error: type[InputError] = InputError) -> NoReturn:
         raise error(f"{self.name}, line {self._line(element)}: {cause}")
 
-    def _named(self, space: str, names: tuple[str, ...]) -> list[Element]:
-        prefix = f"{{{space}}}" if space else ""
-        return [element for name in names for element in self.by_tag.get(prefix + name, ())]
+    def _tagged(self, tags: Iterable[str]) -> list[Element]:
+        found: list[Element] = []
+        for tag in tags:
+            found += self.by_tag.get(tag, ())
+        return found
 
     def _line(self, element: Element) -> int:
         """ElementTree keeps no line numbers, so the text is read once more."""
         lines: list[int] = []
         parser = expat.ParserCreate()
         parser.StartElementHandler = lambda *_: lines.append(parser.CurrentLineNumber)
-        parser.Parse(self._text, True)
+        parser.Parse(self.text, True)
         return lines[self._in_order.index(element)]
 
 
