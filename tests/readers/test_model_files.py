@@ -80,6 +80,7 @@ REFUSED = {
     "not well-formed": DATA.replace(b"caf", b"&"),
     "root element is <svg>": b"<svg/>",
     "not a model": b"reaction,kf,kr\n",
+    "It starts with '```json'": b'```json\n{"metabolites": []}\n```',
     "truncated: the JSON": b'{"metabolites": [',
     "COBRA JSON": b'{"metabolites": 3}',
     "damaged or truncated MATLAB": b"MATLAB 5.0 MAT-file",

@@ -68,7 +68,11 @@ def _parse(content: Unpacked, name: str, warnings: list[str]) -> Model:
     refuse_foreign_suffix(suffix, name)
     if suffix == ".ant" or looks_like_antimony(text):
         return _read_sbml(antimony_to_sbml(text, name, warnings), f"{name} (as SBML)", None)
-    raise InputError(f"{name} is not a model: it is neither SBML, Antimony nor a COBRA JSON, YAML or MATLAB file.")
+    first_line = text.lstrip()[:40].partition("\n")[0]
+    raise InputError(
+        f"{name} is not a model: it is neither SBML, Antimony nor a COBRA JSON, YAML or MATLAB file. "
+        f"It starts with {first_line!r}."
+    )
 
 
 def _read_sbml(text: str, name: str, place: Place | None) -> Model:
