@@ -59,7 +59,7 @@ def test_links_lead_somewhere():
 
 
 def test_every_option_is_in_the_manual():
-    text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES[1:])
     flags = {
         flag
         for command in main.commands.values()

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from equations import compiled
 from helpers import as_model, finite_differences, random_network
 
 import steadystate
-from steadystate.kinetics.general.system import RateEquations
 from steadystate.kinetics.mass_action.recognition import mass_action
+from steadystate.network.stoichiometry import ExactAmounts
 from steadystate.numerics.square_lu import SquareStep
 from steadystate.solving.dynamics.balances import ScaledBalances
 from steadystate.solving.log_scale.balances import Balancer
@@ -56,7 +57,7 @@ def test_the_sign_of_the_determinant(case):
 
 
 def test_general_laws(file):
-    equations = RateEquations(
+    equations, y = compiled(
         steadystate.load(
             file("""
         compartment c = 2; species A = 1.2 in c; species B = 0.4 in c amount substance; V = -0.3; n = 2.5; u = 0
@@ -64,8 +65,7 @@ def test_general_laws(file):
         r: A -> B | A^n/(1 + A^n) - ln(1 + B)*max(A, B); s: 2 B -> A | sqrt(B)*A^V""")
         )
     )
-    y = equations.start()
     assert equations.linearise(y).dv == pytest.approx(finite_differences(equations.rates, y), abs=1e-8)
     for logarithmic in None, y > 0:
-        balances, u = ScaledBalances(equations, y, y, logarithmic), np.full(len(y), 0.01)
+        balances, u = ScaledBalances(equations, y, ExactAmounts(y), logarithmic), np.full(len(y), 0.01)
         assert balances.jacobian(u) == pytest.approx(finite_differences(balances.residual, u), abs=1e-8)

@@ -60,27 +60,15 @@ def test_bad_options_name_their_cause(file, options, cause):
         steadystate.solve(file(f"{PAIR}; twice = 0; twice := 2*A"), **options)
 
 
-EVENT = """<listOfEvents><event id="dose" useValuesFromTriggerTime="true">
-<trigger initialValue="true" persistent="true">
-<math xmlns="http://www.w3.org/1998/Math/MathML"><true/></math></trigger></event></listOfEvents></model>"""
-ALGEBRAIC = """<listOfRules><algebraicRule><math xmlns="http://www.w3.org/1998/Math/MathML"><ci>k</ci></math>
-</algebraicRule></listOfRules><listOfReactions>"""
-
-
 @pytest.mark.parametrize(
     ("text", "change", "words", "option"),
     [
-        (PAIR, ("</model>", EVENT), r"events \(dose\).*--ignore-events", {"ignore_events": True}),
-        (PAIR.replace("k*A", "time*A"), ("", ""), "explicit time.*--at-time", {"at_time": 3}),
-        (PAIR.replace("k*A", "k*delay(A, 2)"), ("", ""), "delays.*--ignore-delays", {"ignore_delays": True}),
         (
             f"{PAIR}; Q: B -> A",
             ("", ""),
             r"without a kinetic law \(Q\)",
             {"rate_constants": {"R": (3, 1), "Q": (0, 0)}},
         ),
-        (PAIR, ("<listOfReactions>", ALGEBRAIC), "algebraic rules", None),
-        (PAIR, ('fast="false"', 'fast="true"'), "fast reactions", None),
         (
             PAIR,
             (
@@ -99,7 +87,7 @@ def test_what_is_unsupported_is_refused_by_name(file, text, change, words, optio
     if option:
         result = steadystate.solve(path, **option)
         assert result.concentrations["B"] == pytest.approx(0.75)
-        assert result.stable is (None if "ignore_delays" in option else True)
+        assert result.stable
 
 
 GROWING = "compartment c = 1; c' = 2 - c; species P = 0 in c; S_P: S -> P | {}; out: P -> | c*P"

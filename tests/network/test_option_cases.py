@@ -17,7 +17,7 @@ def test_fix_while_the_volume_changes():
 
 def test_a_closed_reaction_is_named_until_it_is_knocked_out():
     running = steadystate.solve(CASES / "knockout.json")
-    assert "R0 (flux 0.167)" in closed_with_flux(running.model, running.fluxes)[0]
+    assert "R0 (flux 0.167)" in " ".join(running.warnings)
     stopped = steadystate.solve(CASES / "knockout.json", knock_out="closed")
     assert stopped.converged
     assert stopped.kinetics == "placeholder"

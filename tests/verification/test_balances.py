@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from equations import compiled
 from helpers import as_model, integrated, random_network
 
 import steadystate
-from steadystate.kinetics.general.system import RateEquations
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.pools import Pools
 from steadystate.verification.balances import verify_mass_action, verify_rates
@@ -16,8 +16,9 @@ def verify(request, file):
     def check(text, concentrations):
         model, c = steadystate.load(file(text)), np.array(concentrations, dtype=float)
         if request.param == "general":
-            equations = RateEquations(model)
-            return verify_rates(equations, c, equations.start(), None)
+            equations, start = compiled(model)
+            with np.errstate(all="ignore"):
+                return verify_rates(equations, equations.linearise(c), start, None)
         network = mass_action(model)
         with np.errstate(divide="ignore"):
             return verify_mass_action(network, Pools(network.structure.stoichiometry), np.log(c), None)

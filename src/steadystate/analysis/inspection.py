@@ -8,8 +8,8 @@ import numpy as np
 from steadystate import api
 from steadystate.analysis.known_constants import known_constants
 from steadystate.errors import InputError
-from steadystate.kinetics.mass_action.network import MassAction
-from steadystate.kinetics.mass_action.recognition import mass_action, written_structure
+from steadystate.kinetics.mass_action.network import MassAction, Structure
+from steadystate.kinetics.mass_action.recognition import written_structure
 from steadystate.network.feasibility import conserves_mass
 from steadystate.network.placeholders import placeholder_constants
 from steadystate.network.scope import InitialScope, deep_formulas
@@ -17,6 +17,7 @@ from steadystate.network.support import obstacles
 from steadystate.network.written_laws import with_written_laws
 from steadystate.options import Options
 from steadystate.results.inspection import Inspection
+from steadystate.solving.solver import Solver
 from steadystate.solving.state import named_laws
 
 
@@ -27,9 +28,11 @@ def inspect(
     problem = api.problem(model, Options(**options), rate_constants, initial)
     model = problem.model
     unsupported = obstacles(model, problem.options)
-    with deep_formulas():
-        network = None if unsupported else mass_action(model)
-        structure = network.structure if network else written_structure(model)
+    with deep_formulas(), np.errstate(all="ignore"):
+        solver = Solver()
+        admitted = None if unsupported else solver.admitted(problem)
+        network = solver.mass_action(admitted) if admitted else None
+        structure = _with_every_reaction(network.structure) if network else written_structure(model)
         scope, reacting = InitialScope(with_written_laws(model)), model.reacting()
         factors = np.array([scope.conversion_factor(species) for species in reacting])
         volumes = np.array([scope.volume(species) for species in reacting]) / factors
@@ -37,14 +40,21 @@ def inspect(
     if not np.isfinite(volumes * concentrations).all():
         raise InputError("An initial value or a compartment size is not a finite number.")
     stoichiometry = structure.stoichiometry
-    laws = named_laws(stoichiometry, structure.species, volumes * concentrations, factors.tolist())
+    rank, laws = (
+        stoichiometry.rank,
+        named_laws(stoichiometry, structure.species, volumes * concentrations, factors.tolist()),
+    )
+    totals = np.array([law.total for law in laws])
+    if admitted and (network is None or network.structure is not structure):  # Rate rules and stopped reactions count.
+        with deep_formulas(), np.errstate(all="ignore"):
+            rank, laws = solver.conservation(admitted)
     with np.errstate(all="ignore"):
         matrices = {
             "F": structure.F,
             "R": structure.R,
             "N_bar": structure.N[stoichiometry.independent],
             "L": (stoichiometry.law_matrix(stoichiometry.moieties) * volumes).tocsr(),
-            "l0": np.array([law.total for law in laws]),
+            "l0": totals,
             "x0": np.log(concentrations),
             "volumes": volumes,
             "species": structure.species,
@@ -60,7 +70,7 @@ def inspect(
         reacting_species=len(reacting),
         reactions=len(model.reactions),
         rate_rules=len(model.rate_rules),
-        rank=stoichiometry.rank,
+        rank=rank,
         mass_action=network is not None,
         conserves_mass=conserves_mass(stoichiometry),
         conservation_laws=laws,
@@ -71,6 +81,10 @@ def inspect(
         matrices=matrices,
         _find_constants=partial(known_constants, model, problem.kinetics),
     )
+
+
+def _with_every_reaction(structure: Structure) -> Structure:
+    return Structure(structure.species, structure.reactions, structure.sides) if structure.stopped else structure
 
 
 def _are_default_placeholders(network: MassAction) -> bool:

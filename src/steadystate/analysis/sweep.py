@@ -1,6 +1,7 @@
-"""Steady states along one value, each started from the last."""
+"""Steady states along one value, each started from the last where that is sure to mean the same."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -8,18 +9,19 @@ from steadystate.arrays import Vector, largest, ratio
 from steadystate.errors import UnsupportedError
 from steadystate.network.edits import with_values
 from steadystate.network.scope import deep_formulas
-from steadystate.network.support import supported
 from steadystate.results.steady import Result
 from steadystate.solving.assembly import assemble
-from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.solver import Solver, compile_dynamics
-from steadystate.solving.state import general_state
-from steadystate.verification.evidence import Finding
+from steadystate.solving.route import Finding, Solution
+from steadystate.solving.solver import Solver
+
+if TYPE_CHECKING:
+    from steadystate.kinetics.general.equations import Equations
 
 _SAME_BRANCH = 0.3  # The largest relative move from the predicted state that is trusted without integration.
 _MEMORY = 4  # The points that a prediction is drawn through.
+_TRACE = 1e-6  # The share of the initial state that is mixed in, so that a species which had died out can come back.
 
 
 class Sweep:
@@ -28,16 +30,11 @@ class Sweep:
     def __init__(self, problem: Problem, name: str) -> None:
         if problem.options.paper:
             raise UnsupportedError("--paper always starts from x = 0, so it cannot be used in a scan.")
-        self.name = name
-        self._problem = problem
-        self._solver = Solver()
-        self._past: list[tuple[float, Vector]] = []
-        self._last: tuple[Finding, Vector] | None = None  # With the initial state that it belongs to.
+        self.name, self._problem = name, problem
+        solver = Solver(settings=[name])
         with deep_formulas():
-            checked = replace(problem, model=supported(problem.model, problem.options))
-            self._dynamics = None if self._solver.in_log_scale(checked) else compile_dynamics(checked, self.name)
-        if self._dynamics:
-            self._problem = checked
+            in_log_scale = solver.in_log_scale(solver.admitted(problem))
+        self._branch = _LogScaleBranch(solver) if in_log_scale else _GeneralBranch(solver)
 
     def at(self, value: float) -> Result:
         model = with_values(self._problem.model, {self.name: value}, "--vary")
@@ -45,73 +42,115 @@ class Sweep:
         provenance = self._problem.provenance | {"options": options | {"set": options["set"] | {self.name: value}}}
         totals = None if self.name in model.species else model.totals
         problem = replace(self._problem, model=replace(model, totals=totals), provenance=provenance)
-        with np.errstate(all="ignore"):
-            return self._in_log_scale(problem, value) if self._dynamics is None else self._by_dynamics(problem, value)
+        with deep_formulas(), np.errstate(all="ignore"):
+            return self._branch.at(problem, value)
 
-    def _predict(self, value: float) -> Vector:
-        """The polynomial through the last few points, unless it strays far from the last."""
-        last = self._past[-1][1]
-        with np.errstate(all="ignore"):
-            weights = [np.prod([(value - b) / (a - b) for b, _ in self._past if b != a]) for a, _ in self._past]
-            predicted = np.dot(weights, [point for _, point in self._past])
-            move = predicted - last if self._dynamics is None else ratio(predicted - last, np.abs(last))
-        return predicted if largest(move) < _SAME_BRANCH else last
 
-    def _remember(self, value: float, point: Vector, *, jumped: bool = False) -> None:
-        self._past = [
-            *([] if jumped else [past for past in self._past[1 - _MEMORY :] if past[0] != value]),
-            (value, point),
-        ]
+class _Past:
+    """The last few points of a branch."""
 
-    def _in_log_scale(self, problem: Problem, value: float) -> Result:
-        result = self._solver.solve(problem, self._predict(value) if self._past else None)
+    def __init__(self) -> None:
+        self.points: list[tuple[float, Vector]] = []
+
+    def add(self, value: float, point: Vector) -> None:
+        self.points = [*(past for past in self.points[1 - _MEMORY :] if past[0] != value), (value, point)]
+
+    def predict(self, value: float, units: Vector | float) -> Vector:
+        """The polynomial through them, unless it strays far from the last, measured in `units`."""
+        last = self.points[-1][1]
+        weights = [np.prod([(value - b) / (a - b) for b, _ in self.points if b != a]) for a, _ in self.points]
+        predicted = np.dot(weights, [point for _, point in self.points])
+        return predicted if largest(ratio(predicted - last, units * np.ones(len(last)))) < _SAME_BRANCH else last
+
+
+class _LogScaleBranch:
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._past = solver, _Past()
+
+    def at(self, problem: Problem, value: float) -> Result:
+        result = self._solver.solve(problem, self._past.predict(value, 1.0) if self._past.points else None)
         if result.converged:
             logarithms = [item.ln_concentration for item in result.species if item.role == "reacting"]
-            point = np.array([-np.inf if x is None else x for x in logarithms])
-            self._remember(value, point)
+            self._past.add(value, np.array([-np.inf if x is None else x for x in logarithms]))
         return result
 
-    def _by_dynamics(self, problem: Problem, value: float) -> Result:
-        assert self._dynamics is not None
-        dynamics, monitor = self._dynamics, Monitor(problem.options)
-        equations = dynamics.equations
-        equations.parameter[0] = value
-        start, finding, origin = dynamics.start(), None, None
-        # On a continuum the state depends on the whole way there, and a start that changes no total is itself what
-        # is being varied. Either way the last point says nothing of this one.
-        if self._last and self._last[0].isolated is not False and self._keeps_meaning(start - self._last[1]):
-            finding = self._follow_branch(self._last[0], value, start, monitor)
-            # A trace of the initial state lets a species that had died out come back.
-            origin = start + (self._last[0].point - self._last[1]) * (1 - 1e-6)
-            origin = None if (origin[equations.is_species] < 0).any() else origin
-        jumped = finding is None
-        finding = finding or dynamics.solve(monitor, origin)
-        if finding.accepted(problem.options.tol):
-            self._last = finding, start
-            self._remember(value, finding.point, jumped=jumped)
-        return assemble(problem, finding, general_state(equations, finding.point), monitor)
 
-    def _keeps_meaning(self, change: Vector) -> bool:
-        assert self._dynamics is not None
-        laws = self._dynamics.equations.stoichiometry.laws
-        return not change.any() or any(change[i] for law in laws for i in law)
+class _Last(NamedTuple):
+    finding: Finding
+    start: Vector  # The initial state that it belongs to.
+    rank: int
 
-    def _follow_branch(self, last: Finding, value: float, start: Vector, monitor: Monitor) -> Finding | None:
+
+class _GeneralBranch:
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._past = solver, _Past()
+        self._last: _Last | None = None
+
+    def at(self, given: Problem, value: float) -> Result:
+        from steadystate.kinetics.general.equations import Equations, initial_values
+
+        problem, monitor = self._solver.admitted(given), Monitor(given.options)
+        simulator, settings = self._solver.compiled(problem)
+        start, constants = initial_values(simulator.system, settings)
+        equations = Equations(simulator.system, constants)
+        solution = None
+        if self._last and self._carries_over(self._last, equations, start):
+            solution = self._along_branch(self._last, equations, start, value, monitor)
+        if solution is None or solution.finding.reached_by != "continuation":
+            self._past = _Past()
+        if solution is None and self._last and self._carries_over(self._last, equations, start):
+            solution = self._after_jump(self._last, problem, start, monitor)
+        solution = solution or self._solver.solution(problem, monitor)
+        if solution.finding.accepted(problem.options.tol) and len(solution.finding.point) == len(start):
+            in_state_terms = not solution.state.ln_concentrations and not solution.state.rates
+            self._last = _Last(solution.finding, start, solution.state.rank) if in_state_terms else None
+            self._past.add(value, solution.finding.point)
+        return assemble(problem, solution, monitor)
+
+    @staticmethod
+    def _carries_over(last: _Last, equations: "Equations", start: Vector) -> bool:
+        """Whether the last point says anything of this one.
+
+        It does not where the whole way there decides the state: on a continuum, under events and inputs, and at a
+        zero that only an absent species keeps. Nor does it if the start itself is varied, and changes no total.
+        """
+        system, change = equations.system, start - last.start
+        if system.inputs or system.model.event_rules or system.unknowns or last.rank != equations.stoichiometry.rank:
+            return False
+        if not last.finding.isolated:
+            return False
+        return not change.any() or any(change[i] for law in equations.stoichiometry.laws for i in law)
+
+    def _along_branch(
+        self, last: _Last, equations: "Equations", start: Vector, value: float, monitor: Monitor
+    ) -> Solution | None:
         """A direct solve, trusted if it stays close and nothing has changed about the state's stability."""
-        assert self._dynamics is not None
-        refinement, predicted = Refinement(self._dynamics.equations, start, monitor), self._predict(value)
+        from steadystate.solving.dynamics.follower import Ending
+        from steadystate.solving.dynamics.refinement import Refinement
+        from steadystate.solving.dynamics.values import general_state
+
+        if not self._past.points:
+            return None
+        refinement, tol = Refinement(equations, start, monitor), monitor.options.tol
+        predicted = self._past.predict(value, np.abs(last.finding.point))
         try:
             found = refinement.refine(refinement.with_zeros(predicted, predicted == 0))
+            if not (found.accepted(tol) and largest(ratio(found.point - predicted, np.abs(predicted))) < _SAME_BRANCH):
+                return None
+            found = refinement.judged(replace(found, reached_by="continuation"))
         except LimitReached:
             return None
-        close = largest(ratio(found.point - predicted, np.abs(predicted))) < _SAME_BRANCH
-        alike = (
-            found.stable is last.stable
-            and found.isolated is not False
-            and (found.stable is not False or found.point.all())
-        )
-        return (
-            replace(found, reached_by="continuation")
-            if found.accepted(monitor.options.tol) and close and alike
-            else None
-        )
+        if not (found.accepted(tol) and found.isolated and found.stable is last.finding.stable):
+            return None
+        return Solution(found, general_state(Ending(found, equations, start), start, equations.constants))
+
+    def _after_jump(self, last: _Last, problem: Problem, start: Vector, monitor: Monitor) -> Solution | None:
+        """Where the model goes from the last state, if that is again an isolated one."""
+        from steadystate.solving.dynamics.route import Dynamics
+
+        simulator, settings = self._solver.compiled(problem)
+        origin = start + (last.finding.point - last.start) * (1 - _TRACE)
+        if problem.options.strategy == "direct" or (origin[simulator.system.is_species] < 0).any():
+            return None
+        solution = Dynamics(simulator, settings, origin).solve(monitor)
+        return solution if solution.finding.isolated or solution.finding.failure == "limit" else None

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from steadystate.errors import InputError, some
+from steadystate.network.algebraic import algebraic_unknowns
 from steadystate.network.bounds import closed
 from steadystate.network.expression import Expression
 from steadystate.network.identifiers import Names, once_each
@@ -103,8 +104,12 @@ def with_held(model: Model, held: Mapping[str, float | None]) -> Model:
         return {name: formula for name, formula in formulas.items() if name not in values}
 
     at_start = {name: model.assignment_rules[name] for name in values if name in model.assignment_rules}
+    solved_for = zip(model.algebraic_equations, algebraic_unknowns(model))
+    equations = tuple(equation for equation, unknown in solved_for if unknown not in values)
     model = replace(
         model,
+        algebraic_equations=equations,
+        algebraic_rules=model.algebraic_rules - len(model.algebraic_equations) + len(equations),
         initial_assignments={**model.initial_assignments, **at_start},
         assignment_rules=others(model.assignment_rules),
         rate_rules=others(model.rate_rules),

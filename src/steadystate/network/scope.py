@@ -7,7 +7,7 @@ the function `apply`. One statement of SBML's semantics so serves evaluation, re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.expression import NUMERIC, Expression
@@ -131,6 +131,9 @@ class Scope:
         species = model.species.get(name)
         if species is None:
             return 0.0
+        if species.held and species.keeps_concentration:
+            growth = self.evaluate(("rateOf", species.compartment)) if species.symbol_is_amount else 0.0
+            return self.compute("times", self.concentration(species), growth)
         terms = [
             self.compute("times", self.net_coefficient(reaction, species), self.flux(reaction))
             for reaction in model.reactions.values()
@@ -180,12 +183,31 @@ class InitialScope(Scope):
         return value
 
 
+class Constants(Protocol):
+    """Where a running model finds the values that its state does not hold."""
+
+    model: Model
+
+    def value(self, name: str) -> Value: ...
+
+    def amount(self, species: Species) -> Value: ...
+
+    def concentration(self, species: Species) -> Value: ...
+
+
+def is_resized(model: Model, compartment: str) -> bool:
+    """Whether a rule or an event can change the size of a compartment."""
+    if compartment in model.rate_rules or compartment in model.assignment_rules:
+        return True
+    return any(compartment in event.assignments for event in model.event_rules.values())
+
+
 class RunningScope(Scope):
     """The values in a given state: the amounts of reacting species, and the variables of rate rules."""
 
-    def __init__(self, initial: InitialScope, state: Mapping[str, Value], apply: Apply | None = None) -> None:
-        super().__init__(initial.model, initial.model.time, apply)
-        self._initial = initial
+    def __init__(self, constants: Constants, state: Mapping[str, Value], apply: Apply | None = None) -> None:
+        super().__init__(constants.model, constants.model.time, apply)
+        self._constants = constants
         self._state = state
 
     def amount(self, species: Species) -> Value:
@@ -198,16 +220,13 @@ class RunningScope(Scope):
         if name in model.rate_rules:
             return self._state[name]
         species = model.species.get(name)
-        if species is None:
-            return self._initial.value(name)
-        resized = species.compartment in model.rate_rules or species.compartment in model.assignment_rules
-        if name not in self._state and not resized:
-            return self._initial.value(name)
+        if species is None or not (name in self._state or is_resized(model, species.compartment)):
+            return self._constants.value(name)
         if species.held and species.keeps_concentration:
-            concentration = self._initial.concentration(species)
+            concentration = self._constants.concentration(species)
             if species.symbol_is_amount:
                 return self.compute("times", concentration, self.volume(species))
             return concentration
         # A species that nothing changes keeps its amount when its compartment changes size.
-        amount = self._state[name] if name in self._state else self._initial.amount(species)
+        amount = self._state[name] if name in self._state else self._constants.amount(species)
         return amount if species.symbol_is_amount else self.compute("divide", amount, self.volume(species))

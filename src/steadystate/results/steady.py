@@ -1,5 +1,6 @@
 """The frozen result of a solve."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +9,8 @@ from typing import Any, NamedTuple
 from steadystate.network.identifiers import ByIdentifier
 from steadystate.network.model import LeftOut, Model
 from steadystate.released import with_later_fields
+
+_SEEN_TO_TURN = 0.5  # The frequency, over the rate of fading, below which a swing back is under 0.2% of the first.
 
 
 class Step(NamedTuple):
@@ -31,8 +34,9 @@ class SpeciesValue(NamedTuple):
     ln_concentration: float | None  # Exact where the concentration underflows; None unless it is positive.
     amount: float
     initial_concentration: float
-    role: str  # "reacting", "held", "assignment rule" or "rate rule"
+    role: str  # "reacting", "held", "assignment rule", "rate rule" or "algebraic rule"
     imbalance: float | None
+    rate: float | None = None  # Of the concentration, if it keeps accumulating at a constant one.
 
 
 class ReactionValue(NamedTuple):
@@ -42,11 +46,17 @@ class ReactionValue(NamedTuple):
 
 
 class VariableValue(NamedTuple):
-    """A parameter or compartment that a rule sets."""
+    """A parameter or compartment that a rule or an event sets."""
 
     id: str
     value: float
     role: str
+    rate: float | None = None
+
+
+class FiredEvent(NamedTuple):
+    id: str
+    time: float
 
 
 class ConservationLaw(NamedTuple):
@@ -67,7 +77,7 @@ class SolverSummary(NamedTuple):
 class Result:
     """Unless `converged`, the values are those of the last point reached, which is not a steady state."""
 
-    status: str  # "converged", "stalled", "limit" or "unbounded"
+    status: str  # "converged", "stalled", "limit", "unbounded" or "oscillating"
     message: str
     imbalance: float
     pool_imbalance: float
@@ -88,6 +98,9 @@ class Result:
     history: tuple[Step, ...]
     model: Model  # As it was solved, with the options applied.
     _find_laws: Callable[[], tuple[ConservationLaw, ...]]
+    eigenvalues: tuple[complex, ...] = ()  # Of the reduced Jacobian, rightmost first; of a large model, the first few.
+    why_undecided: str | None = None  # Why a steady state's `stable` is None.
+    events: tuple[FiredEvent, ...] = ()  # Those that were carried out, in order.
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.message}>"
@@ -95,6 +108,18 @@ class Result:
     @property
     def converged(self) -> bool:
         return self.status == "converged"
+
+    @property
+    def time_scale(self) -> float | None:
+        """The time in which the slowest disturbance fades, or the fastest grows, by a factor of e."""
+        decided = self.stable is not None and self.eigenvalues and self.eigenvalues[0].real
+        return 1 / abs(self.eigenvalues[0].real) if decided else None
+
+    @property
+    def period(self) -> float | None:
+        """Of the oscillation about the state that is damped the least, if any is seen before it fades."""
+        turning = (value.imag for value in self.eigenvalues if value.imag > max(-value.real, 0) * _SEEN_TO_TURN)
+        return 2 * math.pi / frequency if (frequency := next(turning, None)) else None
 
     @cached_property
     def conservation_laws(self) -> tuple[ConservationLaw, ...]:
@@ -111,6 +136,12 @@ class Result:
     @cached_property
     def fluxes(self) -> Mapping[str, float]:
         return ByIdentifier({reaction.id: reaction.flux for reaction in self.reactions})
+
+    @cached_property
+    def rates(self) -> Mapping[str, float]:
+        """How fast each variable piles up, with `accumulate`, where that is a constant."""
+        species = {item.id: item.rate for item in self.species if item.rate is not None}
+        return ByIdentifier(species | {item.id: item.rate for item in self.variables if item.rate is not None})
 
     @cached_property
     def values(self) -> Mapping[str, float]:

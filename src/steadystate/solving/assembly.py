@@ -1,27 +1,74 @@
-"""A route's finding as a result: values by identifier, and the verdict in words."""
+"""A route's solution as a result: values by identifier, and the verdict in words."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from steadystate.errors import some
+from steadystate.network.bounds import closed_with_flux
 from steadystate.network.model import Model, Species
-from steadystate.results.steady import (
-    ReactionValue,
-    Result,
-    SolverSummary,
-    SpeciesValue,
-    VariableValue,
-)
+from steadystate.results.steady import ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
 from steadystate.solving.monitor import Monitor
 from steadystate.solving.preparation import Problem
+from steadystate.solving.route import Finding, Solution
 from steadystate.solving.state import State
-from steadystate.verification.evidence import Finding
+from steadystate.verification.stability import Stability, undecided
+
+_NOT_FOLLOWED_WITH_DELAYS = "With its delays, the model may go elsewhere from its initial values."
 
 
-def assemble(problem: Problem, finding: Finding, state: State, monitor: Monitor, stop: str | None = None) -> Result:
-    model, options, evidence = problem.model, problem.options, finding.evidence
-    imbalances = dict(zip(state.variables, evidence.imbalances.tolist()))
-    species = tuple(
+def assemble(problem: Problem, solution: Solution, monitor: Monitor) -> Result:
+    model, options, (finding, state) = problem.model, problem.options, solution
+    if model.delayed:
+        finding = _without_dynamics(finding, options.tol)
+    evidence, converged = finding.evidence, finding.accepted(options.tol)
+    species = _species(model, state, dict(zip(state.variables, evidence.imbalances.tolist())))
+    cautions = _cautions(finding, state, species, model) if converged else []
+    closed = closed_with_flux(model, dict(zip(model.reactions, state.fluxes))) if converged else []
+    stability = finding.stability if converged else Stability()
+    return Result(
+        status="converged" if converged else finding.failure,
+        message=_success(finding, cautions) if converged else _failure(finding, options.tol),
+        imbalance=evidence.imbalance,
+        pool_imbalance=evidence.pool_imbalance,
+        drift=evidence.drift,
+        distance=evidence.distance,
+        stable=stability.stable,
+        isolated=finding.isolated if converged else None,
+        reached_by=finding.reached_by if converged else None,
+        rank=state.rank,
+        solver=SolverSummary(options.method, monitor.iterations, monitor.evaluations, monitor.seconds, finding.stop),
+        species=species,
+        reactions=tuple(
+            ReactionValue(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)
+        ),
+        variables=tuple(
+            VariableValue(name, value + 0.0, _setter(model, name), state.rates.get(name))
+            for name, value in state.others.items()
+        ),
+        _find_laws=state.laws,
+        left_out=model.left_out,
+        warnings=(*model.warnings, *closed, *cautions),
+        kinetics=problem.kinetics,
+        provenance=problem.provenance,
+        history=tuple(monitor.history),
+        model=model if state.time in (None, model.time) else replace(model, time=state.time),
+        eigenvalues=stability.eigenvalues,
+        why_undecided=stability.reason or None,
+        events=finding.fired,
+    )
+
+
+def _without_dynamics(finding: Finding, tol: float) -> Finding:
+    """A delay moves no steady state, but all that was seen of the motion and of stability holds only without it."""
+    if finding.accepted(tol):
+        remarks = (_NOT_FOLLOWED_WITH_DELAYS,) if finding.isolated is False else ()
+        return replace(finding, reached_by="direct", stability=undecided("the delays were ignored"), remarks=remarks)
+    return replace(finding, cause=f"without its delays, {finding.cause}") if finding.cause else finding
+
+
+def _species(model: Model, state: State, imbalances: dict[str, float]) -> tuple[SpeciesValue, ...]:
+    return tuple(
         SpeciesValue(
             item.id,
             item.name,
@@ -30,44 +77,13 @@ def assemble(problem: Problem, finding: Finding, state: State, monitor: Monitor,
             _ln(c, state.ln_concentrations.get(item.id)),
             amount + 0.0,
             initial,
-            _role(model, item),
-            imbalances.get(item.id),
+            _role(model, item, imbalances),
+            None if item.id in state.rates else imbalances.get(item.id),
+            state.rates.get(item.id),
         )
         for item, c, amount, initial in zip(
             model.species.values(), state.concentrations, state.amounts, state.initial_concentrations
         )
-    )
-    converged = finding.accepted(options.tol)
-    cautions = _cautions(finding, species) if converged else []
-    # A delay leaves the steady states where they are, but the Jacobian then says nothing of their stability.
-    stable = finding.stable if converged and not model.delayed else None
-    return Result(
-        status="converged" if converged else finding.failure,
-        message=_success(finding, stable, cautions) if converged else _failure(finding, options.tol),
-        imbalance=evidence.imbalance,
-        pool_imbalance=evidence.pool_imbalance,
-        drift=evidence.drift,
-        distance=evidence.distance,
-        stable=stable,
-        isolated=finding.isolated if converged else None,
-        reached_by=finding.reached_by if converged else None,
-        rank=state.rank,
-        solver=SolverSummary(options.method, monitor.iterations, monitor.evaluations, monitor.seconds, stop),
-        species=species,
-        reactions=tuple(
-            ReactionValue(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)
-        ),
-        variables=tuple(
-            VariableValue(name, value + 0.0, "rate rule" if name in model.rate_rules else "assignment rule")
-            for name, value in state.others.items()
-        ),
-        _find_laws=state.laws,
-        left_out=model.left_out,
-        warnings=(*model.warnings, *cautions),
-        kinetics=problem.kinetics,
-        provenance=problem.provenance,
-        history=tuple(monitor.history),
-        model=model,
     )
 
 
@@ -77,37 +93,54 @@ def _ln(concentration: float, known: float | None) -> float | None:
     return math.log(concentration) if concentration > 0 else None
 
 
-def _role(model: Model, species: Species) -> str:
-    if species.id in model.assignment_rules:
-        return "assignment rule"
-    return "rate rule" if species.id in model.rate_rules else "held" if species.held else "reacting"
+def _role(model: Model, species: Species, variables: dict[str, float]) -> str:
+    if species.id in model.assignment_rules or species.id in model.rate_rules:
+        return _setter(model, species.id)
+    if species.held:
+        return "algebraic rule" if species.id in variables else "held"
+    return "reacting"
 
 
-def _cautions(finding: Finding, species: Sequence[SpeciesValue]) -> list[str]:
+def _setter(model: Model, name: str) -> str:
+    if name in model.assignment_rules or name in model.rate_rules:
+        return "rate rule" if name in model.rate_rules else "assignment rule"
+    return "event" if any(name in event.assignments for event in model.event_rules.values()) else "algebraic rule"
+
+
+def _cautions(finding: Finding, state: State, species: Sequence[SpeciesValue], model: Model) -> list[str]:
     cautions = []
     if finding.stable is False:
         cautions.append("The steady state is unstable: a small disturbance grows.")
-    if finding.remark:
-        cautions.append(finding.remark)
+    cautions += finding.remarks
     if finding.isolated is False:
-        cautions.append(
-            "The steady state is not isolated: it lies on a continuum, at a place set by the initial values."
-        )
+        place = ", at a place set by the initial values" if finding.reached_by == "integration" else ""
+        cautions.append(f"The steady state is not isolated: it lies on a continuum{place}.")
     if negative := [f"{item.id} = {item.concentration:.3g}" for item in species if item.concentration < 0]:
         cautions.append(f"The steady state has a negative concentration: {some(negative)}.")
-    if undefined := [item.id for item in species if not math.isfinite(item.concentration)]:
-        cautions.append(f"The concentration of {some(undefined)} is not a finite number there.")
+    if state.rates:
+        piles = [
+            name if rate is None else f"{name} (by {rate:.3g} per unit of time)" for name, rate in state.rates.items()
+        ]
+        cautions.append(f"These keep accumulating, and have no value: {some(piles)}.")
+    values = [*zip(model.species, state.concentrations), *zip(model.reactions, state.fluxes), *state.others.items()]
+    if undefined := [name for name, value in values if not math.isfinite(value) and name not in state.rates]:
+        cautions.append(f"The value of {some(undefined)} is not a finite number there, or never comes to rest.")
     return cautions
 
 
-def _success(finding: Finding, stable: bool | None, cautions: list[str]) -> str:
-    evidence = finding.evidence
+def _success(finding: Finding, cautions: list[str]) -> str:
+    evidence, stability = finding.evidence, finding.stability
     figures = f"imbalance {evidence.imbalance:.1e}, drift {evidence.drift:.1e}"
-    return " ".join([f"{'Stable steady' if stable else 'Steady'} state verified: {figures}.", *cautions])
+    sentences = [f"{'Stable steady' if stability.stable else 'Steady'} state verified: {figures}.", *cautions]
+    if stability.reason and finding.isolated is not False:  # A continuum has been named already.
+        sentences.append(f"Stability is undecided: {stability.reason}.")
+    return " ".join(sentences)
 
 
 def _failure(finding: Finding, tol: float) -> str:
-    if finding.failure == "unbounded":
-        return f"No steady state: {finding.cause}."
-    head = f"No steady state found: {finding.cause}." if finding.cause else "No steady state found."
-    return head if finding.evidence.accepts(tol) else f"{head} {finding.evidence.shortfall(tol)}"
+    if finding.failure in ("unbounded", "oscillating"):
+        sentences = [f"No steady state{' found' if finding.failure == 'oscillating' else ''}: {finding.cause}."]
+    else:
+        sentences = [f"No steady state found: {finding.cause}." if finding.cause else "No steady state found."]
+        sentences += [] if finding.evidence.accepts(tol) else [finding.evidence.shortfall(tol)]
+    return " ".join(filter(None, [*sentences, finding.advice]))

@@ -10,6 +10,7 @@ from steadystate.network import edits
 from steadystate.network.conversion import ModelUnits, in_model_concentration
 from steadystate.network.identifiers import once_each
 from steadystate.network.initial_values import initial_entries, with_initial
+from steadystate.network.labels import with_label
 from steadystate.network.model import Model
 from steadystate.network.placeholders import placeholder_constants
 from steadystate.network.rate_constants import RateUnits, rate_entries, with_rate_constants
@@ -31,6 +32,10 @@ def reduced(model: Model, options: Options) -> Model:
     """A constraint-based model cut down to its subnetwork, with c0 = 1 where it gives none."""
     if not model.constraint_based:
         return model
+    if all(species.held for species in model.species.values()):
+        warning = "Every species is marked as a boundary species, which would leave no balance. The mark was ignored."
+        freed = {name: replace(item, held=False) for name, item in model.species.items()}
+        model = replace(model, species=freed, warnings=(*model.warnings, warning))
     names = edits.all_names(model, "species")
     model = subnetwork(model, options.subnetwork, {names.resolve(name, "--fix") for name in options.fix})
     gives_values = any(species.initial for species in model.species.values())  # Old files say 0 to mean nothing.
@@ -53,7 +58,7 @@ def prepare(
     model = reduced(model, options)
     kinetics = "table" if rate_constants is not None else model.kinetics or "model"
     if rate_constants is not None:  # Its units may depend on sizes, so it is read last. Its names can be set already.
-        model = replace(model, ln_constants=dict.fromkeys(model.reactions, (0.0, 0.0)))
+        model = replace(with_label(model, None), ln_constants=dict.fromkeys(model.reactions, (0.0, 0.0)))
     elif model.lawless and model.ln_constants is None:
         model, kinetics = _with_placeholders(model, options.seed), "placeholder"
     changes = _changes(model, options, varied)
@@ -168,12 +173,14 @@ def _with_defaults(model: Model) -> Model:
     defined = {*model.initial_assignments, *model.assignment_rules}
     unset = [name for name, item in model.species.items() if item.initial is None and name not in defined]
     sizeless = [name for name, size in model.compartments.items() if size is None and name not in defined]
-    if not unset and not sizeless:
+    ruled = [name for name in model.rate_rules if model.parameters.get(name, 0.0) is None and name not in defined]
+    if not (unset or sizeless or ruled):
         return model
     warnings = list(model.warnings)
-    if unset:
-        warnings.append(f"No initial value is given for {some(unset)}; 0 was assumed.")
+    if unset or ruled:
+        warnings.append(f"No initial value is given for {some([*unset, *ruled])}; 0 was assumed.")
     if sizeless:
         warnings.append(f"No size is given for the compartment {some(sizeless)}; 1 was assumed.")
     species = {**model.species, **{name: replace(model.species[name], initial=0.0) for name in unset}}
-    return replace(model, species=species, warnings=tuple(warnings))
+    parameters = {**model.parameters, **dict.fromkeys(ruled, 0.0)}
+    return replace(model, species=species, parameters=parameters, warnings=tuple(warnings))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from steadystate.network.written_laws import with_written_laws
 from steadystate.results.steady import (
     ConservationLaw,
 )
-
-if TYPE_CHECKING:
-    from steadystate.kinetics.general.system import RateEquations
 
 
 class State(NamedTuple):
@@ -32,6 +29,8 @@ class State(NamedTuple):
     others: Mapping[str, float]
     rank: int
     laws: Callable[[], tuple[ConservationLaw, ...]]
+    rates: Mapping[str, float | None] = {}  # Of what keeps accumulating; None where the rate is not constant.
+    time: float | None = None  # At which the inputs are as they are here.
 
 
 def named_laws(
@@ -68,20 +67,4 @@ def mass_action_state(model: Model, network: MassAction, x: Vector) -> State:
         laws=partial(
             named_laws, structure.stoichiometry, structure.species, network.initial * network.volumes, factors
         ),
-    )
-
-
-def general_state(equations: "RateEquations", y: Vector) -> State:
-    amounts, concentrations, fluxes, others = (values.tolist() for values in equations.observe(y))
-    start = equations.start()
-    return State(
-        variables=equations.variables,
-        amounts=amounts,
-        concentrations=concentrations,
-        initial_concentrations=equations.observe(start)[1].tolist(),
-        ln_concentrations={},
-        fluxes=fluxes,
-        others=dict(zip(equations.others, others)),
-        rank=equations.stoichiometry.rank,
-        laws=partial(named_laws, equations.stoichiometry, equations.variables, start),
     )

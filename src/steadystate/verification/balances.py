@@ -16,7 +16,8 @@ from steadystate.verification.diagnosis import Diagnosis
 from steadystate.verification.evidence import Evidence
 
 if TYPE_CHECKING:
-    from steadystate.kinetics.general.system import RateEquations
+    from steadystate.kinetics.general.equations import Equations
+    from steadystate.kinetics.general.linearisation import Linearisation
 
 
 def verify_mass_action(network: MassAction, pools: Pools, x: Vector, distance: float | None) -> Evidence:
@@ -53,11 +54,11 @@ def verify_mass_action(network: MassAction, pools: Pools, x: Vector, distance: f
     return Evidence(species, largest(pooled), largest(drifts), distance, explain)
 
 
-def verify_rates(equations: "RateEquations", y: Vector, start: Vector, distance: float | None) -> Evidence:
+def verify_rates(equations: "Equations", at: "Linearisation", start: Vector, distance: float | None) -> Evidence:
     """For general laws, whose two directions are not separate, each process counts with its gross size."""
-    v, _, gross = equations.linearise(y)
+    y, v, gross = at.y, at.v, at.gross
     with np.errstate(all="ignore"):
-        basis = equations.pools.at(np.log(gross), np.log(np.abs(y)))
+        basis = at.basis
 
         def imbalances(balances: Matrix) -> Vector:
             found = ratio(balances @ np.nan_to_num(v), abs(balances) @ np.nan_to_num(gross))
@@ -69,8 +70,7 @@ def verify_rates(equations: "RateEquations", y: Vector, start: Vector, distance:
         excess, size = np.abs(L @ y - totals), abs(L) @ np.abs(y)
         # The initial values are rounded, so a total that cancels to within that rounding counts as zero.
         drifts = ratio(np.where((size == 0) & (excess <= 4 * EPSILON * (abs(L) @ np.abs(start))), 0.0, excess), size)
-        species = imbalances(equations.N)
-        pooled = imbalances(from_rows(list(basis.pools.values()), len(v), dense=equations.dense))
+        species, pooled = np.split(imbalances(at.balances), [len(y)])
     explain = _explanation(
         equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y)
     )
@@ -80,10 +80,10 @@ def verify_rates(equations: "RateEquations", y: Vector, start: Vector, distance:
     return Evidence(species, largest(pooled), largest(drifts), distance, explain)
 
 
-def diagnose(equations: "RateEquations", y: Vector) -> Diagnosis:
+def diagnose(equations: "Equations", y: Vector) -> Diagnosis:
     v = equations.rates(y)
     with np.errstate(divide="ignore"):
-        return Diagnosis(equations.variables, equations.processes, np.sign(v), np.log(np.abs(v)))
+        return Diagnosis(equations.variables, equations.system.processes, np.sign(v), np.log(np.abs(v)))
 
 
 def _ln_sums(matrix: Matrix, ln_values: Vector) -> Vector:

@@ -51,6 +51,9 @@ def record(result: "Result") -> dict[str, Any]:
             name: [item._asdict() for item in getattr(result, name)]
             for name in ("species", "reactions", "variables", "conservation_laws", "left_out")
         },
+        "eigenvalues": [{"real": value.real, "imaginary": value.imag} for value in result.eigenvalues],
+        "why_undecided": result.why_undecided,
+        "events": [event._asdict() for event in result.events],
     }
 
 
@@ -84,7 +87,8 @@ def render(result: "Result", format: str, quantiles: Mapping[str, Mapping[str, f
         for species in content["species"] if quantiles else ():
             species["quantiles"] = quantiles[species["id"]]
         return strict_json(content)
-    return tabular([*COLUMNS, *next(iter(quantiles.values()), ())], _rows(result, quantiles), format)
+    accumulating = ["rate"] if result.provenance["options"].get("accumulate") else []
+    return tabular([*COLUMNS, *next(iter(quantiles.values()), ()), *accumulating], _rows(result, quantiles), format)
 
 
 def render_trace(result: "Result", format: str) -> str | bytes:

@@ -47,7 +47,20 @@ def result_page(result: "Result") -> str:
             note,
         ),
         PageTable("Reactions", ["id", "name", "flux"], result.reactions, note),
-        PageTable("Other variables", ["id", "value", "set by"], result.variables, note),
+        PageTable("Other variables", ["id", "value", "set by"], [item[:3] for item in result.variables], note),
+        PageTable(
+            "Accumulating",
+            ["id", "rate"],
+            list(result.rates.items()),
+            "These keep piling up, by this much in each unit of time.",
+        ),
+        PageTable("Events", ["id", "time"], result.events, "In the order in which they were carried out."),
+        PageTable(
+            "Eigenvalues",
+            ["real part", "imaginary part"],
+            [(value.real, value.imag) for value in result.eigenvalues],
+            "Of the Jacobian within the conserved totals, rightmost first.",
+        ),
         PageTable(
             "Conserved moieties",
             ["sum of amounts", "species", "total"],
@@ -74,8 +87,20 @@ def _evidence(result: "Result") -> list[tuple[str, str, str]]:
             "unknown" if result.distance is None else f"{result.distance:.1e}",
             "the relative Newton step that remains",
         ),
-        ("Stability", STABILITY[result.stable], isolation),
+        ("Stability", STABILITY[result.stable], result.why_undecided or isolation),
+        *_time_scales(result),
         ("Reached by", result.reached_by or "not reached", _REACHED_BY.get(result.reached_by or "", "")),
         ("Network", f"{len(result.species)} × {len(result.reactions)}", f"species × reactions, rank {result.rank}"),
         ("Solver", f"{solver.seconds:.2f} s", f"{solver.method}, {solver.iterations} iterations"),
     ]
+
+
+def _time_scales(result: "Result") -> list[tuple[str, str, str]]:
+    found = []
+    if result.time_scale and result.stable:
+        found.append(("Slowest time scale", f"{result.time_scale:.3g}", "in which a disturbance fades e-fold"))
+    elif result.time_scale:
+        found.append(("Time to leave", f"{result.time_scale:.3g}", "in which a disturbance grows e-fold"))
+    if result.period:
+        found.append(("Period", f"{result.period:.3g}", "of small oscillations about the state"))
+    return found

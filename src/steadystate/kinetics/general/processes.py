@@ -1,4 +1,4 @@
-"""A model's equations as dy/dt = N v(y), with a constant N.
+"""A model's equations as dy/dt = N v(y), with an N that depends on constants alone.
 
 Each column of N is a process: a reaction, or a term of a rate rule. A term that several rules share is one
 process, so conservation laws and pools are found in models written with rate rules too.
@@ -8,108 +8,161 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 from steadystate.errors import InputError
 from steadystate.network.expression import Expression
+from steadystate.network.model import Reaction
 from steadystate.network.scope import Scope, Value
 from steadystate.network.stoichiometry import Rational, rational
+from steadystate.network.variation import Variation
 
 _MOST_TERMS = 64  # A product is not multiplied out over a longer sum.
 
-Term = tuple[Fraction, tuple[Expression, ...]]  # A constant, and the factors that vary.
+
+class Adjustable(NamedTuple):
+    """A number in a coefficient that is known only once the parameters are: entry `place` of `Processes.numbers`."""
+
+    place: int
+    is_stoichiometry: bool  # It is then read as a file means it: 0.1 is 1/10.
+
+
+# Coefficients are added and multiplied exactly, so that terms which cancel on paper cancel in N.
+Coefficient: TypeAlias = "Rational | Adjustable | Operation"
+
+
+class Operation(NamedTuple):
+    operator: str  # "plus", "times" or "divide"
+    left: Coefficient
+    right: Coefficient
+
+
+Term: TypeAlias = tuple[Coefficient, tuple[Expression, ...]]  # A constant, and the factors that vary.
 
 
 @dataclass
 class Process:
     name: str
     rate: Value
-    column: dict[int, Rational] = field(default_factory=dict)
+    column: dict[int, Coefficient] = field(default_factory=dict)
+    reaction: int | None = None  # Its place among the model's reactions, if it is the whole of one.
+    fast: bool = False
 
 
-def processes(scope: Scope, index: Mapping[str, int]) -> list[Process]:
-    """The processes whose rate is not plainly zero. `index` gives each variable its row."""
-    found = [*_reactions(scope, index), *_rule_terms(scope, index)]
-    return [
-        process for process in found if process.column and not (isinstance(process.rate, float) and process.rate == 0)
-    ]
+def exact(coefficient: Coefficient, numbers: list[float]) -> Rational:
+    """Raises ValueError, OverflowError or ZeroDivisionError if it is not a finite number."""
+    if isinstance(coefficient, Adjustable):
+        number = numbers[coefficient.place]
+        return rational(number) if coefficient.is_stoichiometry else Fraction(number)
+    if isinstance(coefficient, Operation):
+        return _arithmetic(coefficient.operator, exact(coefficient.left, numbers), exact(coefficient.right, numbers))
+    return coefficient
 
 
-def _reactions(scope: Scope, index: Mapping[str, int]) -> Iterator[Process]:
-    model = scope.model
-    for name, reaction in model.reactions.items():
-        process = Process(name, scope.flux(reaction))
+def _arithmetic(operator: str, left: Rational, right: Rational) -> Rational:
+    return left + right if operator == "plus" else left * right if operator == "times" else Fraction(left) / right
+
+
+def _combined(operator: str, left: Coefficient, right: Coefficient) -> Coefficient:
+    if isinstance(left, tuple) or isinstance(right, tuple):
+        return Operation(operator, left, right)
+    return _arithmetic(operator, left, right)
+
+
+class Processes:
+    """`found` has the processes whose rate is not plainly zero. `index` gives each variable its row."""
+
+    def __init__(self, scope: Scope, variation: Variation, index: Mapping[str, int]) -> None:
+        self._scope, self._variation, self._index = scope, variation, index
+        self.numbers: list[Value] = []
+        reactions = enumerate(scope.model.reactions.values())
+        found = [process for place, reaction in reactions for process in self._of_reaction(place, reaction)]
+        self.found = [
+            process
+            for process in (*found, *self._of_rules())
+            if process.column and not (isinstance(process.rate, float) and process.rate == 0)
+        ]
+
+    def _constant(self, expression: Expression, *, is_stoichiometry: bool = False) -> "Coefficient | None":
+        """None if it varies, or is not finite."""
+        if self._variation.of(expression):
+            return None
+        value = self._scope.evaluate(expression)
+        if not isinstance(value, float):
+            self.numbers.append(value)
+            return Adjustable(len(self.numbers) - 1, is_stoichiometry)
+        if not math.isfinite(value):
+            return None
+        return rational(value) if is_stoichiometry else Fraction(value)
+
+    def _of_reaction(self, place: int, reaction: Reaction) -> Iterator[Process]:
+        scope = self._scope
+        process = Process(reaction.id, scope.flux(reaction), reaction=place, fast=reaction.fast)
         for key in {**reaction.reactants, **reaction.products}:
-            if key not in index or key in model.rate_rules:
+            if key not in self._index or key in scope.model.rate_rules:
                 continue
-            species = model.species[key]
-            made, used = (scope.evaluate(side.get(key, 0.0)) for side in (reaction.products, reaction.reactants))
-            factor = scope.conversion_factor(species)
-            if not all(isinstance(value, float) for value in (made, used, factor)):
+            species = scope.model.species[key]
+            parts = reaction.products.get(key, 0.0), reaction.reactants.get(key, 0.0), species.conversion_factor or 1.0
+            if any(map(self._variation.of, parts)):
                 rate = scope.compute("times", scope.net_coefficient(reaction, species), process.rate)
-                yield Process(name, rate, {index[key]: 1})
-            elif not math.isfinite(made + used + factor):
-                raise InputError(f"Reaction {name} has a stoichiometry for {key} that is not a finite number.")
-            elif net := (rational(made) - rational(used)) * rational(factor):
-                process.column[index[key]] = net
+                yield Process(reaction.id, rate, {self._index[key]: 1}, fast=reaction.fast)
+                continue
+            made, used, factor = (self._constant(part, is_stoichiometry=True) for part in parts)
+            if made is None or used is None or factor is None:
+                raise InputError(f"Reaction {reaction.id} has a stoichiometry for {key} that is not a finite number.")
+            if net := _combined("times", _combined("plus", made, _combined("times", -1, used)), factor):
+                process.column[self._index[key]] = net
         yield process
 
+    def _of_rules(self) -> list[Process]:
+        shared: dict[tuple[Expression, ...], Process] = {}
+        for name, rule in self._scope.model.rate_rules.items():
+            for k, (coefficient, factors) in enumerate(self._terms(rule)):
+                # Terms within one rule are not netted against each other, so that its turnover stays gross.
+                key = tuple(sorted(factors, key=repr))
+                if key in shared and self._index[name] in shared[key].column:
+                    key = (*key, ("again", name, float(k)))
+                if key not in shared:
+                    shared[key] = Process(f"the rate rule for {name}", self._scope.evaluate(("times", 1.0, *factors)))
+                shared[key].column[self._index[name]] = coefficient
+        for process in shared.values():  # Only now, so that the terms are shared alike whatever their values.
+            process.column = {i: coefficient for i, coefficient in process.column.items() if coefficient}
+        return list(shared.values())
 
-def _rule_terms(scope: Scope, index: Mapping[str, int]) -> Iterator[Process]:
-    shared: dict[tuple[Expression, ...], Process] = {}
-    for name, rule in scope.model.rate_rules.items():
-        for k, (coefficient, factors) in enumerate(_terms(rule, scope)):
-            # Terms within one rule are not netted against each other, so that its turnover stays gross.
-            key = tuple(sorted(factors, key=repr))
-            if key in shared and index[name] in shared[key].column:
-                key = (*key, ("again", name, float(k)))
-            if key not in shared:
-                shared[key] = Process(f"the rate rule for {name}", scope.evaluate(("times", 1.0, *factors)))
-            if coefficient:
-                shared[key].column[index[name]] = coefficient
-    for process in shared.values():
-        # The constants move into the rate, which then has the size of the term itself.
-        if size := max((abs(Fraction(value)) for value in process.column.values()), default=0):
-            column: dict[int, Rational] = {i: Fraction(value) / size for i, value in process.column.items()}
-            yield Process(process.name, scope.compute("times", float(size), process.rate), column)
+    def _terms(self, expression: Expression) -> list[Term]:
+        """An expression as a sum of products."""
+        if not isinstance(expression, tuple) or expression[0] not in ("plus", "minus", "times", "divide"):
+            if (constant := self._constant(expression)) is not None:
+                return [(constant, ())]
+            rule = self._scope.model.assignment_rules.get(expression) if isinstance(expression, str) else None
+            return [(1, (expression,))] if rule is None or self._uses_rules(rule) else self._terms(rule)
+        operator, *operands = expression
+        if operator == "divide":
+            divisor = self._constant(operands[1])
+            inverse: Term = (_combined("divide", 1, divisor), ()) if divisor else (1, (("divide", 1.0, operands[1]),))
+            return _product([self._terms(operands[0]), [inverse]])
+        parts = [self._terms(operand) for operand in operands]
+        if operator == "times":
+            return _product(parts) if math.prod(map(len, parts)) <= _MOST_TERMS else [(1, (expression,))]
+        if operator == "minus":
+            parts[1] = _product([[(-1, ())], parts[1]])
+        terms = [term for part in parts for term in part]
+        if any(factors for _, factors in terms):
+            return terms
+        total: Coefficient = 0
+        for coefficient, _ in terms:
+            total = _combined("plus", total, coefficient)
+        return [(total, ())]
 
-
-def _constant(expression: Expression, scope: Scope) -> Fraction | None:
-    value = scope.evaluate(expression)
-    return Fraction(value) if isinstance(value, float) and math.isfinite(value) else None
-
-
-def _terms(expression: Expression, scope: Scope) -> list[Term]:
-    """An expression as a sum of products. Constants multiply exactly, so equal terms stay equal."""
-    if not isinstance(expression, tuple) or expression[0] not in ("plus", "minus", "times", "divide"):
-        if (constant := _constant(expression, scope)) is not None:
-            return [(constant, ())]
-        rule = scope.model.assignment_rules.get(expression) if isinstance(expression, str) else None
-        if rule is not None and not _uses_rules(rule, scope):
-            return _terms(rule, scope)
-        return [(Fraction(1), (expression,))]
-    operator, *operands = expression
-    if operator == "divide":
-        divisor = _constant(operands[1], scope)
-        reciprocal: Term = (1 / divisor, ()) if divisor else (Fraction(1), (("divide", 1.0, operands[1]),))
-        return _product([_terms(operands[0], scope), [reciprocal]])
-    parts = [_terms(operand, scope) for operand in operands]
-    if operator == "times":
-        return _product(parts) if math.prod(map(len, parts)) <= _MOST_TERMS else [(Fraction(1), (expression,))]
-    if operator == "minus":
-        parts[1] = [(-coefficient, factors) for coefficient, factors in parts[1]]
-    terms = [term for part in parts for term in part]
-    return terms if any(factors for _, factors in terms) else [(sum((value for value, _ in terms), Fraction(0)), ())]
-
-
-def _uses_rules(expression: Expression, scope: Scope) -> bool:
-    """Rules built on other rules stay whole: written out, a chain of them can grow exponentially."""
-    if isinstance(expression, tuple):
-        return any([_uses_rules(operand, scope) for operand in expression[1:]])  # noqa: C419
-    return expression in scope.model.assignment_rules and _constant(expression, scope) is None
+    def _uses_rules(self, expression: Expression) -> bool:
+        """Rules built on other rules stay whole: written out, a chain of them can grow exponentially."""
+        if isinstance(expression, tuple):
+            return any([self._uses_rules(operand) for operand in expression[1:]])  # noqa: C419
+        return expression in self._scope.model.assignment_rules and bool(self._variation.of(expression))
 
 
 def _product(parts: list[list[Term]]) -> list[Term]:
-    result: list[Term] = [(Fraction(1), ())]
-    for part in parts:
-        result = [(a * b, left + right) for a, left in result for b, right in part]
+    result = parts[0]
+    for part in parts[1:]:
+        result = [(_combined("times", a, b), left + right) for a, left in result for b, right in part]
     return result

@@ -1,4 +1,4 @@
-"""The operators of a formula on CasADi symbols, and compiled functions that are cheap to call."""
+"""The operators of a formula on CasADi symbols."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import casadi
-import numpy as np
 
-from steadystate.arrays import Vector
 from steadystate.network.expression import COMPARISONS, ELEMENTARY, LARGEST_FACTORIAL
 from steadystate.network.scope import Value
 
@@ -25,23 +23,43 @@ _BINARY = {"plus": casadi.OP_ADD, "times": casadi.OP_MUL, "minus": casadi.OP_SUB
 
 
 class Root(NamedTuple):
+    """A power whose exponent may lie between 0 and 1."""
+
     base: Any
-    exponent: float
+    exponent: Value
     knee: Any
     slope: Any
 
 
+class Switch(NamedTuple):
+    """A comparison. `mode` is the truth value that formulas see in its place, or LIVE."""
+
+    left: Value
+    right: Value
+    truth: Any
+    mode: Any
+
+
+LIVE = -1.0
+
+
 class Symbols:
-    """Builds expressions, and notes the fractional powers in them.
+    """Builds expressions, and notes where they are not smooth.
 
     An integrator strays below zero by rounding, so a fractional power of a negative number counts as 0; `bases`
     lists what must therefore be checked at a solution. A root is also infinitely steep at zero, so below a knee it
     follows a straight line. Knee and slope are symbols, which are 0 except during integration.
+
+    With `switching`, every comparison, absolute value, minimum and maximum is a switch that can be held on either
+    side. An integrator then sees smooth equations between flips, and stability is judged on each side of a kink.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, switching: bool = False) -> None:
         self.bases: list[Any] = []
         self.roots: list[Root] = []
+        self.switches: list[Switch] = []
+        self.staircases: list[Any] = []  # What is rounded to a whole number.
+        self._switching = switching
 
     def apply(self, name: str, operands: Sequence[Value]) -> Value:
         if name in ("plus", "times"):
@@ -57,10 +75,24 @@ class Symbols:
             if isinstance(condition, float):
                 return then if condition else otherwise
             return casadi.if_else(condition, then, otherwise)
+        if name in ("floor", "ceil", "trunc", "factorial", "fmod"):
+            self.staircases.append(operands[0] / operands[1] if name == "fmod" else operands[0])
         if name == "factorial":
             whole = casadi.floor(operands[0])
             return sum((whole == k) * float(math.factorial(k)) for k in range(LARGEST_FACTORIAL + 1))
+        if self._switching and name in (*COMPARISONS, "fabs", "fmin", "fmax"):
+            return self._switched(name, *operands)
         return _SIMPLE[name](*operands)
+
+    def _switched(self, name: str, left: Value, right: Value = 0.0) -> Value:
+        truth, mode = COMPARISONS.get(name, COMPARISONS["lt"])(left, right), _SX.sym("mode")
+        self.switches.append(Switch(left, right, truth, mode))
+        seen = casadi.if_else(mode == LIVE, truth, mode)
+        if name == "fabs":
+            return casadi.if_else(seen, -left, left)
+        if name in ("fmin", "fmax"):
+            return casadi.if_else(seen, left, right) if name == "fmin" else casadi.if_else(seen, right, left)
+        return seen
 
     def _power(self, base: Value, exponent: Value) -> Value:
         fixed = isinstance(exponent, float)
@@ -68,17 +100,14 @@ class Symbols:
             return base if exponent else 1.0
         if isinstance(base, float) or (fixed and (exponent.is_integer() or exponent < 0)):
             return _SX.binary(casadi.OP_CONSTPOW if fixed else casadi.OP_POW, base, exponent)
-        if fixed:
+        if fixed and exponent > 1:
             self.bases.append(base)
-            above, below = base > 0, 0
-            if exponent < 1:
-                self.roots.append(root := Root(base, exponent, _SX.sym("knee"), _SX.sym("slope")))
-                above, below = base > root.knee, base * root.slope
-            return casadi.if_else(above, casadi.if_else(above, base, 1) ** exponent, below)
-        fractional = exponent != casadi.floor(exponent)
+            return casadi.if_else(base > 0, casadi.if_else(base > 0, base, 1) ** exponent, 0)
+        self.roots.append(root := Root(base, exponent, _SX.sym("knee"), _SX.sym("slope")))
+        fractional = 1.0 if fixed else casadi.logic_and(exponent != casadi.floor(exponent), exponent > 0)
         self.bases.append(base * fractional)
-        vanishes = casadi.logic_and(base <= 0, casadi.logic_and(fractional, exponent > 0))
-        return casadi.if_else(vanishes, 0, casadi.if_else(vanishes, 1, base) ** exponent)
+        straight = casadi.logic_and(base <= root.knee, fractional)
+        return casadi.if_else(straight, base * root.slope, casadi.if_else(straight, 1, base) ** exponent)
 
 
 def _associative(name: str, operands: Sequence[Value]) -> Value:
@@ -91,26 +120,3 @@ def _associative(name: str, operands: Sequence[Value]) -> Value:
     for operand in symbols[1:] if number == neutral else [*symbols[1:], number]:
         result = _SX.binary(_BINARY[name], result, operand)
     return result
-
-
-def column(values: Sequence[Value]) -> Any:
-    return casadi.densify(casadi.vertcat(_SX(0, 1), *values))
-
-
-class Compiled:
-    """A CasADi function of vectors, called through fixed buffers. A sparse output comes as its nonzeros."""
-
-    def __init__(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> None:
-        self._function = casadi.Function("f", list(inputs), list(outputs))
-        self._buffer, self._evaluate = self._function.buffer()
-        self._inputs = [np.zeros(symbol.numel()) for symbol in inputs]
-        self._outputs = [np.zeros(output.nnz()) for output in outputs]
-        for arrays, attach in (self._inputs, self._buffer.set_arg), (self._outputs, self._buffer.set_res):
-            for k, array in enumerate(arrays):
-                attach(k, array.data)
-
-    def __call__(self, *arguments: Vector) -> list[Vector]:
-        for array, argument in zip(self._inputs, arguments):
-            array[:] = argument
-        self._evaluate()
-        return [array.copy() for array in self._outputs]

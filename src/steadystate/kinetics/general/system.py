@@ -1,141 +1,215 @@
-"""The differential equations of any kinetic model, compiled with exact sparse derivatives.
+"""A kinetic model, compiled once as a function of its state and its parameters, with exact sparse derivatives.
 
-The state y holds the amounts of the reacting species, then the variables of rate rules.
+y          the state: the amounts of the reacting species, then the variables of rate rules and algebraic rules
+settings   the values that stay adjustable, from which the initial state and the constants follow
+constants  the inputs, and whatever else a setting or an event can change
+p          what every function takes beside y: the constants, the softening of roots, and the switches' modes
+v          the rates of the processes
 """
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import casadi
 import numpy as np
 
-from steadystate.arrays import DENSE_LIMIT, Mask, Matrix, Vector
-from steadystate.kinetics.general.processes import processes
-from steadystate.kinetics.general.symbols import Compiled, Symbols, column
+from steadystate.arrays import DENSE_LIMIT, Indices, Mask, Vector
+from steadystate.errors import InputError
+from steadystate.kinetics.general.compiled import Compiled, column, depending, needed
+from steadystate.kinetics.general.constants import Slots
+from steadystate.kinetics.general.processes import Process, Processes
+from steadystate.kinetics.general.structure import Structures
+from steadystate.kinetics.general.symbols import LIVE, Symbols
+from steadystate.network.algebraic import algebraic_unknowns
+from steadystate.network.inputs import Input, without_time
 from steadystate.network.model import Model
-from steadystate.network.pools import Pools
-from steadystate.network.scope import InitialScope, RunningScope
-from steadystate.network.stoichiometry import Stoichiometry
+from steadystate.network.scope import Apply, InitialScope, RunningScope, Scope, Value
+from steadystate.network.variation import Variation
 
-_KNEE = 1e-10
-_NUDGES = (1e-20, 1e-40)  # How far from zero a rate that is 0/0 is evaluated, relative to the state.
+_FIRST_GUESS = 1.0  # For the variable of an algebraic rule that has no value. At 0 most rules are singular.
 
 
-class Rates(NamedTuple):
-    v: Vector
-    dv: Matrix  # ∂v/∂y
-    gross: Vector  # For each process, |v| or the largest |∂v/∂y_k · y_k|: its size if nothing cancelled.
+class System:
+    """`settings` are identifiers as `--set` takes them. Unless `timed`, time stands at `model.time`."""
 
-
-class RateEquations:
-    """`varied` names one value that stays symbolic, so that a scan compiles once; `parameter[0]` holds its value."""
-
-    def __init__(self, model: Model, varied: str | None = None) -> None:
-        self.model = model
+    def __init__(self, model: Model, settings: Sequence[str] = (), *, timed: bool = False) -> None:
+        self.unknowns = algebraic_unknowns(model)
+        self.model = model = _with_unknowns_as_variables(model, self.unknowns)
+        self.settings = list(dict.fromkeys([*settings, *self.unknowns]))
+        self.inputs: dict[str, Input] = {}
+        running, self.inputs = without_time(model) if timed else (model, {})
         reacting = model.reacting()
         self.variables = [*(species.id for species in reacting), *model.rate_rules]
         self.is_species: Mask = np.array([name in model.species for name in self.variables], dtype=bool)
         self.dense = len(self.variables) <= DENSE_LIMIT
-        self.y, given = casadi.SX.sym("y", len(self.variables)), casadi.SX.sym("varied")
+        self.y, self.given = casadi.SX.sym("y", len(self.variables)), casadi.SX.sym("setting", len(self.settings))
 
-        symbols = Symbols()
-        initial = InitialScope(model, symbols.apply, {varied: given} if varied else None)
-        scope = RunningScope(initial, dict(zip(self.variables, casadi.vertsplit(self.y))), symbols.apply)
-        found = processes(scope, {name: i for i, name in enumerate(self.variables)})
-        self.processes = [process.name for process in found]
-        self.stoichiometry = Stoichiometry([process.column for process in found], len(self.variables))
-        self.N = self.stoichiometry.matrix(dense=self.dense)
-        self.pools = Pools(self.stoichiometry)
-        self.others = [name for name in (*model.rate_rules, *model.assignment_rules) if name not in model.species]
+        at_start, self._symbols = Symbols(), Symbols(switching=True)
+        initial = InitialScope(model, at_start.apply, dict(zip(self.settings, self.given.elements())))
+        self.slots = Slots(running, initial, self.inputs)
+        scope = RunningScope(self.slots, dict(zip(self.variables, self.y.elements())), self._symbols.apply)
+        self._build_processes(scope)
+        self._build_observables(scope)
+        self._build_events(scope)
+        self._build_parameters()
         start = [*(initial.amount(species) for species in reacting), *map(initial.value, model.rate_rules)]
-        observed = [
-            [scope.amount(species) for species in model.species.values()],
-            [scope.concentration(species) for species in model.species.values()],
-            [scope.flux(reaction) for reaction in model.reactions.values()],
-            [scope.value(name) for name in self.others],
+        self.initial = _unsoftened(at_start, [start, [slot.initial for slot in self.slots.by_name.values()]])
+        self.start = Compiled([self.given], self.initial)
+
+        self.rates = Compiled([self.y, self.p], [self.v])
+        derivative = casadi.jacobian(self.v, self.y)
+        self.derivatives = Compiled([self.y, self.p], [derivative])
+        triplet = derivative.sparsity().get_triplet()
+        self.dv_rows: Indices = np.array(triplet[0], dtype=np.intp)
+        self.dv_columns: Indices = np.array(triplet[1], dtype=np.intp)
+        self.observe = Compiled([self.y, self.p], self.observed)
+        self.structures = Structures(self._found, self._numbers, self.y, self.p, self.constants)
+
+    def _build_processes(self, scope: Scope) -> None:
+        index = {name: i for i, name in enumerate(self.variables)}
+        processes = Processes(scope, Variation(scope.model, self.inputs), index)
+        self._found = [*processes.found, *self._corrections(scope, [index[name] for name in self.unknowns])]
+        self._numbers = column(processes.numbers)
+        self.processes = [process.name for process in self._found]
+        self.reaction_of = [process.reaction for process in self._found]
+        self.fast: Mask = np.array([process.fast for process in self._found], dtype=bool)
+        self.v = column([process.rate for process in self._found])
+
+    def _corrections(self, scope: Scope, rows: list[int]) -> list[Process]:
+        """Each algebraic unknown is moved by a fast process, whose rate is Newton's correction to it."""
+        if not rows:
+            return []
+        residuals = column([scope.evaluate(equation) for equation in scope.model.algebraic_equations])
+        try:
+            corrections = casadi.solve(casadi.jacobian(residuals, self.y[rows]), -residuals)
+        except RuntimeError:
+            raise InputError("The algebraic rules do not determine their variables.") from None
+        return [
+            Process(f"the algebraic rule for {name}", rate, {row: 1}, fast=True)
+            for name, row, rate in zip(self.unknowns, rows, column([corrections]).elements())
         ]
 
-        roots = symbols.roots
-        self.p = column([given, *(root.knee for root in roots), *(root.slope for root in roots)])
-        self.parameter = np.zeros(self.p.numel())
-        self.v = column([process.rate for process in found])
-        derivative = casadi.jacobian(self.v, self.y)
-        self._rows, self._columns = (np.array(k, dtype=np.intp) for k in derivative.sparsity().get_triplet())
-        self._rates = Compiled([self.y, self.p], [self.v])
-        self._derivatives = Compiled([self.y, self.p], [derivative])
-        self._start = Compiled([self.p], [column(start)])
-        self._observed = Compiled([self.y, self.p], [column(values) for values in observed])
-        bases = [column(symbols.bases), column([root.base for root in roots])]
-        self._bases = Compiled([self.y, self.p], bases) if symbols.bases else None
-        self._root_exponents = np.array([root.exponent for root in roots])
+    def _build_observables(self, scope: Scope) -> None:
+        model = scope.model
+        set_by_events = [name for event in model.event_rules.values() for name in event.assignments]
+        changing = dict.fromkeys([*model.rate_rules, *model.assignment_rules, *set_by_events])
+        self.others = [name for name in changing if name not in model.species]
+        self.observed = [
+            column([scope.amount(species) for species in model.species.values()]),
+            column([scope.concentration(species) for species in model.species.values()]),
+            column([scope.flux(reaction) for reaction in model.reactions.values()]),
+            column([scope.value(name) for name in self.others]),
+        ]
+        self._volumes = [scope.volume(species) for species in model.species.values()]
+        used = {name: None for item in self.inputs.values() for name in item.constants}
+        self.input_constants = {name: scope.value(name) for name in used}
 
-    def softened(self, scale: Vector) -> Vector:
-        """`parameter` for integration: each root is straightened below a tiny share of its base's usual size."""
-        if self._bases is None:
-            return self.parameter
-        knees = _KNEE * np.nan_to_num(np.abs(self._bases(scale, self.parameter)[1]), posinf=0.0)
-        slopes = np.power(knees, self._root_exponents - 1, out=np.zeros(len(knees)), where=knees > 0)
-        return np.concatenate([self.parameter[:1], knees, slopes])
+    def _build_events(self, scope: Scope) -> None:
+        events = scope.model.event_rules.values()
+        self.triggers = column([scope.evaluate(event.trigger) for event in events])
+        self._event_values = [
+            column([scope.evaluate(event.delay) for event in events]),
+            column([-np.inf if event.priority is None else scope.evaluate(event.priority) for event in events]),
+            column([scope.evaluate(value) for event in events for value in event.assignments.values()]),
+        ]
 
-    def start(self) -> Vector:
-        return self._start(self.parameter)[0]
+    def _build_parameters(self) -> None:
+        roots, switches = self._symbols.roots, self._symbols.switches
+        self.constants = column([slot.symbol for slot in self.slots.by_name.values()])
+        self.input_symbols = column([self.slots.by_name[name].symbol for name in self.inputs])
+        softening = column([*(root.knee for root in roots), *(root.slope for root in roots)])
+        modes = column([switch.mode for switch in switches])
+        self.p = column([self.constants, softening, modes])
+        self.softening = slice(self.constants.numel(), self.constants.numel() + softening.numel())
+        self.modes = slice(self.softening.stop, self.p.numel())
+        self.exact_tail: Vector = np.r_[np.zeros(softening.numel()), np.full(len(switches), LIVE)]
+        self.truths = column([switch.truth for switch in switches])
+        of_state = depending(self.truths, column([self.y, self.input_symbols]))
+        # Comparisons of constants never flip, and those in observables alone decide nothing.
+        self.in_rates: Mask = of_state & needed(self.v, modes) if switches else of_state
+        self.in_triggers: Mask = of_state & needed(self.triggers, modes) if switches else of_state
 
-    def rates(self, y: Vector) -> Vector:
-        return self._with_limits(self._rates, y)[0]
+    @cached_property
+    def switches(self) -> Compiled:
+        """The truth of each comparison, its left side and its right side."""
+        found = self._symbols.switches
+        sides = column([switch.left for switch in found]), column([switch.right for switch in found])
+        return Compiled([self.y, self.p], [self.truths, *sides])
 
-    def observe(self, y: Vector) -> list[Vector]:
-        """The amounts and concentrations of all species, the fluxes, and the values of `others`."""
-        return self._with_limits(self._observed, y)
+    @cached_property
+    def staircases(self) -> Compiled | None:
+        """The values that are rounded to whole numbers, where they depend on the state."""
+        values = column(self._symbols.staircases)
+        varying = np.flatnonzero(depending(values, self.y)).tolist()
+        return Compiled([self.y, self.p], [values[varying]]) if varying else None
 
-    def linearise(self, y: Vector) -> Rates:
-        v, entries = self.rates(y), self._with_limits(self._derivatives, y)[0]
-        entries[~np.isfinite(entries)] = 0.0
-        gross = np.abs(v)
-        with np.errstate(all="ignore"):
-            np.maximum.at(gross, self._rows, np.abs(entries * y[self._columns]))
-        if self.dense:
-            dv = np.zeros((len(v), len(y)))
-            dv[self._rows, self._columns] = entries
-            return Rates(v, dv, gross)
-        from scipy.sparse import csr_array
+    @cached_property
+    def powers(self) -> Compiled | None:
+        """The bases that must not be negative, and the base and exponent of each root."""
+        bases, roots = self._symbols.bases, self._symbols.roots
+        outputs = [column(bases), column([root.base for root in roots]), column([root.exponent for root in roots])]
+        return Compiled([self.y, self.p], outputs) if bases else None
 
-        return Rates(v, csr_array((entries, (self._rows, self._columns)), shape=(len(v), len(y))), gross)
+    @cached_property
+    def events(self) -> Compiled:
+        """The trigger, delay and priority of each event, all their assigned values, and each species' volume."""
+        return Compiled([self.y, self.p], [self.triggers, *self._event_values, column(self._volumes)])
 
-    def in_domain(self, y: Vector) -> bool:
-        """Whether no fractional power is taken of a negative number."""
-        return self._bases is None or not (self._bases(y, self.parameter)[0] < 0).any()
+    @cached_property
+    def constants_of_inputs(self) -> Compiled:
+        return Compiled([self.y, self.p], [column(list(self.input_constants.values()))])
 
-    def undefined_inputs(self, y: Vector) -> Mask:
-        """The variables behind the rates that are undefined at exactly y."""
-        inputs = np.zeros(len(y), dtype=bool)
-        inputs[self._columns[np.isnan(self._rates(y, self.parameter)[0])[self._rows]]] = True
-        return inputs
+    @cached_property
+    def acting_inputs(self) -> Mask:
+        """The inputs that a rate or a trigger uses. The others feed observables, or are read as an event fires."""
+        return needed(column([self.v, self.triggers]), self.input_symbols)
 
-    def absent(self, y: Vector) -> Mask:
-        """The variables that are zero and that nothing can ever move, whatever the others do."""
-        absent = y == 0
-        probe = np.where(absent, np.abs(y).max(initial=0) or 1.0, y) * np.linspace(0.7, 1.3, len(y))
-        touches = abs(self.N)
-        for exact in False, True:  # Trial values clear most candidates quickly; the formulas decide the rest.
-            while absent.any():
-                if exact:
-                    values = casadi.vertcat(self.y * casadi.DM(~absent * 1.0), self.parameter)
-                    rates = casadi.substitute(self.v, casadi.vertcat(self.y, self.p), values)
-                    running = np.array([not rate.is_zero() for rate in rates.elements()], dtype=bool)
-                else:
-                    running = self._rates(np.where(absent, 0.0, probe), self.parameter)[0] != 0
-                if not (moved := absent & (touches @ running > 0)).any():
-                    break
-                absent &= ~moved
-        return absent
+    @cached_property
+    def in_events(self) -> Mask:
+        """The variables that some trigger depends on."""
+        return needed(self.triggers, self.y)
 
-    def _with_limits(self, function: Compiled, y: Vector) -> list[Vector]:
-        """Where a value is 0/0 because variables are zero, its limit as they rise from zero, if it has one."""
-        outputs = function(y, self.parameter)
-        if any(np.isnan(values).any() for values in outputs) and not y.all():
-            size = np.abs(y).max() or 1.0
-            near, nearer = (function(np.where(y == 0, nudge * size, y), self.parameter) for nudge in _NUDGES)
-            for values, first, second in zip(outputs, near, nearer):
-                with np.errstate(all="ignore"):
-                    settled = np.where(abs(second - first) <= 1e-9 * abs(first), second, np.nan)
-                    np.copyto(values, np.where(abs(second) < abs(first) / 2, 0.0, settled), where=np.isnan(values))
-        return outputs
+    @cached_property
+    def by_settings(self) -> Compiled:
+        """∂v/∂constants, and the derivatives of the initial state and the constants by the settings. All dense."""
+        blocks = [(self.v, self.constants), *((values, self.given) for values in self.initial)]
+        outputs = [casadi.densify(casadi.jacobian(values, symbols)) for values, symbols in blocks]
+        return Compiled([self.y, self.p, self.given], outputs)
+
+    def inputs_at(self, time: Any) -> list[Any]:
+        """The inputs as expressions of a symbol for time."""
+        symbols = Symbols()
+        scope = _InputScope(self.model, time, symbols.apply, self.input_constants)
+        return _unsoftened(symbols, [[scope.evaluate(item.formula) for item in self.inputs.values()]])[0].elements()
+
+    def values_in(self, model: Model) -> Vector:
+        """The settings of a model that differs from the compiled one in nothing else."""
+        scope = InitialScope(_with_unknowns_as_variables(model, self.unknowns))
+        return np.array([scope.value(name) for name in self.settings], dtype=float)
+
+
+class _InputScope(Scope):
+    def __init__(self, model: Model, time: Any, apply: Apply, constants: Mapping[str, Value]) -> None:
+        super().__init__(model, time, apply)
+        self._values.update(constants)
+
+
+def _with_unknowns_as_variables(model: Model, unknowns: list[str]) -> Model:
+    """A rate rule with no terms makes each part of the state."""
+    if not unknowns:
+        return model
+    guesses = {name: _FIRST_GUESS for name in unknowns if model.parameters.get(name, 0.0) is None}
+    rules = {**model.rate_rules, **dict.fromkeys(unknowns, 0.0)}
+    return replace(model, rate_rules=rules, parameters={**model.parameters, **guesses})
+
+
+def _unsoftened(symbols: Symbols, lists: list[list[Any]]) -> list[Any]:
+    """Columns in which every root is exact, and so undefined for a negative base."""
+    columns = [column(values) for values in lists]
+    if not symbols.roots:
+        return columns
+    knees = column([*(root.knee for root in symbols.roots), *(root.slope for root in symbols.roots)])
+    exact = casadi.DM([-np.inf] * len(symbols.roots) + [0.0] * len(symbols.roots))
+    return [casadi.substitute(values, knees, exact) for values in columns]

@@ -3,7 +3,7 @@
 With x = ln c and k = [ln kf; ln kr], the rates of the 2n directions are exp(k + [F, R]ᵀx), in amount per time.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -22,12 +22,21 @@ class Sides(NamedTuple):
 
 
 class Structure:
-    """What does not depend on the constants, and so is built once for an ensemble or a scan."""
+    """What does not depend on the constants, and so is built once for an ensemble or a scan.
 
-    def __init__(self, species: Sequence[str], reactions: Sequence[str], sides: Sequence[Sides]) -> None:
+    The `stopped` reactions run in neither direction, so they break no conservation law.
+    """
+
+    def __init__(
+        self, species: Sequence[str], reactions: Sequence[str], sides: Sequence[Sides], stopped: Collection[int] = ()
+    ) -> None:
+        self.stopped = frozenset(stopped)
         self.species = list(species)
         self.reactions = list(reactions)
         self.sides = list(sides)
+
+    def is_like(self, other: "Structure") -> bool:
+        return all(getattr(self, part) == getattr(other, part) for part in ("species", "reactions", "sides", "stopped"))
 
     @cached_property
     def orders(self) -> Matrix:
@@ -46,11 +55,11 @@ class Structure:
     @cached_property
     def stoichiometry(self) -> Stoichiometry:
         columns = []
-        for reactants, products in self.sides:
+        for j, (reactants, products) in enumerate(self.sides):
             column = {i: -rational(value) for i, value in reactants.items()}
             for i, value in products.items():
                 column[i] = column.get(i, 0) + rational(value)
-            columns.append(column)
+            columns.append({} if j in self.stopped else column)
         return Stoichiometry(columns, len(self.species))
 
     @cached_property

@@ -13,13 +13,14 @@ from steadystate.network.edits import ln
 from steadystate.network.expression import Expression
 from steadystate.network.model import Model, Reaction
 from steadystate.network.scope import InitialScope, RunningScope, Scope
+from steadystate.network.support import has_constraints
 
 Recognised: TypeAlias = tuple[Sides, float, float]  # With ln kf and ln kr.
 
 
 def mass_action(model: Model, like: Structure | None = None) -> MassAction | None:
     """The network, or None if the model is not mass action. `like` is reused if it is the same structure."""
-    if model.rate_rules:
+    if model.rate_rules or model.event_rules or has_constraints(model):
         return None
     reacting, initial = model.reacting(), InitialScope(model)
     index = {species.id: i for i, species in enumerate(reacting)}
@@ -36,8 +37,9 @@ def mass_action(model: Model, like: Structure | None = None) -> MassAction | Non
     concentrations = np.array([initial.concentration(species) for species in reacting])
     if not ((concentrations >= 0) & (concentrations < np.inf)).all():
         return None
-    structure = Structure(list(index), list(model.reactions), [sides for sides, _, _ in found])
-    if like and (like.species, like.reactions, like.sides) == (structure.species, structure.reactions, structure.sides):
+    stopped = [j for j, (_, forward, reverse) in enumerate(found) if forward == reverse == -math.inf]
+    structure = Structure(list(index), list(model.reactions), [sides for sides, _, _ in found], stopped)
+    if like and like.is_like(structure):
         structure = like
     ln_k = np.array([forward for _, forward, _ in found] + [reverse for _, _, reverse in found])
     return MassAction(structure, ln_k, np.divide(volumes, factors), concentrations)

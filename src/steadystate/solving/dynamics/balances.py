@@ -1,69 +1,114 @@
 """The residual of a general model around a guess: each balance over its turnover, each law over its size."""
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
-from steadystate.arrays import Mask, Matrix, Vector, from_rows, largest, stack, to_dense
-from steadystate.engines.linear import linear_step
-from steadystate.kinetics.general.system import RateEquations
+from steadystate.arrays import EPSILON, Mask, Matrix, Vector, from_rows, largest, stack, to_dense
+from steadystate.engines.linear import LinearStep, linear_step
+from steadystate.kinetics.general.equations import Equations
 from steadystate.network.stoichiometry import ExactAmounts, real_law
 
 _RANK_LIMIT = 1000  # The most variables for which the rank is worked out.
+_SINGULAR = 1e-11  # A singular value of the scaled Jacobian below this is zero.
+# The damping that makes a step the shortest one where the Jacobian is singular. The sparse solver needs more.
+_DENSE_DAMPING, _SPARSE_DAMPING = _SINGULAR * _SINGULAR, 1e-16
+
+
+class NewtonStep(NamedTuple):
+    step: Vector
+    residual: float  # The largest entry of h.
+    left: float  # The part of that which no step removes.
 
 
 class ScaledBalances:
     """The unknowns u are relative changes of the variables that are not zero, or changes of the logarithm for
-    those marked `logarithmic`. The guess is u = 0."""
+    those marked `logarithmic`. The guess is u = 0. `amounts` are those of the state that fixes the totals."""
 
-    def __init__(self, equations: RateEquations, y: Vector, start: Vector, logarithmic: Mask | None = None) -> None:
-        self._equations, self._y = equations, y
-        self._free = np.flatnonzero(y)
-        self._logarithmic = None if logarithmic is None else logarithmic[self._free]
-        self.origin = np.zeros(len(self._free))
-        self.rates = equations.linearise(y)
-        gross = np.nan_to_num(self.rates.gross, posinf=0.0)
-        with np.errstate(divide="ignore"):
-            self.basis = equations.pools.at(np.log(gross), np.log(np.abs(y)))
-        pools = from_rows(list(self.basis.pools.values()), len(gross), dense=equations.dense)
-        self._balances = _normalised(stack(equations.N, pools), gross)[0]
-        laws, amounts = list(self.basis.laws.values()), ExactAmounts(start)
+    def __init__(self, equations: Equations, y: Vector, amounts: ExactAmounts, logarithmic: Mask | None = None) -> None:
+        self._equations, self.y = equations, y
+        self.free = np.flatnonzero(y)
+        self._logarithmic = None if logarithmic is None else logarithmic[self.free]
+        self.origin = np.zeros(len(self.free))
+        self.at = equations.linearise(y)
+        self._balances = _normalised(self.at.balances, np.nan_to_num(self.at.gross, posinf=0.0))[0]
+        laws = list(self.at.basis.laws.values())
         L = from_rows([real_law(law) for law in laws], len(y), dense=equations.dense)
         self._laws, factors = _normalised(L, np.abs(y))
         self._totals = np.array([amounts.total(law) for law in laws]) * factors
 
     def state(self, u: Vector) -> Vector:
-        y = self._y.copy()
-        y[self._free] *= 1 + u if self._logarithmic is None else np.where(self._logarithmic, np.exp(u), 1 + u)
+        y = self.y.copy()
+        y[self.free] *= 1 + u if self._logarithmic is None else np.where(self._logarithmic, np.exp(u), 1 + u)
         return y
 
     def residual(self, u: Vector) -> Vector:
-        y = self.state(u)
-        return np.concatenate([self._balances @ self._equations.rates(y), self._laws @ y - self._totals])
+        y, v = (y := self.state(u), self._equations.rates(y)) if u.any() else (self.y, self.at.v)
+        return np.concatenate([self._balances @ v, self._laws @ y - self._totals])
 
     def jacobian(self, u: Vector) -> Matrix:
-        y = self.state(u)
-        dv = (self._equations.linearise(y) if u.any() else self.rates).dv
-        units = self._y[self._free]
+        if not u.any():
+            return self._jacobian
+        y, units = self.state(u), self.y[self.free]
         if self._logarithmic is not None:
-            units = np.where(self._logarithmic, y[self._free], units)
-        return stack(self._balances @ dv, self._laws)[:, self._free] * units
+            units = np.where(self._logarithmic, y[self.free], units)
+        return self._scaled(self._equations.linearise(y).dv, units)
 
-    def newton(self) -> tuple[Vector, float, float]:
-        """The shortest Newton step from the guess, ‖h‖ there, and the part of h that no step removes."""
-        with np.errstate(all="ignore"):
-            h = self.residual(self.origin)
-            if not (len(self.origin) and np.isfinite(h).all()):
-                return self.origin, largest(h), largest(h)
-            J = self.jacobian(self.origin)
-            linear = linear_step(J)
-            linear.update(J, h)
-            step = linear.solve(1e-22 if self._equations.dense else 1e-16)
-            return step, float(np.linalg.norm(h)), largest(h + J @ step)
+    @cached_property
+    def _jacobian(self) -> Matrix:
+        return self._scaled(self.at.dv, self.y[self.free])
 
-    def singular(self) -> bool | None:
-        """Whether the nonzero variables can move together without upsetting a balance or a total."""
-        if not 0 < len(self.origin) <= _RANK_LIMIT:
-            return None if len(self.origin) else False
-        return bool(np.linalg.svd(to_dense(self.jacobian(self.origin)), compute_uv=False)[-1] < 1e-11)
+    def _scaled(self, dv: Matrix, units: Vector) -> Matrix:
+        return stack(self._balances @ dv, self._laws)[:, self.free] * units
+
+    @cached_property
+    def _decomposition(self) -> tuple[Vector, Vector, Vector]:
+        return np.linalg.svd(to_dense(self._jacobian), full_matrices=False)
+
+    @cached_property
+    def _sparse(self) -> LinearStep:
+        return linear_step(self._jacobian)
+
+    def undo(self, h: Vector) -> Vector:
+        """The shortest step from the guess that removes a residual, to first order."""
+        if not self._equations.dense:
+            self._sparse.update(self._jacobian, h)
+            return self._sparse.solve(_SPARSE_DAMPING)
+        U, sigma, Vt = self._decomposition
+        return -((h @ U) * sigma / (sigma * sigma + _DENSE_DAMPING)) @ Vt
+
+    @cached_property
+    def newton(self) -> NewtonStep:
+        h = self.residual(self.origin)
+        entries = self._jacobian if self._equations.dense else self._jacobian.data
+        if not (len(self.origin) and np.isfinite(h).all() and np.isfinite(entries).all()):
+            return NewtonStep(self.origin, largest(h), largest(h))
+        step = self.undo(h)
+        return NewtonStep(step, largest(h), largest(h + self._jacobian @ step))
+
+    def bend(self) -> Vector:
+        """J⁻¹ (J(d) − J) d for the Newton step d."""
+        step = self.newton.step
+        return self.undo(self.jacobian(step) @ step - self._jacobian @ step)
+
+    def error(self) -> Vector:
+        """How far each variable may be from the zero: the Newton step, and the step that rounding could hide."""
+        error = np.zeros(len(self.y))
+        if len(self.origin):
+            hidden = self.undo(EPSILON * np.cos(np.arange(self._jacobian.shape[0]) * 2.0))
+            step = self.newton.step
+            error[self.free] = self.y[self.free] * (step + (hidden if hidden @ step >= 0 else -hidden))
+        return np.nan_to_num(error)
+
+    def slack(self) -> Vector | None:
+        """A way for the nonzero variables to move that upsets nothing, to first order. Empty if there is none."""
+        if len(self.origin) > _RANK_LIMIT:
+            return None
+        if not len(self.origin):
+            return self.origin
+        _, sigma, Vt = self._decomposition
+        return Vt[-1] if sigma[-1] < _SINGULAR else np.zeros(0)
 
 
 def _normalised(rows: Matrix, sizes: Vector) -> tuple[Matrix, Vector]:

@@ -1,111 +1,140 @@
-"""From a point near a steady state of a general model to the state itself, with exact zeros."""
+"""From a point near a steady state of a general model to the state itself, and the verdict on it."""
+
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from steadystate.arrays import EPSILON, Mask, Vector, largest, ratio, to_dense
-from steadystate.kinetics.general.system import RateEquations
+from steadystate.arrays import Mask, Vector, largest
+from steadystate.kinetics.general.equations import Equations
 from steadystate.network.stoichiometry import ExactAmounts
 from steadystate.solving.descent import descend
 from steadystate.solving.dynamics.balances import ScaledBalances
+from steadystate.solving.dynamics.zeros import with_zeros
 from steadystate.solving.monitor import Monitor
+from steadystate.solving.route import Finding
+from steadystate.verification import ghosts
 from steadystate.verification.balances import verify_rates
-from steadystate.verification.evidence import Finding
-from steadystate.verification.stability import MOST_VARIABLES, stability
+from steadystate.verification.evidence import ROUNDING_FLOOR, Evidence
+from steadystate.verification.general_stability import stability
+from steadystate.verification.saturation import saturated
 
-_ROUNDING = 1e-12  # A residual that a Newton step leaves must be no more than this, or there is no zero nearby.
+_ENGINE_TARGET = 1e-10  # From here Newton's method needs one step.
+_RESCALINGS = 6
+_SCALE_HOLDS = 0.3  # The relative move within which the scaling of the balances is still good.
+_PATIENCE, _PATIENCE_FROM_AFAR = 3, 15
+_NEWTON_STEPS = 45  # At a double root each only halves the distance.
+_LAST_DIGITS = 1e-13  # A Newton step this short is not worth taking.
+_CONTRACTION = 0.9
+# What a Newton step may leave of the residual, beside a share of it. More means that there is no zero nearby.
+_LEFT_BY_ROUNDING, _LEFT_SHARE = 1e-12, 1e-3
+_ALONG = 1e-2  # How far a continuum is followed to see that it is one, and not a multiple root.
+_ON_CONTINUUM = 1e-13
+_RETURNS = 4
 
 
 class Refinement:
-    """`start` is the initial state, which fixes the totals."""
+    """`reference` is the state that fixes the totals."""
 
-    def __init__(self, equations: RateEquations, start: Vector, monitor: Monitor) -> None:
-        self._equations, self._start, self._monitor = equations, start, monitor
+    def __init__(self, equations: Equations, reference: Vector, monitor: Monitor) -> None:
+        self.equations, self.reference, self._monitor = equations, reference, monitor
+        self._last: ScaledBalances | None = None
+
+    @cached_property
+    def _amounts(self) -> ExactAmounts:
+        return ExactAmounts(self.reference)
+
+    def on(self, equations: Equations, reference: Vector | None = None) -> "Refinement":
+        return Refinement(equations, self.reference if reference is None else reference, self._monitor)
 
     def with_zeros(self, y: Vector, candidates: Mask, trusted: Mask | None = None) -> Vector:
-        """Set the candidates to zero, except those that something produces or that a total needs.
+        return with_zeros(self.equations, self.reference, y, candidates, trusted)
 
-        Those keep their value if it is `trusted`, and otherwise get one at which their losses match production.
-        """
-        guess, estimated = np.where(candidates, 0.0, y), np.zeros(len(y), dtype=bool)
-        while not guess.all():
-            change, imbalance, step = self._relaxation(guess)
-            if (fed := (guess == 0) & (imbalance > 1e-6)).any():
-                known = (y * change > 0) & (step == 0 if trusted is None else trusted | (step == 0))
-                estimate = np.where(step != 0, step, np.sign(change) * EPSILON * (largest(y) or 1.0))
-                guess[fed] = np.where(known, y, estimate)[fed]
-                estimated |= fed & ~known
-            elif not self._restore_total(guess):
-                break
-        for _ in range(10 if estimated.any() else 0):  # Each estimate changes what the others receive.
-            _, imbalance, step = self._relaxation(guess)
-            if largest(imbalance[estimated]) < 0.1:
-                break
-            guess = np.where(estimated & ((guess + step) * guess > 0), guess + step, guess)
-        return guess
-
-    def _relaxation(self, y: Vector) -> tuple[Vector, Vector, Vector]:
-        """Each variable's rate of change, its imbalance, and the move that would balance it alone, or 0."""
-        N, (v, dv, gross) = self._equations.N, self._equations.linearise(y)
-        with np.errstate(all="ignore"):
-            change = N @ np.nan_to_num(v)
-            step = np.nan_to_num(change / np.abs((N @ dv).diagonal()), posinf=0.0, neginf=0.0)
-            return change, ratio(change, abs(N) @ np.nan_to_num(gross)), step
-
-    def _restore_total(self, guess: Vector) -> bool:
-        """Give one member of a law the total that its members, all at zero, have lost."""
-        if not self._equations.stoichiometry.laws:
-            return False
-        with np.errstate(divide="ignore"):
-            basis = self._equations.pools.at(np.log(self._equations.linearise(guess).gross), np.log(np.abs(guess)))
-        for law in basis.laws.values():
-            if not guess[list(law)].any():
-                total = ExactAmounts(self._start).total(law)
-                fitting = [i for i, value in law.items() if value * total > 0]
-                if fitting and abs(total) > 4 * EPSILON * largest(self._start[list(law)]):
-                    guess[fitting[0]] = abs(total)
-                    return True
-        return False
+    def around(self, y: Vector, logarithmic: Mask | None = None) -> ScaledBalances:
+        return ScaledBalances(self.equations, y, self._amounts, logarithmic)
 
     def refine(self, y: Vector, logarithmic: Mask | None = None) -> Finding:
-        """Run the engine, then Newton's method, rescaling whenever the point has moved. Zeros stay zero."""
-        monitor, patience = self._monitor, 3 if logarithmic is None else 15
-        balances = ScaledBalances(self._equations, y, self._start, logarithmic)
-        for _ in range(6):
-            if not len(balances.origin):
-                break
-            target = min(monitor.options.tol / 10, 1e-10)
+        """Run the engine, then Newton's method. Zeros stay zero. Stability is left to `judged`."""
+        balances = self._polished(self._descended(y, logarithmic))
+        return Finding(balances.y, self._evidence(balances))
+
+    def _descended(self, y: Vector, logarithmic: Mask | None) -> ScaledBalances:
+        patience = _PATIENCE if logarithmic is None else _PATIENCE_FROM_AFAR
+        target = min(self._monitor.options.tol / 10, _ENGINE_TARGET)
+        balances = self.around(y, logarithmic)
+        for _ in range(_RESCALINGS if len(balances.origin) else 0):
             u = descend(
-                balances.residual, balances.jacobian, balances.origin, monitor, target=target, patience=patience
+                balances.residual, balances.jacobian, balances.origin, self._monitor, target=target, patience=patience
             )
             if u.any():
-                y = balances.state(u)
-                balances = ScaledBalances(self._equations, y, self._start, logarithmic)
-            if largest(u) < 0.3:
+                balances = self.around(balances.state(u), logarithmic)
+            if largest(u) < _SCALE_HOLDS or not len(balances.origin):
                 break
-        step, norm_h, left = balances.newton()
-        for _ in range(40):
-            if not 1e-12 < largest(step) < 0.9 or monitor.iterations >= monitor.options.max_iter:
+        return balances
+
+    def _polished(self, balances: ScaledBalances) -> ScaledBalances:
+        monitor = self._monitor
+        for _ in range(_NEWTON_STEPS):
+            size = largest(balances.newton.step)
+            if not _LAST_DIGITS < size < _CONTRACTION or monitor.iterations >= monitor.options.max_iter:
                 break
             monitor.count_iteration()
             monitor.evaluations += 1
-            trial = ScaledBalances(self._equations, balances.state(step), self._start)
-            next_step, next_norm, next_left = trial.newton()
-            if not largest(next_step) < 0.9 * largest(step):
+            trial = self.around(balances.state(balances.newton.step))
+            if not largest(trial.newton.step) < _CONTRACTION * size:
                 break
-            monitor.record("newton", None, next_norm)
-            y, balances, step, norm_h, left = balances.state(step), trial, next_step, next_norm, next_left
-        return self._judge(y, balances, largest(step) if left <= _ROUNDING + 1e-3 * norm_h else np.inf)
+            monitor.record("newton", None, trial.newton.residual)
+            balances = trial
+        return balances
+
+    def _evidence(self, balances: ScaledBalances) -> Evidence:
+        step, residual, left = balances.newton
+        solvable = left <= _LEFT_BY_ROUNDING + _LEFT_SHARE * residual
+        evidence = verify_rates(self.equations, balances.at, self.reference, largest(step) if solvable else np.inf)
+        if not evidence.accepts(max(self._monitor.options.tol, ROUNDING_FLOOR)):
+            return evidence
+        self._last = balances
+        if ghosts.is_ghost(residual, step, balances.bend):
+            return replace(evidence, doubt=ghosts.GHOST)
+        if flat := saturated(self.equations, balances.at):
+            name = self.equations.variables[flat[0]]
+            return replace(evidence, doubt=f"The balance of {name} holds only to rounding, because it is saturated.")
+        return evidence
 
     def check(self, y: Vector) -> Finding:
         """The verdict on a point as it stands."""
-        return Finding(y, verify_rates(self._equations, y, self._start, None), refuted=True)
+        return Finding(y, verify_rates(self.equations, self.equations.linearise(y), self.reference, None), refuted=True)
 
-    def _judge(self, y: Vector, balances: ScaledBalances, distance: float) -> Finding:
-        evidence = verify_rates(self._equations, y, self._start, distance)
-        if not evidence.accepts(max(self._monitor.options.tol, 1e-6)):
-            return Finding(y, evidence)
-        singular, stable = balances.singular(), None
-        if len(y) <= MOST_VARIABLES:
-            stable = stability(to_dense(self._equations.N @ balances.rates.dv), balances.basis, singular=bool(singular))
-        isolated = False if singular else True if stable or (singular is False and y.all()) else None
-        return Finding(y, evidence, stable=stable, isolated=isolated)
+    def judged(self, finding: Finding) -> Finding:
+        """A refined steady state with its stability, and whether it is isolated."""
+        balances = self._last if self._last and self._last.y is finding.point else self.around(finding.point)
+        slack = balances.slack()
+        singular = slack is not None and len(slack) > 0
+        on_continuum = singular and self._continues_along(balances, slack)  # type: ignore[arg-type]
+        if singular and not on_continuum and balances.newton.residual > ghosts.ROUNDED_ZERO:
+            return replace(finding, evidence=replace(finding.evidence, doubt=ghosts.GHOST))
+        found = stability(self.equations, balances.at, balances.error(), on_continuum=on_continuum)
+        regular = slack is not None and not singular and bool(finding.point.all()) and balances.at.smooth
+        return replace(
+            finding, stability=found, isolated=False if on_continuum else True if found.stable or regular else None
+        )
+
+    def _continues_along(self, balances: ScaledBalances, direction: Vector) -> bool:
+        for side in 1, -1:
+            u = side * _ALONG * direction / largest(direction)
+            for _ in range(_RETURNS):  # Steps with the Jacobian of the origin cannot undo the move along it.
+                if largest(h := balances.residual(u)) <= _ON_CONTINUUM:
+                    break
+                u = u + balances.undo(h) if np.isfinite(h).all() else u
+            there = self.around(balances.state(u))
+            if there.newton.residual <= _ON_CONTINUUM or self._is_continuum_nearby(there):
+                return True
+        return False
+
+    def _is_continuum_nearby(self, there: ScaledBalances) -> bool:
+        """Newton's method lands on a continuum in two short steps, but creeps back towards a multiple root."""
+        for _ in range(2):
+            if not largest(there.newton.step) < _ALONG * _ALONG:
+                return False
+            there = self.around(there.state(there.newton.step))
+        return there.newton.residual <= _ON_CONTINUUM

@@ -1,183 +1,195 @@
-"""The path of a model from its initial values, in stretches of growing length."""
+"""The path of a model, in legs of growing length: how long to make each, how finely to follow it, when to give up."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from steadystate.arrays import Mask, Vector, largest, ratio, to_dense
-from steadystate.kinetics.general.system import RateEquations
-from steadystate.solving.dynamics.integrator import ABSOLUTE, EARLY, Integrator
+from steadystate.arrays import Indices, Mask, Vector, largest, ratio, to_dense
+from steadystate.kinetics.general.equations import Equations
+from steadystate.network.pools import Basis
+from steadystate.solving.dynamics.course import Course, Leg, Reach, Stuck
+from steadystate.solving.dynamics.integrator import ABSOLUTE, Accuracy, Integrator, without_noise
+from steadystate.solving.dynamics.scales import shortest_time, usual_scale
+from steadystate.solving.dynamics.track import SIGHT, Track
 from steadystate.solving.monitor import Monitor
 
-_MOST_STEPS = 400_000
-_MOST_STRETCHES = 100
-_MOST_FAILURES = 24
-_GROWTH = (700, 100), (2500, 10), (np.inf, 2)  # The fewer steps a stretch took, the longer the next.
+_MOST_LEGS = 4000
+_MOST_FAILURES = 24  # Since the last jump. Each shortens the leg tenfold.
+_LATEST = 1e250
+_FIRST_LEG = 100  # In units of the fastest process.
+_GROWTH = (700, 100), (2500, 10), (np.inf, 2)  # The fewer steps a leg took, the longer the next.
 _POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
-_STRAY = 1e-6  # The drift, or the overshoot below zero, at which a stretch is thrown away.
-_STIFF = 1e9  # The ratio of a stretch to the fastest process, past which pool coordinates may help.
-_VANISHED = 1e-9  # The share of its peak below which a variable may be on its way to zero.
-_RUNAWAY = 1e30  # The growth that counts as unbounded at once.
+_STIFF = 1e9  # The ratio of a leg to the fastest process, past which pool coordinates may help.
+_STRAY = 1e-6  # The drift, or the overshoot below zero, at which a leg is thrown away.
+_DRIFTED = 1e-9  # The drift at which the totals are restored.
+# A variable that has sunk into this band of its scale, and no further, is falling gently. It is kept in sight.
+_SINKING, _KEPT_IN_SIGHT = (1e3 * ABSOLUTE, 1e-6), 1e3
+_SINGULAR_NUDGES = (1e-20, 1e-11, 1e-8)  # A formula such as x/(1 − exp(−x)) needs more than the least.
+
+
+class Resolution(NamedTuple):
+    """How closely to follow a model. An attempt that leaves a claim open asks for a finer one."""
+
+    ceilings: Vector | None = None  # The largest scale of each variable.
+    twins: Indices | None = None
+    accuracy: Accuracy = Accuracy.USUAL
+    most_steps: int = 400_000
 
 
 class Trajectory:
-    """`y` is the state now, `recent` holds evenly spaced samples of the last stretch, and `ends` each stretch's end."""
+    """`alternative` says whether the caller has another way, in which case hard integration is not worth trying."""
 
     def __init__(
-        self,
-        equations: RateEquations,
-        integrator: Integrator,
-        start: Vector,
-        monitor: Monitor,
-        alternative: Callable[[], bool] | None,
+        self, course: Course, resolution: Resolution, monitor: Monitor, alternative: Callable[[], bool] | None = None
     ) -> None:
-        self._equations, self._integrator, self._monitor = equations, integrator, monitor
-        self.absent = equations.absent(start)
-        self.y = _off_singularity(equations, start, self.absent)
-        self.recent, self.ends = self.y[:, None], [self.y]
-        self.peaks = np.abs(self.y)
-        self.time, self.steps, self.last_steps = 0.0, 0, 0
-        self.trouble = ""
-        self._alternative, self.handed_over = alternative, False
-        self._laws = equations.stoichiometry.law_matrix(dense=equations.dense)
-        self._totals = self._laws @ start
-        self._fastest = self._shortest_time()
+        self.course, self._resolution, self._monitor, self._alternative = course, resolution, monitor, alternative
+        self.absent = course.equations.absent(course.y)
+        course.y = _off_singularity(course.equations, course.y, self.absent)
+        self.track = Track(course.y)
+        self._ceilings = np.full(len(course.y), np.inf) if resolution.ceilings is None else resolution.ceilings
+        self._lowered = np.full(len(course.y), np.inf)
+        self._basis: Basis | None = None  # Of the pooled integrator.
+        self.steps = 0
+        self.trouble, self.handed_over = "", False
+        self._start_afresh()
 
-    def stretches(self) -> Iterator[None]:
+    def _start_afresh(self) -> None:
+        """After a jump, the time scales and the trends are new."""
+        course = self.course
+        self._pooled: Integrator | None = None
+        self._fastest = shortest_time(course.equations.linearise(course.y))
+        self._failures, self._most_growth = 0, np.inf
+        self._lowered[:] = np.inf
+        self.track.restart(course.y, course.time, course.equations.constants[: len(course.system.inputs)])
+
+    def legs(self) -> Iterator[Leg]:
         """Advance until the integrator's patience ends; `trouble` then says why."""
-        duration, failures, in_a_row, calm = 100 * self._fastest, 0, 0, 10
-        while len(self.ends) <= _MOST_STRETCHES and self.steps < _MOST_STEPS:
+        course, duration = self.course, _FIRST_LEG * self._fastest
+        for _ in range(_MOST_LEGS):
             self._monitor.check_time()
-            if self._alternative and failures > 1:
-                self.handed_over, self._alternative = self._alternative(), None
-                if self.handed_over:
+            if self.steps > self._resolution.most_steps or course.time > _LATEST:
+                break
+            scale = self._scale(duration)
+            leg = course.attempt(self.integrator, duration, scale)
+            self.steps += leg.steps
+            if leg.reach is Reach.FAILED or not self._plausible(leg.samples[:, -1]):
+                if (shorter := self._recover(leg)) is None:
                     return
-            with np.errstate(all="ignore"):
-                samples, self.last_steps = self._integrator.run(self.y, duration, self._scale(duration))
-            self.steps += self.last_steps
-            if samples is None or not self._plausible(samples[:, -1]):
-                failures, in_a_row = failures + 1, in_a_row + 1
-                if failures > _MOST_FAILURES or self.time + duration == self.time:
-                    self.trouble = f"the integration could not get past t = {self.time:.3g}"
-                    return
-                if not ((failures % 4 == 2 or (samples is not None and in_a_row == 1)) and self._use_pools(duration)):
-                    duration /= 10
+                duration = shorter
                 continue
-            self._accept(samples, duration)
-            yield
-            growth = next(factor for steps, factor in _GROWTH if self.last_steps < steps)
-            calm, in_a_row = 0 if in_a_row else calm + 1, 0
-            duration *= min(growth, 2**calm)
-        self.trouble = f"the model had not settled by t = {self.time:.3g}"
+            try:
+                self._accept(leg, scale)
+            except Stuck as stuck:
+                self.trouble = str(stuck)
+                return
+            yield leg
+            duration = self._next_duration(leg, duration)
+        self.trouble = f"the model had not settled by t = {course.time:.3g}"
 
-    def _accept(self, samples: Vector, duration: float) -> None:
-        self.peaks = np.maximum(self.peaks, np.abs(samples).max(axis=1))
-        y = samples[:, -1]
-        # Rounding noise below zero can run away, as in dy/dt = −y².
-        self.y = np.where(np.abs(y) < 100 * ABSOLUTE * self.peaks, np.abs(y), np.where(self._overshot(y), 0.0, y))
-        if self._drift(self.y, 0.0) > 1e-9:
-            self._restore_totals()
-        self.recent, self.time = samples[:, len(EARLY) :], self.time + duration
-        self.ends.append(self.y)
+    def _recover(self, leg: Leg) -> float | None:
+        """The duration to try after a failed leg, or None to give up."""
+        self._failures, self._most_growth = self._failures + 1, 1.0
+        if self._failures > 1 and self._alternative and self._alternative():
+            self.handed_over = True
+            return None
+        if self._failures > _MOST_FAILURES:
+            self.trouble = f"the integration could not get past t = {self.course.time:.3g}"
+            return None
+        if self._failures == _MOST_FAILURES // 2 and self.course.release_switches():
+            return leg.duration
+        return leg.duration if self._use_pools(leg.duration) else leg.duration / 10
+
+    def _next_duration(self, leg: Leg, asked: float) -> float:
+        if leg.reach is Reach.WHOLE:
+            growth = min(next(factor for steps, factor in _GROWTH if leg.steps < steps), self._most_growth)
+            self._most_growth *= 2
+            return asked * growth
+        if leg.reach is Reach.RECURRING_BREAK:
+            return max(asked, 2 * leg.duration)
+        return max(_FIRST_LEG * self._fastest, 4 * leg.duration)
+
+    def _accept(self, leg: Leg, scale: Vector) -> None:
+        course, track = self.course, self.track
+        track.observe(leg.samples, scale)
+        y = without_noise(leg.samples[:, -1], scale)  # Noise below zero can run away, as in dy/dt = −y².
+        jumped = course.accept(leg, y if leg.reach is Reach.FLIP else self._cleaned(y))
+        if jumped:
+            self.absent = course.equations.absent(course.y)
+        if jumped or leg.reach in (Reach.FLIP, Reach.SHORT) or leg.samples.shape[1] == 1:
+            self._start_afresh()
+            return
+        track.extend(leg.samples, course.y, course.time, course.equations.constants[: len(course.system.inputs)])
+        share = ratio(course.y, scale)
+        sinking = (share > _SINKING[0]) & (share < _SINKING[1])
+        self._lowered = np.where(sinking, _KEPT_IN_SIGHT * np.abs(course.y), self._lowered)
+
+    def _cleaned(self, y: Vector) -> Vector:
+        y = np.where(self._overshot(y), 0.0, y)
+        return self._with_totals(y) if self._drift(y, 0.0) > _DRIFTED else y
+
+    def _scale(self, duration: float) -> Vector:
+        y = self.course.y
+        sizes = np.minimum(self.track.peaks, np.maximum(self._lowered, np.abs(y)))
+        scale = np.minimum(usual_scale(self.course.equations.linearise(y), sizes, duration), self._ceilings)
+        return np.where(self.absent, 0.0, scale)
 
     def _plausible(self, y: Vector) -> bool:
         """A long step can lose the totals, or jump across zero and the pole of S/(K + S) behind it."""
-        strayed = self._overshot(y) & (y < -_STRAY * np.maximum(self.peaks, np.abs(y).max() * _STRAY))
-        return self._drift(y, self.peaks) <= _STRAY and not strayed.any()
+        peaks = self.track.peaks
+        strayed = self._overshot(y) & (y < -_STRAY * np.maximum(peaks, largest(y) * _STRAY))
+        return self._drift(y, peaks) <= _STRAY and not strayed.any()
 
     def _overshot(self, y: Vector) -> Mask:
         """The species that have turned negative although nothing consumes them at zero."""
-        negative = (y < 0) & (self.y >= 0) & self._equations.is_species
-        if not negative.any():
-            return negative
-        with np.errstate(all="ignore"):
-            return negative & (self._equations.N @ self._equations.rates(np.where(negative, 0.0, y)) >= 0)
+        equations = self.course.equations
+        negative = (y < 0) & (self.course.y >= 0) & equations.is_species
+        return (
+            negative & (equations.N @ equations.rates(np.where(negative, 0.0, y)) >= 0) if negative.any() else negative
+        )
 
     def _drift(self, y: Vector, floor: Vector | float) -> float:
-        return largest(ratio(self._laws @ y - self._totals, abs(self._laws) @ np.maximum(np.abs(y), floor)))
+        laws = self.course.equations.structure.laws
+        return largest(ratio(laws @ y - laws @ self.course.reference, abs(laws) @ np.maximum(np.abs(y), floor)))
 
-    def _restore_totals(self) -> None:
+    def _with_totals(self, y: Vector) -> Vector:
         """Undo the rounding that long steps leave in the totals, by the smallest relative change."""
-        sizes = np.abs(self.y)
-        gross = abs(self._laws) @ sizes
+        laws, sizes = self.course.equations.structure.laws, np.abs(y)
+        gross, excess = abs(laws) @ sizes, laws @ y - laws @ self.course.reference
         rows = np.flatnonzero(gross)
-        laws, excess = to_dense(self._laws[rows]), (self._laws @ self.y - self._totals)[rows]
-        change = np.linalg.lstsq(laws * sizes / gross[rows, None], excess / gross[rows], rcond=1e-12)[0]
-        self.y = self.y - sizes * change.clip(-1, 1)
-
-    def _shortest_time(self) -> float:
-        """The time scale of the fastest process at the start."""
-        equations = self._equations
-        v, dv, _ = equations.linearise(self.y)
-        with np.errstate(all="ignore"):
-            speeds = np.r_[np.abs((equations.N @ dv).diagonal()), ratio(equations.N @ v, np.abs(self.y))]
-        fastest = speeds[np.isfinite(speeds)].max(initial=0)
-        return 1 / fastest if fastest > 1e-300 else 0.01
-
-    def _scale(self, duration: float) -> Vector:
-        """Each variable's peak, but never so small that the rounding of its rate would exceed the tolerance."""
-        N, (_, dv, gross) = self._equations.N, self._equations.linearise(self.y)
-        noise = np.nan_to_num((abs(N) @ gross) / np.maximum(np.abs((N @ dv).diagonal()), 1 / duration), posinf=0.0)
-        scale = np.maximum(self.peaks, noise / 10)
-        unknown = scale[scale > 0].min(initial=np.inf)
-        return np.where(self.absent, 0.0, np.where(scale > 0, scale, 1.0 if unknown == np.inf else unknown / 1000))
+        scaled = to_dense(laws[rows]) * sizes / gross[rows, None]
+        return y - sizes * np.linalg.lstsq(scaled, excess[rows] / gross[rows], rcond=1e-12)[0].clip(-1, 1)
 
     def _use_pools(self, duration: float) -> bool:
-        if len(self.y) > _POOL_COORDINATES or duration < _STIFF * self._fastest:
+        """Change to the pools of this moment, unless that has just been tried."""
+        course = self.course
+        if len(course.y) > _POOL_COORDINATES or duration < _STIFF * self._fastest:
             return False
-        with np.errstate(all="ignore"):
-            basis = self._equations.pools.at(np.log(self._equations.linearise(self.y).gross), np.log(np.abs(self.y)))
+        basis = course.equations.linearise(course.y).basis
+        if self._pooled and self._basis and (basis.pools, basis.laws) == (self._basis.pools, self._basis.laws):
+            return False
         try:
-            self._integrator = Integrator(self._equations, basis)
+            pools = course.equations.structure, basis
+            self._pooled = Integrator(course.system, self._resolution.accuracy, self._resolution.twins, pools)
         except np.linalg.LinAlgError:
             return False
+        self._basis = basis
         return True
 
-    def vanishing(self, *, generous: bool = False) -> Mask:
-        """The variables that have all but gone. `generous` adds those that have long been falling."""
-        size = np.abs(self.y)
-        steady = self.settled() & (size > 1e3 * ABSOLUTE * self.peaks)
-        gone = (size <= _VANISHED * self.peaks) & ~steady
-        if generous and len(self.ends) > 3:
-            falling = (np.diff(np.abs(self.ends[-4:]), axis=0) < 0).all(axis=0)
-            gone |= falling & ~steady & (size < 1e-3 * self.peaks)
-        return gone
+    def integrator(self) -> Integrator:
+        return self._pooled or self.course.integrator()
 
-    def settled(self) -> Mask:
-        """The variables that hardly moved in the second half of the last stretch."""
-        late = self.recent[:, self.recent.shape[1] // 2 - 1 :]
-        return np.ptp(late, axis=1) <= 1e-3 * np.abs(self.y)
-
-    def resolve(self, variables: Mask) -> None:
-        """Follow small variables at their own size from now on."""
-        self.peaks = np.where(variables & (self.y != 0), np.abs(self.y), self.peaks)
-
-    def oscillating(self) -> Mask:
-        """The variables that both rose and fell in the last stretch."""
-        moves = np.diff(self.recent, axis=1)
-        clear = (
-            np.abs(moves) > 1e-5 * np.abs(self.recent).max(axis=1, keepdims=True) + 1e4 * ABSOLUTE * self.peaks[:, None]
-        )
-        return ((moves > 0) & clear).any(axis=1) & ((moves < 0) & clear).any(axis=1)
-
-    def growing(self) -> Mask:
-        """The variables that still rise, and have grown a thousandfold since they were first seen."""
-        sizes = np.abs(self.ends)
-        first = sizes[(sizes > 0).argmax(axis=0), np.arange(len(self.y))]
-        rising = (np.diff(sizes[-3:], axis=0) > 0).all(axis=0) & (sizes[-1] >= 0.99 * self.peaks) & (len(sizes) > 2)
-        return rising & (sizes[-1] / 1e3 > first)
-
-    def runaway(self) -> bool:
-        """Whether a variable has left behind every size that the model began with."""
-        return largest(self.y) / _RUNAWAY > largest(np.array(self.ends[:2])) and bool(self.growing().any())
+    @property
+    def sight(self) -> Vector:
+        return SIGHT * self.track.scale
 
 
-def _off_singularity(equations: RateEquations, start: Vector, absent: Mask) -> Vector:
+def _off_singularity(equations: Equations, start: Vector, absent: Mask) -> Vector:
     """The start, moved by no more than the integrator's tolerance if a rate is 0/0 exactly there."""
     if not (inputs := equations.undefined_inputs(start) & ~absent).any():
         return start
     size, uneven = largest(start) or 1.0, np.linspace(0.5, 1, len(start))
-    for share in 1e-20, 1e-11, 1e-8:  # A formula such as x/(1 − exp(−x)) needs more than the least.
+    for share in _SINGULAR_NUDGES:
         moved = start + inputs * share * np.where(start == 0, size, start * uneven)
         if np.isfinite(equations.rates(moved)).all():
             break

@@ -92,7 +92,7 @@ def _entries(network: MassAction, basis: Basis) -> tuple[Matrix, Matrix, Vector]
     )
 
 
-def basis_at(network: MassAction, pools: Pools, x: Vector, ln_k: Vector) -> Basis:
+def _basis_at(network: MassAction, pools: Pools, x: Vector, ln_k: Vector) -> Basis:
     ln_rates = (ln_k + network.structure.orders @ x).reshape(2, -1).max(axis=0, initial=-np.inf)
     return pools.at(ln_rates, x + np.log(network.volumes))
 
@@ -106,7 +106,7 @@ class Balancer:
         self._last: tuple[LogBalances, Vector] | None = None
 
     def at(self, network: MassAction, x: Vector, ln_k: Vector) -> LogBalances:
-        basis, given = basis_at(network, self.pools, x, ln_k), np.r_[network.initial, network.volumes]
+        basis, given = _basis_at(network, self.pools, x, ln_k), np.r_[network.initial, network.volumes]
         if self._last is None or self._last[0].basis is not basis or not np.array_equal(self._last[1], given):
             self._last = LogBalances(network, basis), given
         return self._last[0]

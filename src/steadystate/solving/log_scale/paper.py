@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from steadystate.arrays import Matrix, Vector, from_rows, largest
+from steadystate.arrays import Matrix, Vector, from_rows
 from steadystate.engines import PAPER_STOP, Iterate, Parameters, find_zero
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.reversible import reversible_core
@@ -17,11 +17,12 @@ from steadystate.network.moieties import overlapping
 from steadystate.network.pools import Pools
 from steadystate.network.stoichiometry import real_law
 from steadystate.numerics.sparse_product import SparseProduct
-from steadystate.numerics.square_lu import Singular
 from steadystate.solving.log_scale.route import LogScale
 from steadystate.solving.monitor import LimitReached, Monitor
+from steadystate.solving.preparation import Problem
+from steadystate.solving.route import Finding, Solution
+from steadystate.solving.state import mass_action_state
 from steadystate.verification.balances import verify_mass_action
-from steadystate.verification.evidence import Finding
 
 
 class PaperMapping:
@@ -58,42 +59,41 @@ def _orthonormal_laws(network: MassAction) -> Matrix:
     return from_rows(rows, len(network.volumes))
 
 
-def solve_as_published(network: MassAction, totals: Totals | None, monitor: Monitor) -> tuple[Finding, str]:
-    """The finding, and the test that stopped the engine."""
-    options, mapping = monitor.options, PaperMapping(network, totals)
-    x = np.zeros(len(network.initial))
+class AsPublished:
+    def __init__(self, problem: Problem, network: MassAction) -> None:
+        self._problem, self._network = problem, network
 
-    def observe(now: Iterate) -> None:
-        nonlocal x
-        x, monitor.iterations, monitor.evaluations = now.x, now.k, now.evaluations
-        monitor.record(options.method, None, now.norm_h, now.norm_g, now.mu, now.lam, now.reference)
-        monitor.check_time()
+    def solve(self, monitor: Monitor) -> Solution:
+        x, stop, cause = self._run(monitor)
+        failure = "limit" if stop in ("time", "iterations") else "stalled"
+        finding = replace(self._judge(x), failure=failure, cause=cause, stop=stop)
+        return Solution(finding, mass_action_state(self._problem.model, self._network, finding.point))
 
-    try:
-        stop = replace(PAPER_STOP, max_iter=options.max_iter)
-        parameters = Parameters(eta=options.eta)
-        outcome = find_zero(
-            mapping.h, mapping.jacobian, x, options.method, parameters=parameters, stop=stop, observe=observe
-        )
-        reason, cause = outcome.reason, f"the published protocol stopped at {outcome.message}"
-        if reason in ("iterations", "no step"):
-            cause = f"the published protocol stopped: {outcome.message}"
-    except LimitReached as limit:
-        reason, cause = "time", str(limit)
-    failure = "limit" if reason in ("time", "iterations") else "stalled"
-    return replace(_judge(network, x, monitor), failure=failure, cause=cause), reason
+    def _run(self, monitor: Monitor) -> tuple[Vector, str, str]:
+        """The last point, the test that stopped the engine, and that in words."""
+        options, mapping = monitor.options, PaperMapping(self._network, self._problem.model.totals)
+        x = np.zeros(len(self._network.initial))
 
+        def observe(now: Iterate) -> None:
+            nonlocal x
+            x, monitor.iterations, monitor.evaluations = now.x, now.k, now.evaluations
+            monitor.record(options.method, None, now.norm_h, now.norm_g, now.mu, now.lam, now.reference)
+            monitor.check_time()
 
-def _judge(network: MassAction, x: Vector, monitor: Monitor) -> Finding:
-    core = reversible_core(network)
-    if core is None or len(core.species) < len(x):
-        return Finding(x, verify_mass_action(network, Pools(network.structure.stoichiometry), x, None))
-    route = LogScale(network, core, monitor)
-    with np.errstate(all="ignore"):
-        balances = route.balancer.at(core.network, x, core.network.ln_k)
-        h = balances.residual(x, core.network.ln_k)
+        stop, parameters = replace(PAPER_STOP, max_iter=options.max_iter), Parameters(eta=options.eta)
         try:
-            distance = largest(balances.factorise().solve(h))
-        except Singular:
-            distance = np.inf
-    return route.judge(x, "direct", distance)
+            outcome = find_zero(
+                mapping.h, mapping.jacobian, x, options.method, parameters=parameters, stop=stop, observe=observe
+            )
+        except LimitReached as limit:
+            return x, "time", str(limit)
+        joint = ":" if outcome.reason in ("iterations", "no step") else " at"
+        return x, outcome.reason, f"the published protocol stopped{joint} {outcome.message}"
+
+    def _judge(self, x: Vector) -> Finding:
+        network, core = self._network, reversible_core(self._network)
+        if core is None or len(core.species) < len(x):
+            return Finding(x, verify_mass_action(network, Pools(network.structure.stoichiometry), x, None))
+        route = LogScale(self._problem, network, core)
+        balances = route.balancer.at(core.network, x, core.network.ln_k)
+        return route.judge(route.measured(balances, x), "direct")

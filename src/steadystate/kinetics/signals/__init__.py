@@ -1,0 +1,1 @@
+"""Inputs as functions of time: where they change course, and what becomes of them."""

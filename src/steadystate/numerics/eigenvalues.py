@@ -1,0 +1,108 @@
+"""The eigenvalues of a matrix whose entries are uncertain, each with a bound on its error.
+
+Rounding hides eigenvalues far below the largest, and a stiff matrix has many. They are the largest of its inverse,
+so where the first look leaves a sign open, the inverse gives a second.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from steadystate.arrays import EPSILON, Mask, Vector
+from steadystate.numerics.blocks import blocks
+
+Complex = NDArray[np.complex128]
+
+_SAFETY = 4.0  # First-order bounds fall short by the size of a cluster of eigenvalues, which is seldom larger.
+# A repeated eigenvalue can come with parallel eigenvectors, and so without a bound. Noise this small splits it.
+_SPLITTING = 16 * EPSILON
+_CLEAR_GAP = 1.01  # The ratio of two moduli between which the spectrum can be cut without losing an eigenvalue.
+
+
+class Spectrum(NamedTuple):
+    values: Complex  # Rightmost first.
+    errors: Vector
+
+    @property
+    def undecided(self) -> Mask:
+        """The eigenvalues whose real part could have either sign."""
+        return ~(np.abs(self.values.real) > self.errors)
+
+    @property
+    def growing(self) -> Mask:
+        return self.values.real > self.errors
+
+
+def spectrum(matrix: Vector, uncertainty: Vector) -> Spectrum:
+    """`uncertainty` bounds the error of each entry. All entries must be finite."""
+    values, errors = matrix.diagonal().astype(complex), uncertainty.diagonal().copy()
+    for block in blocks((matrix != 0) | (uncertainty != 0)):
+        if len(block) > 1:
+            part = np.ix_(block, block)
+            values[block], errors[block] = _of_block(matrix[part], uncertainty[part])
+    order = np.lexsort((-values.imag, -values.real))
+    return Spectrum(values[order], errors[order])
+
+
+def _of_block(matrix: Vector, uncertainty: Vector) -> Spectrum:
+    unit = np.abs(matrix).max() or 1.0  # Keeps products within the range of a float.
+    matrix, uncertainty = matrix / unit, uncertainty / unit
+    found = _bounded(matrix, uncertainty)
+    if found.undecided.any() and not found.growing.any():
+        found = _with_slow_end(found, matrix, uncertainty)
+    return Spectrum(found.values * unit, found.errors * unit)
+
+
+@lru_cache(maxsize=64)
+def _signs(size: int) -> Vector:
+    return np.random.default_rng(0).uniform(-1, 1, size)
+
+
+def _bounded(matrix: Vector, uncertainty: Vector) -> Spectrum:
+    """To first order, an eigenvalue moves by l·E·r under a change E, where l and r are its eigenvectors with l·r = 1.
+
+    Both the residual of r and the uncertainty count entry by entry, so a graded matrix keeps its small eigenvalues.
+    """
+    signs = _signs(len(matrix))
+    try:
+        values, right = np.linalg.eig(matrix * (1 + _SPLITTING * np.outer(signs, signs[::-1])) + _split(matrix))
+        left = np.abs(np.linalg.inv(right))
+    except np.linalg.LinAlgError:
+        return Spectrum(np.zeros(len(matrix), dtype=complex), np.full(len(matrix), np.inf))
+    misfit = np.abs(matrix @ right - right * values) + (uncertainty + EPSILON * np.abs(matrix)) @ np.abs(right)
+    errors = _SAFETY * np.einsum("ij,ji->i", left, misfit)
+    return Spectrum(values.astype(complex), np.where(np.isnan(errors), np.inf, errors))
+
+
+def _split(matrix: Vector) -> Vector:
+    return np.diag(_SPLITTING * matrix.diagonal() * _signs(len(matrix)))
+
+
+def _with_slow_end(fast: Spectrum, matrix: Vector, uncertainty: Vector) -> Spectrum:
+    """The large eigenvalues as they were found, and the small ones from the inverse, if together they decide more."""
+    try:
+        inverse = np.linalg.inv(matrix).astype(float)
+    except np.linalg.LinAlgError:
+        return fast
+    size = np.abs(inverse)
+    misfit = np.abs(np.eye(len(matrix)) - matrix @ inverse) + (uncertainty + EPSILON * np.abs(matrix)) @ size
+    if not np.isfinite(spread := size @ misfit).all():
+        return fast
+    reciprocal = _bounded(inverse, spread)
+    modulus = np.abs(reciprocal.values)
+    margin = modulus - reciprocal.errors
+    slow = Spectrum(1 / reciprocal.values, np.where(margin > 0, reciprocal.errors / (modulus * margin), np.inf))
+    fast, slow = _by_modulus(fast), _by_modulus(slow)
+    # Take the first k from the inverse, for the k that leaves the fewest undecided and cuts no pair or cluster.
+    open_below = np.r_[0, np.cumsum(slow.undecided)]
+    open_above = np.r_[np.cumsum(fast.undecided[::-1])[::-1], 0]
+    clear = np.r_[True, np.abs(fast.values[1:]) > _CLEAR_GAP * np.abs(slow.values[:-1]), True]
+    k = int(np.where(clear, open_below + open_above, len(matrix) + 1).argmin())
+    return Spectrum(np.r_[slow.values[:k], fast.values[k:]], np.r_[slow.errors[:k], fast.errors[k:]])
+
+
+def _by_modulus(found: Spectrum) -> Spectrum:
+    order = np.argsort(np.abs(found.values), kind="stable")
+    return Spectrum(found.values[order], found.errors[order])

@@ -1,0 +1,105 @@
+"""The end of a route through general equations, in the model's own terms."""
+
+from functools import partial
+
+import numpy as np
+
+from steadystate.arrays import Vector, to_dense
+from steadystate.kinetics.general.equations import Equations, initial_values
+from steadystate.kinetics.general.system import System
+from steadystate.results.steady import ConservationLaw
+from steadystate.solving.dynamics.course import signals_of
+from steadystate.solving.dynamics.follower import Ending
+from steadystate.solving.state import State, named_laws
+
+_SAME = 1e-9  # Values that agree this closely at two late moments are at rest.
+_LATER = 3.0  # How much further a variable that piles up is taken, to see what depends on it.
+
+
+def general_state(ending: Ending, start: Vector, constants: Vector) -> State:
+    """What keeps moving in the end has no value: a variable that piles up, or an observable of time."""
+    equations, system, y = ending.equations, ending.equations.system, ending.finding.point
+    whole = equations.with_frozen(()) if equations.frozen else equations
+    observed = _observed(whole, y)
+    rates: dict[str, float | None] = {}
+    if ending.rest and ending.rest.otherwise:
+        _blank_differences(observed, _observed(ending.rest.otherwise, y))
+    if equations.frozen:
+        rates = _accumulation(whole, y, list(equations.frozen), observed)
+    amounts, concentrations, fluxes, others = (values.tolist() for values in observed)
+    inputs = signals_of(system, start, constants, 0.0).values(0.0)
+    initial = system.observe(start, np.r_[inputs, constants[len(inputs) :], system.exact_tail])[1]
+    return State(
+        variables=system.variables,
+        amounts=amounts,
+        concentrations=concentrations,
+        initial_concentrations=initial.tolist(),
+        ln_concentrations={},
+        fluxes=fluxes,
+        others=dict(zip(system.others, others)),
+        rank=whole.stoichiometry.rank,
+        laws=partial(named_laws, whole.stoichiometry, system.variables, ending.reference, _amounts_per_unit(whole, y)),
+        rates=rates,
+        time=ending.rest.time if ending.rest and system.inputs else system.model.time,
+    )
+
+
+def initial_laws(system: System, settings: Vector) -> tuple[int, tuple[ConservationLaw, ...]]:
+    """The rank and the laws before any event."""
+    start, constants = initial_values(system, settings)
+    signals = signals_of(system, start, constants, 0.0)
+    equations = Equations(system, np.r_[signals.values(0.0), constants[len(system.inputs) :]], moving=signals.moving)
+    stoichiometry = equations.stoichiometry
+    return stoichiometry.rank, named_laws(stoichiometry, system.variables, start, _amounts_per_unit(equations, start))
+
+
+def _amounts_per_unit(equations: Equations, y: Vector) -> list[float]:
+    """The volume for a species whose rate rule is about its concentration, and 1 for every other variable."""
+    system, model = equations.system, equations.system.model
+    ruled = {name for name in model.rate_rules if name in model.species and not model.species[name].symbol_is_amount}
+    volumes = dict(zip(model.species, system.events(y, equations.p)[-1].tolist())) if ruled else {}
+    return [volumes[name] if name in ruled else 1.0 for name in system.variables]
+
+
+def _observed(equations: Equations, y: Vector) -> list[Vector]:
+    """The law of a fast reaction is zero. Its flux is what balances the slow ones."""
+    observed, structure = equations.observe(y), equations.structure
+    if structure.instant:
+        N, v = structure.motion, equations.rates(y)
+        v[structure.instant] = 0.0
+        carried = np.linalg.lstsq(to_dense(N[:, structure.instant]), np.nan_to_num(-(N @ v)))[0]
+        for j, flux in zip(structure.instant, carried):
+            if (reaction := equations.system.reaction_of[j]) is not None:
+                observed[2][reaction] = flux
+    return observed
+
+
+def _blank_differences(observed: list[Vector], otherwise: list[Vector]) -> None:
+    largest_flux = np.nanmax(np.abs(observed[2]), initial=0)
+    for values, others, floor in zip(observed, otherwise, (0, 0, _SAME * largest_flux, 0)):
+        values[~np.isclose(values, others, rtol=_SAME, atol=floor)] = np.nan
+
+
+def _accumulation(
+    equations: Equations, y: Vector, piling: list[int], observed: list[Vector]
+) -> dict[str, float | None]:
+    """Blank what depends on the variables that pile up, and give the rate of each, where that is constant."""
+    system, change = equations.system, np.zeros(len(y))
+    change[piling] = equations.linearise(y).change[piling]
+    time = _LATER * np.nan_to_num(np.abs(y / change), posinf=0.0)[piling].max() or 1.0
+    later, latest = (_observed(equations, y + count * time * change) for count in (1, 2))
+    steady_rates = np.isclose(equations.linearise(y + time * change).change, change, rtol=_SAME, atol=0)
+    unsteady = {system.variables[i] for i in piling if not steady_rates[i]}
+    names = [*system.model.species, *system.others]
+    first, second, third = (np.r_[values[1], values[3]] for values in (observed, later, latest))
+    linear = np.isclose(third - second, second - first, rtol=_SAME, atol=0)
+    moving = (second != first) | np.isin(names, list(unsteady))
+    _blank_differences(observed, later)
+    values = np.where(moving, np.nan, first)
+    observed[1], observed[3] = values[: len(observed[1])], values[len(observed[1]) :]
+    observed[0][np.isnan(observed[1])] = np.nan
+    return {
+        name: float(rate) if is_linear and name not in unsteady else None
+        for name, rate, is_linear, moves in zip(names, (second - first) / time, linear, moving)
+        if moves
+    }

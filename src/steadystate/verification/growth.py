@@ -1,0 +1,111 @@
+"""The evidence that variables grow without bound: they have grown steadily, and nothing ahead can stop them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from steadystate.arrays import Mask, Vector
+from steadystate.kinetics.general.equations import Equations
+from steadystate.kinetics.general.linearisation import Linearisation
+from steadystate.verification.regimes import Place, reach, same_powers, same_switches
+
+_DEPTH = 100.0  # The decades ahead that are searched for something that would stop the growth.
+_LADDER = np.geomspace(1e-3, 1, 16)  # The shares of that depth at which the balances are looked at.
+_LEAST_GROWTH = 0.02  # In e-folds for each of two steps: less cannot be told from settling.
+_STILL = 1e-3  # In e-folds for each step: a variable that moves less than this stands still.
+_BALANCED = 1e-4
+_SAME_SLOPE = 0.05  # How well the two steps must agree on a variable's growth, relative to the fastest one's.
+_SLOPE_GRID = 420  # Powers are simple fractions. This has those up to sevenths.
+_SLACK = 0.02  # The error of a power along the way that follows from such slopes.
+_ROUNDING = 1e-14  # An imbalance below this has no sign.
+
+
+class Growth(NamedTuple):
+    """Along the way, ln |value| rises by `slopes` for each e-fold of the fastest variable."""
+
+    growing: Mask
+    slopes: Vector  # Of the variables, and then of the inputs.
+
+
+def steady_growth(points: Vector, at: Linearisation, ignored: Mask) -> Growth | None:
+    """`points` are three successive rows of the variables and the inputs. `ignored` variables may do anything."""
+    size = len(at.y)
+    first, second = np.nan_to_num(np.diff(np.log(np.abs(points)), axis=0), posinf=np.nan, neginf=np.nan)
+    watched = np.r_[~ignored, np.ones(points.shape[1] - size, dtype=bool)]
+    leader = int(np.nan_to_num(np.where(watched, second, 0.0))[:size].argmax())
+    if not (watched[leader] and min(first[leader], second[leader]) > _LEAST_GROWTH):
+        return None
+    slopes, before = second / second[leader], first / first[leader]
+    small = np.abs(second) <= _STILL
+    # A slow drain also looks still. It is out of balance, though, and moves more with every longer step.
+    fading = (second != 0) & (np.abs(second) < np.abs(first))
+    still = small & (np.r_[_balanced(at, small[:size]), np.ones(len(small) - size, dtype=bool)] | fading)
+    steady = ~small & (np.abs(slopes - before) <= _SAME_SLOPE * np.abs(slopes))
+    if not (still | steady | ~watched).all() or (np.sign(points[0]) != np.sign(points[2]))[watched].any():
+        return None
+    slopes = np.where(steady & watched, _simplified(slopes), 0.0)
+    return Growth(slopes[:size] > 0, slopes)
+
+
+def _balanced(at: Linearisation, still: Mask) -> Mask:
+    found = at.imbalances <= _BALANCED
+    for pool, row in at.basis.pools.items():
+        processes, weights = list(row), np.array(list(row.values()))
+        leaks = abs(weights @ at.v[processes]) > _BALANCED * (np.abs(weights) @ at.gross[processes])
+        if leaks and still[list(at.basis.members(pool))].all():
+            found[pool] = False
+    return found
+
+
+def _simplified(slopes: Vector) -> Vector:
+    for denominator in (1, 2, 3, 4, _SLOPE_GRID):
+        nearest = np.round(slopes * denominator) / denominator
+        slopes = np.where(np.abs(nearest - slopes) <= _SLACK * np.abs(slopes), nearest, slopes)
+    return slopes
+
+
+def goes_on(equations: Equations, y: Vector, growth: Growth) -> bool:
+    """Whether the growth continues along its way, as far as a float can tell."""
+    size = len(y)
+    here = np.r_[y, equations.constants[: len(growth.slopes) - size]]
+
+    def way(decades: float) -> Place:
+        there = here * 10.0 ** (decades * growth.slopes / np.abs(growth.slopes).max())
+        return Place(equations.with_inputs(there[size:]), there[:size])
+
+    if (depth := reach(way, _DEPTH)) is None:
+        return False
+    ladder = [0.0, *(depth * _LADDER).tolist()]
+    if not same_switches(way, ladder):
+        return False
+    at = equations.linearise(y)
+    ahead = [there.linearise(point) for there, point in map(way, ladder)]
+    if _never_consumed(equations, ahead, growth):
+        return True
+    return _some_sum_keeps_rising(at, ahead, growth.growing) and same_powers(way, depth, at.balances, slack=_SLACK)
+
+
+def _never_consumed(equations: Equations, ahead: list[Linearisation], growth: Growth) -> bool:
+    """One variable grows, all else stands still, and no process ever works against it."""
+    if np.count_nonzero(growth.slopes) != 1:
+        return False
+    i = int(growth.growing.argmax())
+    row = equations.stoichiometry.real_row(equations.stoichiometry.rows[i])
+    if equations.influences[:, [i]].sum() > equations.acts_on_itself[i]:
+        return False
+    weights = np.sign(ahead[0].y[i]) * np.array(list(row.values()))
+    return all((weights * there.v[list(row)] >= 0).all() for there in ahead)
+
+
+def _some_sum_keeps_rising(at: Linearisation, ahead: list[Linearisation], growing: Mask) -> bool:
+    """A pool's balance, or that of a growing variable in no pool, has the same sign all the way.
+
+    Within a pool, a balance says only how far the way has strayed from the fast equilibrium.
+    """
+    members = [list(at.basis.members(pool)) for pool in at.basis.pools]
+    pooled = np.isin(np.arange(len(at.y)), [i for group in members if growing[group].sum() > 1 for i in group])
+    judged = np.r_[growing & ~pooled, np.array([growing[group].any() for group in members], dtype=bool)]
+    shares = np.array([(at.balances @ there.v) / (abs(at.balances) @ there.gross) for there in ahead])
+    onwards = np.r_[np.sign(at.y), np.sign(shares[0, len(at.y) :])]
+    rising = np.nan_to_num(shares) * onwards
+    return bool((judged & (rising[0] > _ROUNDING) & (rising >= -_ROUNDING).all(axis=0)).any())

@@ -1,0 +1,45 @@
+"""The stability of a steady state of mass action that is known in logarithms."""
+
+import numpy as np
+from scipy import sparse
+
+from steadystate.arrays import DENSE_LIMIT, EPSILON, Matrix, Vector, largest
+from steadystate.kinetics.mass_action.network import MassAction
+from steadystate.network.pools import Pools
+from steadystate.network.reduction import Reduction
+from steadystate.verification.stability import Stability, linear_stability, undecided
+
+_ABSENT = 300  # How many e-folds beneath the smallest species one is put that is never made.
+# Eigenvalues are worked out for a larger network only if its species' time scales span fewer decades than this:
+# the matrix and its inverse each resolve about twelve.
+_ALWAYS_TRIED, _RESOLVED_DECADES = 300, 24
+
+
+def stability(network: MassAction, x: Vector, distance: float, *, worthwhile: bool = True) -> Stability:
+    """`x` is ln c, to within `distance`. Unless `worthwhile`, a large network is not looked at."""
+    if len(x) > _ALWAYS_TRIED and not worthwhile:
+        return undecided(f"it is not worked out for more than {_ALWAYS_TRIED} species with placeholder constants")
+    structure = network.structure
+    x = np.where(np.isfinite(x), x, x[np.isfinite(x)].min(initial=0) - _ABSENT)
+    orders, n = structure.orders.tocoo(), len(structure.reactions)
+    ln_slopes = network.ln_rates(x)[orders.row] - (x + np.log(network.volumes))[orders.col]
+    speeds = np.full(len(x), -np.inf)
+    np.maximum.at(speeds, orders.col, ln_slopes)
+    if len(x) > _ALWAYS_TRIED and (decades := np.ptp(speeds[np.isfinite(speeds)]) / np.log(10)) > _RESOLVED_DECADES:
+        return undecided(f"the time scales of the species span {decades:.0f} decades, more than a float resolves")
+
+    def matrix(entries: Vector) -> Matrix:
+        found = sparse.csr_array((entries, (orders.row % n, orders.col)), shape=(n, len(x)))
+        return found.toarray() if len(x) <= DENSE_LIMIT else found
+
+    def reduction() -> Reduction:
+        steepest = np.full(n, -np.inf)
+        np.maximum.at(steepest, orders.row % n, ln_slopes)
+        basis = Pools(structure.stoichiometry).at(steepest, x + np.log(network.volumes))
+        return Reduction(structure.stoichiometry, basis, matrix(np.where(orders.row < n, slopes, -slopes)))
+
+    slopes = orders.data * np.exp(ln_slopes)
+    errors = structure.orders @ (2 * distance + 4 * EPSILON * (np.abs(x) + 1)) + 4 * EPSILON * largest(
+        speeds[np.isfinite(speeds)]
+    )
+    return linear_stability(len(x), reduction, lambda: matrix(slopes * errors[orders.row]))
