@@ -19,6 +19,8 @@ from steadystate.verification.stability import LAW_ROUNDING, Stability, linear_s
 _MOST_KINKS = 4  # Every combination of their sides is looked at.
 _MOST_ZEROS = 400  # Each costs two evaluations of the model.
 _CONTINUOUS = 1e-6  # The imbalance that the far side of a kink may leave, given how well the kink is located.
+_ACROSS = 1e-5  # A relative step that is sure to cross a kink.
+_PARALLEL = 1e-6
 _MOST_FOR_LYAPUNOV = 200
 _JUST_ABOVE = 1e-100  # Tells the switches at zero from those between positive values.
 
@@ -27,7 +29,7 @@ _NOT_SMOOTH = "a rate law is not smooth there"
 
 def stability(equations: Equations, at: Linearisation, error: Vector, *, on_continuum: bool = False) -> Stability:
     """`error` is how far each variable may be from the true zero, with its sign."""
-    found = _one_piece(equations, at, error)
+    found = smooth_stability(equations, at, error)
     if at.smooth and found.stable is False:
         return found
     if on_continuum:
@@ -48,7 +50,7 @@ def _slope_errors(equations: Equations, at: Linearisation, error: Vector) -> Mat
     return abs(moved - at.dv) + LAW_ROUNDING * abs(at.dv)
 
 
-def _one_piece(equations: Equations, at: Linearisation, error: Vector) -> Stability:
+def smooth_stability(equations: Equations, at: Linearisation, error: Vector) -> Stability:
     return linear_stability(len(at.y), lambda: at.reduction, lambda: _slope_errors(equations, at, error))
 
 
@@ -109,12 +111,12 @@ def _of_pieces(
     reduced: Callable[[Linearisation], Reduction],
 ) -> Stability:
     """Where switches are on their edge, the equations are linear on each side."""
-    if kinks.sum() > _MOST_KINKS:
+    surfaces = _surfaces(equations, at.y, kinks)
+    if len(surfaces) > _MOST_KINKS:
         return undecided(f"more than {_MOST_KINKS} switches are on their edge there")
     verdicts, reductions = [], []
-    for sides in itertools.product((0.0, 1.0), repeat=int(kinks.sum())):
-        modes = np.full(len(kinks), LIVE)
-        modes[kinks] = sides
+    for sides in itertools.product(*surfaces):
+        modes = np.max([np.full(len(kinks), LIVE), *sides], axis=0)
         held = equations.with_modes(modes)
         piece = held.linearise(at.y)
         if not (piece.imbalances <= _CONTINUOUS).all():
@@ -130,10 +132,34 @@ def _of_pieces(
         return verdicts[0]
     if all(found.stable for found in verdicts) and _stable_together(jacobians):
         return Stability(True)
-    # With one switch, a real eigenvector or its opposite lies on the side where it grows.
-    if len(verdicts) == 2 and any(_grows_straight(found) for found in verdicts):
+    if len({found.eigenvalues[0] for found in verdicts}) == 1 and verdicts[0].stable is False:
+        return Stability(False)  # What grows has nothing to do with the switches.
+    # With one switch, or one for each variable, a real eigenvector or its opposite lies on the side where it grows.
+    if any(_grows_straight(found) for found in verdicts) and (len(verdicts) == 2 or _independent(jacobians)):
         return Stability(False)
     return undecided(f"{_NOT_SMOOTH}, and its sides do not settle it")
+
+
+def _surfaces(equations: Equations, y: Vector, kinks: Mask) -> list[tuple[Vector, Vector]]:
+    """For each surface on which some of the kinks lie, their modes on its two sides.
+
+    The switches of max(x − 1, 0) and max(1 − x, 0) lie on one surface, and cannot flip apart.
+    """
+    if not kinks.any():
+        return []
+    steps = _ACROSS * np.where(y == 0, _JUST_ABOVE, y) * np.random.default_rng(0).uniform(0.2, 1, (3, len(y)))
+    ahead, behind = (
+        np.array([equations.system.switches(y + side * step, equations.p) for step in steps]) for side in (1, -1)
+    )
+    normals = (ahead[:, 1] - ahead[:, 2]) - (behind[:, 1] - behind[:, 2])
+    normals /= normals[0]
+    found, left = [], kinks.copy()
+    while left.any():
+        together = left & np.isclose(normals, normals[:, [left.argmax()]], rtol=_PARALLEL).all(axis=0)
+        together[left.argmax()] = True
+        found.append((np.where(together, ahead[0, 0], LIVE), np.where(together, behind[0, 0], LIVE)))
+        left &= ~together
+    return found
 
 
 def _in_coordinates(reduction: Reduction, link: Vector) -> Vector:
@@ -142,6 +168,11 @@ def _in_coordinates(reduction: Reduction, link: Vector) -> Vector:
         return reduction.jacobian
     change = np.linalg.lstsq(reduction.link, link)[0]
     return np.linalg.solve(change, reduction.jacobian @ change)
+
+
+def _independent(jacobians: list[Vector]) -> bool:
+    """Whether each variable acts only on itself."""
+    return not (np.abs(jacobians).max(axis=0) * (1 - np.eye(len(jacobians[0])))).any()
 
 
 def _grows_straight(found: Stability) -> bool:

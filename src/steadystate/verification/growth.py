@@ -7,12 +7,14 @@ import numpy as np
 from steadystate.arrays import Mask, Vector
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.linearisation import Linearisation
-from steadystate.verification.regimes import Place, reach, same_powers, same_switches
+from steadystate.verification.regimes import Place, Way, reach, same_powers, same_switches
 
 _DEPTH = 100.0  # The decades ahead that are searched for something that would stop the growth.
 _LADDER = np.geomspace(1e-3, 1, 16)  # The shares of that depth at which the balances are looked at.
+_FADING = np.linspace(0, 3, 1000).tolist()  # In decades, under 1% apart.
 _LEAST_GROWTH = 0.02  # In e-folds for each of two steps: less cannot be told from settling.
 _STILL = 1e-3  # In e-folds for each step: a variable that moves less than this stands still.
+_BLOWING_UP = 1.5  # The factor by which the relative growth speeds up from one step to the next.
 _BALANCED = 1e-4
 _SAME_SLOPE = 0.05  # How well the two steps must agree on a variable's growth, relative to the fastest one's.
 _SLOPE_GRID = 420  # Powers are simple fractions. This has those up to sevenths.
@@ -27,8 +29,8 @@ class Growth(NamedTuple):
     slopes: Vector  # Of the variables, and then of the inputs.
 
 
-def steady_growth(points: Vector, at: Linearisation, ignored: Mask) -> Growth | None:
-    """`points` are three successive rows of the variables and the inputs. `ignored` variables may do anything."""
+def steady_growth(points: Vector, at: Linearisation, times: Vector, ignored: Mask) -> Growth | None:
+    """`points` has the variables and the inputs at three `times`. `ignored` variables may do anything."""
     size = len(at.y)
     first, second = np.nan_to_num(np.diff(np.log(np.abs(points)), axis=0), posinf=np.nan, neginf=np.nan)
     watched = np.r_[~ignored, np.ones(points.shape[1] - size, dtype=bool)]
@@ -40,6 +42,9 @@ def steady_growth(points: Vector, at: Linearisation, ignored: Mask) -> Growth | 
     # A slow drain also looks still. It is out of balance, though, and moves more with every longer step.
     fading = (second != 0) & (np.abs(second) < np.abs(first))
     still = small & (np.r_[_balanced(at, small[:size]), np.ones(len(small) - size, dtype=bool)] | fading)
+    intervals = np.diff(times)
+    if second[leader] * intervals[0] > _BLOWING_UP * first[leader] * intervals[1]:
+        still = small  # The end comes in finite time, and nothing slow has the time to matter.
     steady = ~small & (np.abs(slopes - before) <= _SAME_SLOPE * np.abs(slopes))
     if not (still | steady | ~watched).all() or (np.sign(points[0]) != np.sign(points[2]))[watched].any():
         return None
@@ -80,25 +85,29 @@ def goes_on(equations: Equations, y: Vector, growth: Growth) -> bool:
         return False
     at = equations.linearise(y)
     ahead = [there.linearise(point) for there, point in map(way, ladder)]
-    if _never_consumed(equations, ahead, growth):
+    if _fades_but_never_turns(way, growth):
         return True
-    return _some_sum_keeps_rising(at, ahead, growth.growing) and same_powers(way, depth, at.balances, slack=_SLACK)
+    return _balances_keep_rising(at, ahead, growth.growing) and same_powers(way, depth, at.balances, slack=_SLACK)
 
 
-def _never_consumed(equations: Equations, ahead: list[Linearisation], growth: Growth) -> bool:
-    """One variable grows, all else stands still, and no process ever works against it."""
-    if np.count_nonzero(growth.slopes) != 1:
-        return False
+def _fades_but_never_turns(way: Way, growth: Growth) -> bool:
+    """One variable grows and acts on nothing else, while what moves it fades faster than any power, as in exp(−x).
+
+    No powers can be compared then, but the fading ends within a few decades, and those are searched closely.
+    """
+    equations, y = way(0.0)
     i = int(growth.growing.argmax())
-    row = equations.stoichiometry.real_row(equations.stoichiometry.rows[i])
-    if equations.influences[:, [i]].sum() > equations.acts_on_itself[i]:
+    if np.count_nonzero(growth.slopes) != 1 or equations.influences[:, [i]].sum() > equations.acts_on_itself[i]:
         return False
-    weights = np.sign(ahead[0].y[i]) * np.array(list(row.values()))
-    return all((weights * there.v[list(row)] >= 0).all() for there in ahead)
+    row = equations.stoichiometry.real_row(equations.stoichiometry.rows[i])
+    processes, weights = list(row), np.sign(y[i]) * np.array(list(row.values()))
+    if equations.rates(way(_FADING[-1]).y)[processes].any():
+        return False
+    return all((weights * equations.rates(way(decades).y)[processes] >= 0).all() for decades in _FADING)
 
 
-def _some_sum_keeps_rising(at: Linearisation, ahead: list[Linearisation], growing: Mask) -> bool:
-    """A pool's balance, or that of a growing variable in no pool, has the same sign all the way.
+def _balances_keep_rising(at: Linearisation, ahead: list[Linearisation], growing: Mask) -> bool:
+    """The balances of the growing pools, and of the growing variables in none, have the same sign all the way.
 
     Within a pool, a balance says only how far the way has strayed from the fast equilibrium.
     """
@@ -108,4 +117,5 @@ def _some_sum_keeps_rising(at: Linearisation, ahead: list[Linearisation], growin
     shares = np.array([(at.balances @ there.v) / (abs(at.balances) @ there.gross) for there in ahead])
     onwards = np.r_[np.sign(at.y), np.sign(shares[0, len(at.y) :])]
     rising = np.nan_to_num(shares) * onwards
-    return bool((judged & (rising[0] > _ROUNDING) & (rising >= -_ROUNDING).all(axis=0)).any())
+    judged &= rising[0] > _ROUNDING
+    return bool(judged.any() and (rising[:, judged] >= -_ROUNDING).all())

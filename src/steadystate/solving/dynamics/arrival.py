@@ -8,6 +8,7 @@ import numpy as np
 
 from steadystate.arrays import Mask, Vector, largest, ratio
 from steadystate.errors import some
+from steadystate.kinetics.general.symbols import LIVE
 from steadystate.solving.dynamics.integrator import Accuracy
 from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.dynamics.rest import Rest
@@ -16,10 +17,12 @@ from steadystate.solving.dynamics.track import SIGHT
 from steadystate.solving.dynamics.trajectory import Resolution, Trajectory
 from steadystate.solving.route import Finding
 from steadystate.verification.evidence import ROUNDING_FLOOR
+from steadystate.verification.general_stability import smooth_stability
 from steadystate.verification.vanishing import SMALLEST, drained, nothing_hidden
 
 _WORTH_REFINING = 1e-2  # The imbalance of a settled point below which a zero may be close.
 _BESIDE = 1e-5  # So close to an isolated state, the trajectory has no other to go to.
+_CLOSING_IN = 0.05  # That will do for a variable whose gap shrinks as a power of time, as at a multiple root.
 _BESIDE_AT_LAST = 1e-2  # What has to do when the integration can go no further.
 _ARRIVED = 1e-6  # On a continuum only the trajectory says which state is meant, so it must have come this close.
 _STILL_SMALL = 1e-2  # The share of its peak that refinement may give a vanishing variable.
@@ -41,6 +44,7 @@ _BRUSHED = (
     "The model passes within rounding of an unstable state, as it does from a symmetric start, so the initial values "
     "may not decide that it ends here."
 )
+_ON_THRESHOLD = "The state lies on the threshold of an event's trigger, which the least disturbance may cross."
 _HOVERING = "The model comes within the error of integration of this state, and may leave it again."
 _UNSEEN = "{} fell too low to follow, so it is not shown that the initial values lead to this state."
 _IMPRECISE = "The oscillation on the way was not followed closely enough to fix the state's place on the continuum."
@@ -102,7 +106,10 @@ class Arrival:
             return None
         found = refinement.refine(guess)
         distances = ratio(found.point - track.y, np.abs(track.y))
-        close = ((distances < near) | (track.powers(found.point) > 0))[watched].all()
+        watched |= (
+            vanishing & (found.point != 0) & (np.abs(track.y) > SIGHT * track.scale)
+        )  # It has not gone after all.
+        close = ((distances < near) | ((distances < _CLOSING_IN) & (track.powers(found.point) > 0)))[watched].all()
         still_small = (np.abs(found.point) <= _STILL_SMALL * track.peaks + SIGHT * track.scale)[vanishing].all()
         if not (found.evidence.accepts(self._tol) and close and still_small):
             return None
@@ -118,17 +125,14 @@ class Arrival:
         course, y = self._trajectory.course, found.point
         triggering = course.system.in_triggers
         approached = np.where(y == 0, _JUST_ABOVE * np.sign(course.y), y)
-        now = course.system.switches(course.y, course.equations.p)[0] if triggering.any() else None
         for equations in filter(None, (rest.equations, rest.otherwise)):
-            edges = equations.linearise(approached).edges & triggering
-            if (
-                now is not None
-                and ((course.system.switches(approached, equations.p)[0] != now) & triggering & ~edges).any()
-            ):
-                return None
-            if edges.any():
-                found = replace(found, remarks=("The state lies on the very threshold of an event's trigger.",))
-            elif (course.schedule.triggers_at(equations, approached) != course.schedule.triggers).any():
+            if triggering.any():
+                edges = equations.linearise(approached).edges & triggering
+                if ((course.system.switches(approached, equations.p)[0] != course.modes) & triggering & ~edges).any():
+                    return None
+                found = replace(found, remarks=(_ON_THRESHOLD,)) if edges.any() else found
+            held = equations.with_modes(course.modes)
+            if (course.schedule.triggers_at(held, approached) != course.schedule.triggers).any():
                 return None
         if rest.otherwise is not None:
             otherwise = rest.otherwise.with_frozen(refinement.equations.frozen)
@@ -212,13 +216,32 @@ class Arrival:
             others = refinement.on(refinement.equations.with_frozen(np.flatnonzero(unmoved).tolist()), y)
             if others.judged(found).stable is not False:
                 return found
-        return unclaimed(found, _HOVERING)
+        return found if self._attracts_from_this_side(found, refinement) else unclaimed(found, _HOVERING)
+
+    def _attracts_from_this_side(self, found: Finding, refinement: Refinement) -> bool:
+        """At a kink, the piece on which the trajectory has stayed may lead straight to the state."""
+        equations = refinement.equations
+        if not (kinks := equations.linearise(found.point).kinks).any():
+            return False
+        piece = equations.with_modes(np.where(kinks, self._trajectory.course.modes, LIVE))
+        verdict = smooth_stability(piece, piece.linearise(found.point), np.zeros(len(found.point)))
+        return bool(verdict.stable) and not verdict.eigenvalues[0].imag
 
     def _decided_by_the_start(self, found: Finding, refinement: Refinement) -> Finding:
         for pause in self._track.pauses[-_PAUSES_LOOKED_AT:]:
             if moved(pause, found.point) > _BESIDE_AT_LAST and self._is_unstable_state(pause, refinement):
                 return unclaimed(found, _BRUSHED)
-        return found
+        return unclaimed(found, _BRUSHED) if self._part_starts_unstable(found, refinement) else found
+
+    def _part_starts_unstable(self, found: Finding, refinement: Refinement) -> bool:
+        """Whether some variables, on which no other acts, began at an unstable state of their own and left it."""
+        equations, start = self._first_equations, self._start
+        left = ratio(found.point - start, np.abs(start)) > _BESIDE_AT_LAST
+        if self._trajectory.course.schedule.fired or equations.system.inputs or not (left & (start != 0)).any():
+            return False
+        moving = equations.downstream(equations.linearise(start).imbalances > _BRUSH)
+        part = refinement.on(equations.with_frozen(np.flatnonzero(moving).tolist())) if (left & ~moving).any() else None
+        return part is not None and self._is_unstable_state(start, part)
 
     def _is_unstable_state(self, y: Vector, refinement: Refinement) -> bool:
         if largest(refinement.equations.linearise(y).imbalances) > _BRUSH:

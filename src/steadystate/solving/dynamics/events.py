@@ -75,7 +75,7 @@ class Schedule:
 def _after(equations: Equations, y: Vector, assigned: dict[str, float]) -> tuple[Vector, Vector]:
     """A species that the event does not set keeps its amount when its compartment changes size."""
     system, model = equations.system, equations.system.model
-    y, p = y.copy(), equations.p.copy()
+    y, p = y.copy(), np.r_[equations.constants, system.exact_tail]
     places = {name: (p, k) for k, name in enumerate(system.slots.by_name)}
     places |= {name: (y, i) for i, name in enumerate(system.variables)}
     before = dict(zip(model.species, system.events(y, p)[-1].tolist()))

@@ -173,6 +173,12 @@ class Follower:
         return Ending(found, rest.equations, self._course.reference, rest)
 
     def _unbounded(self) -> Ending | None:
+        if (
+            self._quiet
+            and (rest := self._rest())
+            and (full := unbounded.saturating(rest.equations, self._course.y)).any()
+        ):
+            return self._failed("unbounded", unbounded.describe(rest.equations, self._course.y, full, self._course.y))
         if not self._track.rising().any() or self._rest() is None:
             return None
         if (growing := unbounded.growing_without_bound(self._trajectory)) is None:

@@ -45,7 +45,7 @@ class Trajectory:
     ) -> None:
         self.course, self._resolution, self._monitor, self._alternative = course, resolution, monitor, alternative
         self.absent = course.equations.absent(course.y)
-        course.y = _off_singularity(course.equations, course.y, self.absent)
+        course.start_from(_off_singularity(course.equations, course.y, self.absent))
         self.track = Track(course.y)
         self._ceilings = np.full(len(course.y), np.inf) if resolution.ceilings is None else resolution.ceilings
         self._lowered = np.full(len(course.y), np.inf)

@@ -9,9 +9,11 @@ from steadystate.kinetics.signals.signals import Trend
 from steadystate.solving.dynamics.trajectory import Trajectory
 from steadystate.verification.balances import diagnose
 from steadystate.verification.growth import goes_on, steady_growth
+from steadystate.verification.saturation import saturated
 
 _BEYOND_RANGE = 1e100  # In size and in growth. The cube of such a value is no float.
 _SAME_CONCENTRATION, _OTHER_CONCENTRATION = 1e-6, 1e-2  # Between these, a concentration is still settling.
+_BALANCED = 1e-12
 _NAMED = 3
 
 
@@ -31,10 +33,16 @@ def growing_without_bound(trajectory: Trajectory) -> Mask | None:
     points = np.c_[track.ends[-3:], np.where(ramps & course.system.acting_inputs, track.inputs[-3:], 1.0)]
     at, passive = course.equations.linearise(y), course.equations.passive()
     for ignored in (passive, np.zeros_like(passive)) if passive.any() else (passive,):
-        growth = steady_growth(points, at, ignored | vanished)
+        growth = steady_growth(points, at, np.array(track.times[-3:]), ignored | vanished)
         if growth and goes_on(course.equations, y, growth):
             return growth.growing | (ignored & rising & ~track.settled())
     return None
+
+
+def saturating(equations: Equations, y: Vector) -> Mask:
+    """In a state where nothing moves, the variables that stand still only because their growth is below rounding."""
+    at = equations.linearise(y)
+    return np.isin(np.arange(len(y)), saturated(equations, at) if largest(at.imbalances) < _BALANCED else [])
 
 
 def in_words(trajectory: Trajectory, growing: Mask) -> str | None:
