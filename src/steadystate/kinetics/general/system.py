@@ -15,7 +15,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from steadystate.arrays import DENSE_LIMIT, Indices, Mask, Vector
+from steadystate.arrays import DENSE_LIMIT, Indices, Mask, Matrix, Vector
 from steadystate.errors import InputError
 from steadystate.kinetics.general.compiled import Compiled, column, depending, needed
 from steadystate.kinetics.general.constants import Slots
@@ -177,6 +177,13 @@ class System:
         blocks = [(self.v, self.constants), *((values, self.given) for values in self.initial)]
         outputs = [casadi.densify(casadi.jacobian(values, symbols)) for values, symbols in blocks]
         return Compiled([self.y, self.p, self.given], outputs)
+
+    def sparse_dv(self, entries: Vector) -> Matrix:
+        """∂v/∂y from what `derivatives` gives, which comes column by column."""
+        from scipy.sparse import csc_array
+
+        starts = np.searchsorted(self.dv_columns, np.arange(len(self.variables) + 1))
+        return csc_array((entries, self.dv_rows, starts), shape=(len(self.processes), len(self.variables)))
 
     def inputs_at(self, time: Any) -> list[Any]:
         """The inputs as expressions of a symbol for time."""
