@@ -15,6 +15,8 @@ from steadystate.writers.text import printable
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#222222", "#56b4e9", "#8c6d31")
 
+GAP = "#cccccc"  # Where there is no value.
+
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
@@ -44,6 +46,11 @@ def plain_log_ticks(axis: Any) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter("")
+
+
+def mark_kinetics(drawing: Figure, kinetics: str) -> None:
+    if kinetics == "placeholder":
+        drawing.suptitle("Placeholder rate constants: not a prediction")
 
 
 def saved(drawing: Figure, format: str) -> bytes:

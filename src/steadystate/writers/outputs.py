@@ -14,6 +14,7 @@ from steadystate.writers.workbook import header_of, tabular
 
 if TYPE_CHECKING:
     from steadystate.network.model import Source
+    from steadystate.results.control import Control
     from steadystate.results.inspection import Inspection
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result
@@ -25,6 +26,7 @@ PAGE = Kind(("html",), "html")
 SBML = Kind(("xml",), "xml")
 PLOT = Kind(("png", "svg", "pdf"))
 MATRICES = Kind(("npz", "mat"))
+CONTROL = Kind((*FORMATS, *MATRICES.formats, "html"), "csv")
 
 _FIRST_COLUMNS = COLUMNS[: COLUMNS.index("kinetics") + 1]  # Every release has written these.
 _LARGEST_RESULT = 2**27
@@ -70,7 +72,7 @@ def render_result(result: "Result", format: str) -> str | bytes:
     return render(result, format)
 
 
-def write(result: "Result | Scan | Inspection", path: str | os.PathLike[str]) -> None:
+def write(result: "Result | Scan | Control | Inspection", path: str | os.PathLike[str]) -> None:
     """Write a result atomically, in the form that the suffix names, and never over one of its inputs.
 
     A `Result` takes .csv, .tsv, .xlsx, .json, .xml or .html; a `Scan` the first four, .png, .svg or .pdf; and an
@@ -78,6 +80,7 @@ def write(result: "Result | Scan | Inspection", path: str | os.PathLike[str]) ->
     Any of them may be followed by .gz, .bz2 or .zip.
     Only JSON and the report carry the verdict, so the other forms refuse a result that is not a steady state.
     """
+    from steadystate.results.control import Control
     from steadystate.results.inspection import Inspection
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result
@@ -88,6 +91,9 @@ def write(result: "Result | Scan | Inspection", path: str | os.PathLike[str]) ->
     elif isinstance(result, Scan):
         formats, content, first = (*DATA.formats, *PLOT.formats), _scan_content, result.points[0].result
         inputs = [*source_inputs(first.model.source), *recorded_inputs(first.provenance)]
+    elif isinstance(result, Control):
+        formats, content = (*CONTROL.formats, *PLOT.formats), _control_content
+        inputs = [*source_inputs(result.state.model.source), *recorded_inputs(result.state.provenance)]
     elif isinstance(result, Inspection):
         formats, content = ("json", *MATRICES.formats, *ROWS.formats), _inspection_content
         inputs = recorded_inputs(result.provenance)
@@ -109,6 +115,18 @@ def _scan_content(result: Any, format: str, path: str) -> str | bytes:
     from steadystate.writers import scan_plots, scans
 
     return scan_plots.plot_scan(result, format) if format in PLOT.formats else scans.render_scan(result, format)
+
+
+def _control_content(result: Any, format: str, path: str) -> str | bytes:
+    from steadystate.writers.controls import render_control
+
+    if not result.defined and format not in ("json", "html"):
+        raise OutputError(f"{path} was not written. {result.message}")
+    if format in PLOT.formats:
+        from steadystate.writers.control_plots import plot_control
+
+        return plot_control(result, format)
+    return render_control(result, format)
 
 
 def _inspection_content(result: Any, format: str, path: str) -> str | bytes:

@@ -32,7 +32,10 @@ def page(
     plots: Mapping[str, bytes | None],
     tables: Iterable[PageTable],
     provenance: Mapping[str, object],
+    *,
+    wide: bool = False,
 ) -> str:
+    """With `wide`, each plot takes a row of its own."""
     markup, style, script = (
         (files("steadystate.writers") / "templates" / f"page.{suffix}").read_text(encoding="utf-8")
         for suffix in ("html", "css", "js")
@@ -40,6 +43,7 @@ def page(
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(markup).render(
         title=title,
+        wide=wide,
         **verdict._asdict(),
         plots=[
             (name, f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}") for name, svg in plots.items() if svg

@@ -69,13 +69,15 @@ def result_page(result: "Result") -> str:
         PageTable("Left out", ["id", "kind", "reason"], result.left_out),
     ]
     warnings = [warning for warning in result.warnings if warning not in result.message]
-    verdict = Verdict(not failed, result.status, result.message, warnings, _evidence(result))
-    return page(
-        result.model.name or result.model.id or result.provenance["input"], verdict, plots, tables, result.provenance
-    )
+    verdict = Verdict(not failed, result.status, result.message, warnings, evidence(result))
+    return page(model_title(result), verdict, plots, tables, result.provenance)
 
 
-def _evidence(result: "Result") -> list[tuple[str, str, str]]:
+def model_title(result: "Result") -> str:
+    return result.model.name or result.model.id or result.provenance["input"]
+
+
+def evidence(result: "Result") -> list[tuple[str, str, str]]:
     tolerance, solver = f"at most {result.provenance['options']['tol']:g} is accepted", result.solver
     isolation = {True: "an isolated state", False: "on a continuum of states", None: ""}[result.isolated]
     return [

@@ -1,0 +1,1 @@
+"""Metabolic control analysis: what a steady state depends on, from exact derivatives."""

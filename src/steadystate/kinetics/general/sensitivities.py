@@ -1,0 +1,151 @@
+"""Exact sparse derivatives of a compiled system by its settings, and of what is observed by its state."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import casadi
+import numpy as np
+from scipy import sparse
+
+from steadystate.arrays import Indices, Mask, Matrix, Vector
+from steadystate.kinetics.general.compiled import Compiled, column, depending
+from steadystate.kinetics.general.processes import Adjustable, Coefficient, Operation
+from steadystate.kinetics.general.symbols import Symbols
+from steadystate.kinetics.general.system import System
+from steadystate.network.expression import Expression
+from steadystate.network.scope import InitialScope, Value
+
+_STEP = 1e-6  # The relative change of a setting that shows whether its derivative holds.
+_STEP_FROM_ZERO, _SECOND_ORDER_FROM_ZERO = 1e-20, 1e-30
+_LINEAR = 1e-3  # How much of a step's effect its derivative may miss,
+_ROUNDING = 1e-11  # and how much of the value itself.
+
+
+class Derivative:
+    """A sparse Jacobian, compiled. Where a formula gives no number, as x^n ln x does at 0, the entry is 0."""
+
+    def __init__(self, inputs: list[Any], values: Any, symbols: Any) -> None:
+        jacobian = casadi.jacobian(values, symbols)
+        self._function, self._shape = Compiled(inputs, [jacobian]), (values.numel(), symbols.numel())
+        self._rows, self._starts = jacobian.sparsity().row(), jacobian.sparsity().colind()
+
+    def __call__(self, *arguments: Vector) -> Matrix:
+        entries = np.nan_to_num(self._function(*arguments)[0], posinf=0.0, neginf=0.0)
+        matrix = sparse.csc_array((entries, self._rows, self._starts), shape=self._shape).tocsr()
+        matrix.eliminate_zeros()
+        return matrix
+
+
+class Entries(NamedTuple):
+    """Places in N."""
+
+    rows: Indices
+    processes: Indices
+
+
+class Parts(NamedTuple):
+    """Where each kind of value stands among all that is computed from the state and the constants."""
+
+    rates: slice
+    coefficients: slice
+    fluxes: slice
+    concentrations: slice
+    others: slice
+
+
+class Sensitivities:
+    """For a system that has come to rest: its inputs are those of a given time, and `assigned` has the formula of
+    constants that an event last gave to each of some others. `stopped` marks processes that N leaves out.
+
+    `entries` are the coefficients of those processes, and all coefficients that a setting can change.
+    """
+
+    def __init__(self, system: System, assigned: Mapping[str, Expression], stopped: Mask) -> None:
+        self.system, self._time = system, casadi.SX.sym("time")
+        found = [
+            (i, j, coefficient)
+            for j, process in enumerate(system.structures.processes)
+            for i, coefficient in process.column.items()
+            if stopped[j] or isinstance(coefficient, tuple)
+        ]
+        self.entries = Entries(*(np.array([entry[k] for entry in found], dtype=np.intp) for k in range(2)))
+        coefficients = column([self._symbolic(coefficient) for _, _, coefficient in found])
+        blocks = [system.v, coefficients, system.observed[2], system.observed[1], system.observed[3]]
+        ends = np.cumsum([0, *(block.numel() for block in blocks)]).tolist()
+        self.parts = Parts(*map(slice, ends, ends[1:]))
+        self._values, running = column(blocks), [system.y, system.p]
+        self.values = Compiled(running, [self._values])
+        self.by_state = Derivative(running, self._values, system.y)
+        self.by_constants = Derivative(running, self._values, system.constants)
+        given, timed = column([system.initial[0], self._final_constants(assigned)]), [system.given, self._time]
+        self._given = Compiled(timed, [given])
+        self._given_by_settings = Derivative(timed, given, system.given)
+
+    def _symbolic(self, coefficient: Coefficient) -> Value:
+        if isinstance(coefficient, Adjustable):
+            return self.system._numbers[coefficient.place]
+        if isinstance(coefficient, Operation):
+            left, right = self._symbolic(coefficient.left), self._symbolic(coefficient.right)
+            if coefficient.operator == "plus":
+                return left + right
+            return left * right if coefficient.operator == "times" else left / right
+        return float(coefficient)
+
+    def _final_constants(self, assigned: Mapping[str, Expression]) -> Any:
+        system, symbols = self.system, Symbols()
+        scope = InitialScope(system.model, symbols.apply, dict(zip(system.settings, system.given.elements())))
+        initial = zip(system.slots.by_name, system.initial[1].elements())
+        final = column([scope.evaluate(assigned[name]) if name in assigned else value for name, value in initial])
+        if symbols.roots:
+            softening = column([symbol for root in symbols.roots for symbol in (root.knee, root.slope)])
+            final = casadi.substitute(final, softening, casadi.DM.zeros(softening.numel()))
+        if system.inputs:
+            final[: len(system.inputs)] = casadi.substitute(column(system.inputs_at(self._time)), system.constants, final)
+        return final
+
+    def given_by_settings(self, settings: Vector, time: float) -> tuple[Matrix, Matrix]:
+        """The derivatives of the initial state, and of the final constants."""
+        both, size = self._given_by_settings(settings, np.array([time])), len(self.system.variables)
+        return both[:size], both[size:]
+
+    def depends_on_unknowns(self) -> bool:
+        """Whether an initial value follows from the variable of an algebraic rule."""
+        system = self.system
+        unknowns = system.given[[system.settings.index(name) for name in system.unknowns]] if system.unknowns else None
+        if unknowns is None:
+            return False
+        start, constants = (depending(values, unknowns) for values in system.initial)
+        return bool(start[~np.isin(system.variables, system.unknowns)].any() or constants.any())
+
+    def rough(self, y: Vector, p: Vector, settings: Vector, sizes: Vector, time: float) -> Mask:
+        """The settings that stand on a step, a kink or the root of zero, where a formula's derivative is not true.
+
+        All are moved at once, by a share of their `sizes`, and a group that strays from its derivative is halved.
+        """
+        size, moment, count = len(y), np.array([time]), self.system.constants.numel()
+        before = self._given(settings, moment)[0]
+
+        def computed(values: Vector) -> Vector:
+            given = self._given(values, moment)[0]
+            return np.r_[given[:size], self.values(y, np.r_[p[:count] + (given - before)[size:], p[count:]])[0]]
+
+        by_start, by_constants = self.given_by_settings(settings, time)
+        slopes = sparse.vstack([by_start, self.by_constants(y, p) @ by_constants], format="csr")
+        here, magnitudes = computed(settings), abs(slopes)
+        terms = np.abs(here) + np.r_[np.zeros(size), abs(self.by_state(y, p)) @ np.abs(y)] + magnitudes @ np.abs(sizes)
+        steps = np.where(sizes == 0, _STEP_FROM_ZERO, _STEP * sizes) * np.linspace(1, 2, len(sizes))
+
+        def strays(step: Vector) -> bool:
+            allowed = _LINEAR * (magnitudes @ np.abs(step)) + _ROUNDING * terms + _SECOND_ORDER_FROM_ZERO
+            return bool((np.isfinite(here) & ~(np.abs(computed(settings + step) - here - slopes @ step) <= allowed)).any())
+
+        rough, groups = np.zeros(len(settings), dtype=bool), [np.arange(len(settings))]
+        while groups:
+            group, step = groups.pop(), np.zeros(len(settings))
+            step[group] = steps[group]
+            if strays(step) or strays(np.where(sizes == 0, 0.0, -step)):  # What is zero may have no values below.
+                if len(group) > 1:
+                    groups += np.array_split(group, 2)
+                else:
+                    rough[group] = True
+        return rough
