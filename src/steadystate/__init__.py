@@ -13,6 +13,7 @@ from steadystate.version import __version__
 
 if TYPE_CHECKING:
     from steadystate import engines
+    from steadystate.analysis.control.study import control
     from steadystate.analysis.inspection import inspect
     from steadystate.analysis.scan import scan
     from steadystate.api import load, solve
@@ -20,12 +21,14 @@ if TYPE_CHECKING:
     from steadystate.batches.comparison import compare
     from steadystate.engines import find_zero
     from steadystate.network.model import Model
+    from steadystate.results.control import Control
     from steadystate.results.inspection import Inspection
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result
     from steadystate.writers.outputs import write
 
 __all__ = [
+    "Control",
     "InputError",
     "Inspection",
     "Model",
@@ -38,6 +41,7 @@ __all__ = [
     "__version__",
     "batch",
     "compare",
+    "control",
     "engines",
     "find_zero",
     "inspect",
@@ -50,12 +54,14 @@ __all__ = [
 released.find_moved_modules()
 
 _HOMES = {
+    "Control": "results.control",
     "Inspection": "results.inspection",
     "Model": "network.model",
     "Result": "results.steady",
     "Scan": "results.scan",
     "batch": "batches.batch",
     "compare": "batches.comparison",
+    "control": "analysis.control.study",
     "find_zero": "engines",
     "inspect": "analysis.inspection",
     "load": "api",

@@ -8,6 +8,7 @@ import click
 from steadystate.cli import console
 from steadystate.cli.batch import batch
 from steadystate.cli.compare import compare
+from steadystate.cli.control import control
 from steadystate.cli.inspect import inspect
 from steadystate.cli.scan import scan
 from steadystate.cli.solve import solve
@@ -43,7 +44,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[solve, batch, inspect, scan, compare],
+    commands=[solve, batch, inspect, scan, control, compare],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="steadystate")

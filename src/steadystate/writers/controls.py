@@ -27,7 +27,9 @@ def render_control(control: "Control", format: str) -> str | bytes:
 
         return control_page(control)
     if (count := sum(len(matrix.of) * len(matrix.to) for matrix in control.matrices.values())) > _MOST_AS_TEXT:
-        raise OutputError(f"{count:,} coefficients are too many for {format}: write .npz, or choose with --of and --to.")
+        raise OutputError(
+            f"{count:,} coefficients are too many for {format}: write .npz, or choose with --of and --to."
+        )
     if format == "json":
         return strict_json(_record(control))
     return tabular(Coefficient._fields, (entry._asdict() for entry in control.entries()), format)

@@ -90,7 +90,9 @@ def _deviations(linear: Linear, theorems: Theorems, implicit: Implicit, fluxes: 
     """
     weights, sizes = np.c_[theorems.rates, theorems.offsets], linear.rows.sizes
     is_flux = np.arange(len(sizes)) < fluxes
-    expected = np.c_[np.where(is_flux, theorems.D @ theorems.rates, 0.0), np.where(is_flux, 0.0, linear.C @ theorems.shift)]
+    expected = np.c_[
+        np.where(is_flux, theorems.D @ theorems.rates, 0.0), np.where(is_flux, 0.0, linear.C @ theorems.shift)
+    ]
     if len(sizes) <= max(_FEW_ROWS, linear.D.shape[1]):
         rows = implicit.derivatives(theorems.F, linear.C, theorems.D)
         sums, terms = rows @ weights, np.abs(rows, out=rows) @ np.abs(weights)

@@ -53,7 +53,9 @@ class GeneralState:
         if rest.otherwise is not None:
             other = rest.otherwise.with_frozen(self._equations.frozen).linearise(self._y).dv
             if (abs(other - at.dv) > _SAME * abs(at.dv)).sum():
-                raise Undefined(f"the slopes of the rates keep changing with time ({some(rest.restless) or 'an input'})")
+                raise Undefined(
+                    f"the slopes of the rates keep changing with time ({some(rest.restless) or 'an input'})"
+                )
         if largest(at.imbalances) > max(ROUNDING_FLOOR, self._state.provenance["options"]["tol"]):
             raise Undefined("its balances cannot be formed in floating point, or hold only by events that keep firing")
 
@@ -91,8 +93,12 @@ class GeneralState:
             *(self._state.values[name] for name in asked.variables),
         ]
         rows = _plain([*asked.fluxes, *asked.species, *asked.variables], sizes)
-        columns = _plain([*asked.activities, *asked.settings], [*map(fluxes.get, asked.activities), *self._resting.values])
-        is_fast = np.isin(np.arange(self._count), [k for k, n in enumerate(asked.activities) if model.reactions[n].fast])
+        columns = _plain(
+            [*asked.activities, *asked.settings], [*map(fluxes.get, asked.activities), *self._resting.values]
+        )
+        is_fast = np.isin(
+            np.arange(self._count), [k for k, n in enumerate(asked.activities) if model.reactions[n].fast]
+        )
         columns.sizes[is_fast] = 0.0
         return Linear(
             A=self._balances @ self._slopes + self._in_units(self._laws),
@@ -105,7 +111,9 @@ class GeneralState:
             bend=self._bend,
             elasticities=self._elasticities(chosen[: len(asked.fluxes)], rows.part(slice(len(asked.fluxes)))),
             undefined={linear.BREAKS_A_LAW: breaking, _FAST: is_fast, **self._without_derivative()},
-            theorems=self._theorems(watched) if _obeys_theorems(model, self._system.reaction_of, self._system.processes) else None,
+            theorems=self._theorems(watched)
+            if _obeys_theorems(model, self._system.reaction_of, self._system.processes)
+            else None,
         )
 
     def _bend(self, u: Vector, direction: Vector) -> Vector:
@@ -159,7 +167,7 @@ class GeneralState:
         return self._weights @ balances, self._weights @ totals
 
     def _by_coefficients(self, changes: Matrix) -> tuple[Matrix, Mask]:
-        """What settings do through N itself. `changes` has a row for each of the entries, and a column for each setting.
+        """What settings do through N itself. `changes` has a row for each entry of N, and a column for each setting.
 
         The laws change with N. They stay true to y − y₀ = N ξ, and there stay as many only if dN keeps N's null space
         within N's range.
@@ -195,7 +203,9 @@ class GeneralState:
         found = {_ROUGH: rough[: self._count] & is_setting}
         if self._system.inputs:
             by_rates = self._by_constants[self._derivatives.parts.rates]
-            now, later = (by_rates @ self._given_at(time)[1] for time in (resting.rest.time, _LATER * (resting.rest.time + 1)))
+            now, later = (
+                by_rates @ self._given_at(time)[1] for time in (resting.rest.time, _LATER * (resting.rest.time + 1))
+            )
             noise = linear.ZERO_FLUX * self._at.gross[:, None] / np.where(sizes == 0, 1.0, np.abs(sizes))[: self._count]
             found[_RESTLESS] = (to_dense(abs(later - now) - _SAME * abs(now)) > noise).any(axis=0)
         if history := resting.history():
@@ -226,7 +236,9 @@ class GeneralState:
         parts, structure, system = self._derivatives.parts, self._equations.structure, self._system
         reactions = len(system.model.reactions)
         # A reaction that changes no variable is no process. It gets a column after theirs.
-        own = {reaction: j for j, reaction in enumerate(system.reaction_of) if reaction is not None and structure.alive[j]}
+        own = {
+            reaction: j for j, reaction in enumerate(system.reaction_of) if reaction is not None and structure.alive[j]
+        }
         idle = [k for k in range(reactions) if k not in own]
         own |= {k: len(system.processes) + place for place, k in enumerate(idle)}
         rows = [{j: 1.0} for j in range(len(system.processes))] + [{}] * (parts.fluxes.start - parts.rates.stop)

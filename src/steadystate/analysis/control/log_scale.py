@@ -26,7 +26,9 @@ def is_plain_table(state: Result) -> bool:
     model = state.model
     if model.ln_constants is None or model.assignment_rules or model.initial_assignments:
         return False
-    if any(item.symbol_is_amount or item.initial_is_amount or item.conversion_factor for item in model.species.values()):
+    if any(
+        item.symbol_is_amount or item.initial_is_amount or item.conversion_factor for item in model.species.values()
+    ):
         return False
     sides = (side for reaction in model.reactions.values() for side in (reaction.reactants, reaction.products))
     if model.parameters and any(isinstance(order, str | tuple) for side in sides for order in side.values()):

@@ -97,7 +97,9 @@ class Resting:
             if name in system.slots.by_name and name not in assigned:
                 return f"an event sets {name} from values that change"
         for law in stoichiometry.laws:
-            if reset := [system.variables[i] for i in law if system.variables[i] in self._last_assigned and not self.piling[i]]:
+            if reset := [
+                system.variables[i] for i in law if system.variables[i] in self._last_assigned and not self.piling[i]
+            ]:
                 return f"an event changes the conserved total of {reset[0]}"
         changing = np.array([name in system.inputs or name in self._last_assigned for name in system.slots.by_name])
         if changing.any() and stoichiometry.laws:

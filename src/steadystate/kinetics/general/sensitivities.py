@@ -100,7 +100,9 @@ class Sensitivities:
             softening = column([symbol for root in symbols.roots for symbol in (root.knee, root.slope)])
             final = casadi.substitute(final, softening, casadi.DM.zeros(softening.numel()))
         if system.inputs:
-            final[: len(system.inputs)] = casadi.substitute(column(system.inputs_at(self._time)), system.constants, final)
+            final[: len(system.inputs)] = casadi.substitute(
+                column(system.inputs_at(self._time)), system.constants, final
+            )
         return final
 
     def given_by_settings(self, settings: Vector, time: float) -> tuple[Matrix, Matrix]:
@@ -137,7 +139,9 @@ class Sensitivities:
 
         def strays(step: Vector) -> bool:
             allowed = _LINEAR * (magnitudes @ np.abs(step)) + _ROUNDING * terms + _SECOND_ORDER_FROM_ZERO
-            return bool((np.isfinite(here) & ~(np.abs(computed(settings + step) - here - slopes @ step) <= allowed)).any())
+            return bool(
+                (np.isfinite(here) & ~(np.abs(computed(settings + step) - here - slopes @ step) <= allowed)).any()
+            )
 
         rough, groups = np.zeros(len(settings), dtype=bool), [np.arange(len(settings))]
         while groups:
