@@ -94,7 +94,7 @@ class GeneralState:
         ]
         rows = _plain([*asked.fluxes, *asked.species, *asked.variables], sizes)
         columns = _plain(
-            [*asked.activities, *asked.settings], [*map(fluxes.get, asked.activities), *self._resting.values]
+            [*asked.activities, *asked.settings], [*(fluxes[name] for name in asked.activities), *self._resting.values]
         )
         is_fast = np.isin(
             np.arange(self._count), [k for k, n in enumerate(asked.activities) if model.reactions[n].fast]
@@ -182,7 +182,7 @@ class GeneralState:
             return sparse.csr_array((values[process], places), shape=(len(process), self._count))
 
         structure, rates = self._equations.structure, self._values[self._derivatives.parts.rates]
-        F, breaking = balances @ spread(rates), linear.used_columns(spread(self._system.fast * 1.0))
+        F, breaking = balances @ spread(rates), linear.used_columns(spread(self._system.fast.astype(float)))
         if totals.nnz:
             N, trial = to_dense(structure.motion), linear.uneven(len(rates)) * (structure.alive | (rates != 0))
             lengths = np.where(structure.alive, np.linalg.norm(N, axis=0), 1.0)
@@ -207,7 +207,7 @@ class GeneralState:
                 by_rates @ self._given_at(time)[1] for time in (resting.rest.time, _LATER * (resting.rest.time + 1))
             )
             noise = linear.ZERO_FLUX * self._at.gross[:, None] / np.where(sizes == 0, 1.0, np.abs(sizes))[: self._count]
-            found[_RESTLESS] = (to_dense(abs(later - now) - _SAME * abs(now)) > noise).any(axis=0)
+            found[_RESTLESS] = linear.used_columns(to_dense(abs(later - now) - _SAME * abs(now)) > noise)
         if history := resting.history():
             found[f"the state depends on the whole way there, because {history}"] = is_setting
         elif self._derivatives.depends_on_unknowns():
@@ -257,7 +257,7 @@ class GeneralState:
         )
 
 
-def _plain(names: list[str], values: list[float | None]) -> Axis:
+def _plain(names: list[str], values: list[float]) -> Axis:
     return Axis(tuple(names), np.zeros(len(names)), np.array(values, dtype=float))
 
 
