@@ -144,7 +144,8 @@ def epidemic(random):
     """It ends on a continuum, with as few as 1e-26 of the susceptible left."""
     unit, spread = 10 ** random.uniform(-12, 12), random.choice([2, 5, 25, 60])
     ln_left = brentq(lambda s: s - math.log(0.99) + spread * (1 - math.exp(s)), -100, math.log(0.5), xtol=1e-14)
-    text = f"species X = {0.99 * unit:.17g}; species Y = {0.01 * unit:.17g}; a: X -> Y | {spread / unit:.17g}*X*Y; b: Y -> | Y"
+    text = f"species X = {0.99 * unit:.17g}; species Y = {0.01 * unit:.17g}; "
+    text += f"a: X -> Y | {spread / unit:.17g}*X*Y; b: Y -> | Y"
     return Known(text, {"X": math.exp(ln_left) * unit, "Y": 0.0}, None)
 
 

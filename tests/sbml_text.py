@@ -17,6 +17,8 @@ def document(text, level=(3, 2), name="model"):
     compartment c = 2        species A = 1 [in c] [amount] [substance] [boundary] [constant] [factor p]
     k = 0.5                  R1: A + 2 B -> C | k*A*B^2 [| local = 1, other = 2]
     x := formula             x' = formula            x(0) = formula            function f(a, b) = formula
+    0 = formula              varying x                fast R1
+    event E: trigger | x = formula & y = formula [| delay formula & priority formula & at_start & fleeting & late]
     """
     result = libsbml.SBMLDocument(*level)
     model = result.createModel()
@@ -114,7 +116,31 @@ def _function(model, name, arguments, formula):
     _with_math("createFunctionDefinition", "setId")(model, name, f"lambda({arguments}, {formula})")
 
 
+def _event(model, name, trigger, assignments, settings):
+    words = dict(f"{word.strip()} ".split(" ", 1) for word in (settings or "").split(" & ") if word)
+    event = model.createEvent()
+    event.setId(name)
+    event.setUseValuesFromTriggerTime("late" not in words)
+    event.createTrigger().setMath(_math(trigger))
+    event.getTrigger().setInitialValue("at_start" not in words)
+    event.getTrigger().setPersistent("fleeting" not in words)
+    for word, create in ("delay", event.createDelay), ("priority", event.createPriority):
+        if word in words:
+            create().setMath(_math(words[word]))
+    for target, formula in (assignment.split(" = ", 1) for assignment in assignments.split(" & ")):
+        _with_math("createEventAssignment", "setVariable")(event, target, formula)
+        _varying(model, target)
+
+
+def _varying(model, name):
+    model.getElementBySId(name).setConstant(False)
+
+
 _STATEMENTS = [
+    (r"event (\w+): (.+?) \| (.+?)(?: \| (.*))?", _event),
+    (r"0 = (.*)", lambda model, formula: model.createAlgebraicRule().setMath(_math(formula))),
+    (r"varying (\w+)", _varying),
+    (r"fast (\w+)", lambda model, name: model.getReaction(name).setFast(True)),
     (r"compartment (\w+) = (\S+)", _compartment),
     (r"species (\w+) = (\S+)(.*)", _species),
     (r"function (\w+)\((.*?)\) = (.*)", _function),

@@ -17,6 +17,7 @@ _SETTLED = 1e-13  # Late values that agree this closely are the limit.
 _FADED = 1e-20  # A value that has fallen to this share of the largest, and still falls, tends to zero.
 _RAMP = 1e30  # How far an input without a limit is followed, and then as far again, to see if it still matters.
 _SEGMENTS = 48  # The stretches between recurring marks that are sampled: a dozen periods of a wave.
+_FEW_SEGMENTS = 4
 _LATE = 1e8  # How many such samplings later a recurring input is looked at again. Later still, its phase is rounding.
 _DAMPED = 1e-6  # An input whose swing has by then shrunk to this share is taken to die away.
 _IN_SEGMENT = np.array([0.02, 0.3, 0.5, 0.7, 0.98])
@@ -82,7 +83,7 @@ class Signals:
         shares = [0.0]
         for formula, fate, acts in zip(self.formulas, self.fates, self._acting):
             if acts and fate.trend is Trend.LIMIT and fate.swing:
-                ahead = _sampled(formula, now)[0] if recurs(formula) else at(formula, np.array([now]))
+                ahead = _sampled(formula, now, _FEW_SEGMENTS)[0] if recurs(formula) else at(formula, np.array([now]))
                 shares.append(float(np.nanmax(np.abs(ahead - fate.late[0]), initial=0)) / fate.swing)
         return max(shares)
 
@@ -141,11 +142,11 @@ def _recurring_fate(formula: Expression, now: float) -> Fate:
     return Fate(Trend.LIMIT, (limit, limit), late_time, swing)
 
 
-def _sampled(formula: Expression, now: float) -> tuple[Vector, float]:
+def _sampled(formula: Expression, now: float, segments: int = _SEGMENTS) -> tuple[Vector, float]:
     """Values within each of the next segments, and the time at which those end."""
     recurring = _Recurring(marks(formula))
     times = [np.array([now])]
-    for _ in range(_SEGMENTS):
+    for _ in range(segments):
         if (ahead := recurring.next_break(now)) is None:
             return at(formula, np.concatenate(times)), math.inf
         times.append(now + (ahead.before - now) * _IN_SEGMENT)

@@ -47,6 +47,7 @@ _BRUSHED = (
 _ON_THRESHOLD = "The state lies on the threshold of an event's trigger, which the least disturbance may cross."
 _HOVERING = "The model comes within the error of integration of this state, and may leave it again."
 _UNSEEN = "{} fell too low to follow, so it is not shown that the initial values lead to this state."
+_CREEPING = "The model creeps towards this state too slowly to be followed there, and may not arrive."
 _IMPRECISE = "The oscillation on the way was not followed closely enough to fix the state's place on the continuum."
 
 
@@ -106,16 +107,19 @@ class Arrival:
             return None
         found = refinement.refine(guess)
         distances = ratio(found.point - track.y, np.abs(track.y))
-        watched |= (
-            vanishing & (found.point != 0) & (np.abs(track.y) > SIGHT * track.scale)
-        )  # It has not gone after all.
+        not_gone_after_all = vanishing & (found.point != 0) & (np.abs(track.y) > SIGHT * track.scale)
+        watched |= not_gone_after_all
         close = ((distances < near) | ((distances < _CLOSING_IN) & (track.powers(found.point) > 0)))[watched].all()
         still_small = (np.abs(found.point) <= _STILL_SMALL * track.peaks + SIGHT * track.scale)[vanishing].all()
-        if not (found.evidence.accepts(self._tol) and close and still_small):
+        creeping = not close and in_tail and (distances[watched] < _CLOSING_IN).all()
+        if not (found.evidence.accepts(self._tol) and (close or creeping) and still_small):
             return None
         if (found := self.lasting(found, rest, refinement)) is None:  # type: ignore[assignment]
             return None
         if not (found := refinement.judged(found)).evidence.accepts(self._tol):
+            return None
+        if creeping:
+            self.meanwhile = unclaimed(found, _CREEPING)
             return None
         arrived = ((distances < _ARRIVED) & track.settled(_ARRIVED))[watched].all()
         return found if found.isolated is not False or arrived or near == _BESIDE_AT_LAST else None

@@ -27,7 +27,7 @@ def relaxed(equations: Equations, integrator: Integrator, y: Vector) -> Relaxed 
     """None if the fast processes alone do not come to rest."""
     fast = Equations(equations.system, equations.constants, pace=Pace(slow=0, fast=1))
     if not np.isfinite(fast.rates(y)).all():
-        y = y + fast.undefined_inputs(y) * np.isin(fast.variables, fast.system.unknowns) * _NUDGE * (largest(y) or 1.0)
+        y = y + np.isin(fast.variables, fast.system.unknowns) * _NUDGE * (largest(y) or 1.0)
     absent, peaks = fast.absent(y), np.abs(y)
     duration, time, last_move = 100 * shortest_time(fast.linearise(y)), 0.0, 0.0
     for _ in range(_MOST_STRETCHES):

@@ -155,7 +155,7 @@ class Course:
         self.time, self.y = leg.end, y
         self.equations = self.at_time(self.time)
         if self._held.any():
-            self._flip(self._flipped(y, self.time).all(axis=0))
+            self._flip(np.logical_and.reduce(self._flipped(y, self.time)))
         # An input that has stopped moving may stop a process, and a jump in one upsets the constraints.
         renewed = leg.reach is Reach.BREAK or (leg.reach is Reach.RECURRING_BREAK and bool(self.system.fast.any()))
         if renewed:

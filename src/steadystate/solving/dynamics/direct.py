@@ -1,21 +1,25 @@
 """The route without integration: the engine, from the initial values."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from steadystate.arrays import Vector
+from steadystate.arrays import Mask, Vector
 from steadystate.errors import UnsupportedError, some
-from steadystate.kinetics.general.equations import initial_values
+from steadystate.kinetics.general.equations import Equations, initial_values
 from steadystate.kinetics.general.system import System
+from steadystate.solving.dynamics.approach import in_ratios, in_sizes
 from steadystate.solving.dynamics.course import signals_of
 from steadystate.solving.dynamics.follower import Ending
 from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.dynamics.rest import Rest, rest_of
-from steadystate.solving.dynamics.search import first_steady
+from steadystate.solving.dynamics.search import search
 from steadystate.solving.dynamics.values import general_state
 from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.route import Finding, Solution
+
+_OFF_ZERO = 0.1
 
 
 class Direct:
@@ -30,9 +34,9 @@ class Direct:
     def solve(self, monitor: Monitor) -> Solution:
         start, constants = initial_values(self._system, self._settings)
         rest = self._rest(start, constants)
-        refinement = Refinement(rest.equations, start, monitor)
+        refinement = Refinement(rest.equations, start, monitor, rest.otherwise)
         try:
-            found = self._search(refinement, start, monitor.options.tol)
+            found = _search(refinement, start, monitor)
         except LimitReached as limit:
             found = replace(refinement.check(start), failure="limit", cause=str(limit))
         if rest.otherwise is not None and found.accepted(monitor.options.tol):
@@ -49,11 +53,40 @@ class Direct:
         values = np.r_[signals.values(signals.now), constants[len(self._system.inputs) :]]
         return rest_of(self._system, values, signals)
 
-    @staticmethod
-    def _search(refinement: Refinement, start: Vector, tol: float) -> Finding:
-        guess = refinement.with_zeros(start, start == 0)
-        positive = (guess > 0) & (refinement.equations.is_species | (start >= 0))
-        found, steady = first_steady(refinement, guess, positive, np.maximum(np.abs(start), np.abs(guess)), tol)
-        if steady or found.accepted(tol):
-            return found if steady else refinement.judged(found)
-        return replace(found, cause="the engine stopped short of one", advice="The default strategy follows the model.")
+
+def _search(refinement: Refinement, start: Vector, monitor: Monitor) -> Finding:
+    """The first steady state found. One in which variables have died out comes last, if they would grow back."""
+    guess, tol = _off_zero(refinement.equations, start), monitor.options.tol
+    positive = start >= 0
+    extinct: Finding | None = None
+    for found in _attempts(refinement, guess, positive, monitor):
+        negative = (found.point < 0) & positive & refinement.equations.is_species
+        if found.accepted(tol) and not negative.any() and (found := refinement.judged(found)).accepted(tol):
+            if found.stable is not False or found.point[guess != 0].all():
+                return found
+            extinct = extinct or found
+    if extinct:
+        return extinct
+    if found.accepted(tol) and (found := refinement.judged(found)).accepted(tol):
+        return found
+    return replace(found, cause="the engine stopped short of one", advice="The default strategy follows the model.")
+
+
+def _off_zero(equations: Equations, start: Vector) -> Vector:
+    """The start, with a small share of the usual size in each variable that is zero and will not stay so."""
+    usual = np.median(np.abs(start[start != 0])) if start.any() else 1.0
+    return np.where((start == 0) & ~equations.absent(start), _OFF_ZERO * usual, start)
+
+
+def _attempts(refinement: Refinement, guess: Vector, positive: Mask, monitor: Monitor) -> Iterator[Finding]:
+    """Every point at which the engine stops, and in the end the best of them again."""
+    tried = []
+    signless = positive & refinement.equations.is_species  # A parameter under a rate rule may turn negative.
+    for approach, kept in ((in_ratios, positive), (in_sizes, signless)) if guess.size else ():
+        tried.append(refinement.refine(approach(refinement.equations, refinement.reference, guess, kept, monitor)))
+        yield tried[-1]
+    balanced = refinement.with_zeros(refinement.reference, refinement.reference == 0)
+    for found in search(refinement, balanced, positive & (balanced > 0), np.abs(balanced), monitor.options.tol):
+        tried.append(found)
+        yield found
+    yield min(tried, key=lambda found: found.evidence.balance)

@@ -36,7 +36,7 @@ _GONE_THROUGHOUT = 1e-6  # The share of its peak that a variable stays under, al
 _OSCILLATING = "From its initial values the model oscillates, and does not settle at this state."
 _STILL_OSCILLATING = "From its initial values the model was still oscillating at the end, and may never settle."
 _NOT_REACHED = "It was found by a direct solve, and may not be the state that the initial values lead to."
-_ACCUMULATE = "The rest is steady, and --accumulate gives that state."
+ACCUMULATE = "The rest is steady, and --accumulate gives that state."
 
 
 class Ending(NamedTuple):
@@ -102,7 +102,7 @@ class Follower:
         equations = rest.equations if frozen is None else rest.equations.with_frozen(np.flatnonzero(frozen).tolist())
         # A law that holds only in the end, or only without the frozen variables, takes its total from the path.
         same_laws = frozen is None and equations.stoichiometry.rank == course.equations.stoichiometry.rank
-        return Refinement(equations, course.reference if same_laws else course.y, self._monitor)
+        return Refinement(equations, course.reference if same_laws else course.y, self._monitor, rest.otherwise)
 
     def _ending(self, found: Finding | Finer | None, refinement: Refinement, rest: Rest) -> Ending | None:
         if found is None:
@@ -169,7 +169,7 @@ class Follower:
         cause = unbounded.describe(rest.equations, at.y, growing, at.change)
         found = self._refinement(rest).on(rest.equations, at.y).check(at.y)
         has_rest = (~frozen & rest.equations.magnitudes.sum(axis=1).astype(bool)).any()
-        found = replace(found, failure="unbounded", cause=cause, advice=_ACCUMULATE if has_rest else "")
+        found = replace(found, failure="unbounded", cause=cause, advice=ACCUMULATE if has_rest else "")
         return Ending(found, rest.equations, self._course.reference, rest)
 
     def _unbounded(self) -> Ending | None:
@@ -179,7 +179,7 @@ class Follower:
             and (full := unbounded.saturating(rest.equations, self._course.y)).any()
         ):
             return self._failed("unbounded", unbounded.describe(rest.equations, self._course.y, full, self._course.y))
-        if not self._track.rising().any() or self._rest() is None:
+        if self._course.signals.recurring or not self._track.rising().any() or self._rest() is None:
             return None
         if (growing := unbounded.growing_without_bound(self._trajectory)) is None:
             return None

@@ -141,7 +141,7 @@ class Recurrences:
         return list(dict.fromkeys(event.id for event in self._course.schedule.fired[self._fired[visit.leg] :]))
 
     def _repeats(self, earlier: Visit, later: Visit, gain: Vector) -> bool:
-        """Whether the model is the same many cycles on, when its time, counters and clocks have moved along."""
+        """Whether the model is the same a cycle back and many on, as its time, counters and clocks move along."""
         course, system, size = self._course, self._course.system, len(gain)
         period, y = later.time - earlier.time, later.x[:size]
         if any(item.time > course.time + _COMPARED * period for item in course.schedule.pending):
@@ -149,7 +149,7 @@ class Recurrences:
         step = (later.x - earlier.x)[size:]
         step[np.abs(step) <= _EXACTLY * np.abs(later.x[size:])] = 0.0  # What an event copies from the state is noisy.
         views = []
-        for count in 0.0, *_REPEATS:
+        for count in -1.0, 0.0, *_REPEATS:
             time, constants = later.time + (count + _RETURNED) * period, later.x[size:] + count * step
             signals = signals_of(system, y, constants, time)
             p = np.r_[signals.values(time), constants[len(system.inputs) :], system.exact_tail]

@@ -18,6 +18,7 @@ from steadystate.verification.balances import verify_rates
 from steadystate.verification.evidence import ROUNDING_FLOOR, Evidence
 from steadystate.verification.general_stability import stability
 from steadystate.verification.saturation import saturated
+from steadystate.verification.stability import undecided
 
 _ENGINE_TARGET = 1e-10  # From here Newton's method needs one step.
 _RESCALINGS = 6
@@ -34,9 +35,12 @@ _RETURNS = 4
 
 
 class Refinement:
-    """`reference` is the state that fixes the totals."""
+    """`reference` is the state that fixes the totals. `otherwise` has other values of inputs that never rest."""
 
-    def __init__(self, equations: Equations, reference: Vector, monitor: Monitor) -> None:
+    def __init__(
+        self, equations: Equations, reference: Vector, monitor: Monitor, otherwise: Equations | None = None
+    ) -> None:
+        self._otherwise = otherwise
         self.equations, self.reference, self._monitor = equations, reference, monitor
         self._last: ScaledBalances | None = None
 
@@ -114,6 +118,8 @@ class Refinement:
         if singular and not on_continuum and balances.newton.residual > ghosts.ROUNDED_ZERO:
             return replace(finding, evidence=replace(finding.evidence, doubt=ghosts.GHOST))
         found = stability(self.equations, balances.at, balances.error(), on_continuum=on_continuum)
+        if self._otherwise and abs(self._otherwise.linearise(finding.point).dv - balances.at.dv).max():
+            found = undecided("an input that never rests changes the Jacobian")
         regular = slack is not None and not singular and bool(finding.point.all()) and balances.at.smooth
         return replace(
             finding, stability=found, isolated=False if on_continuum else True if found.stable or regular else None

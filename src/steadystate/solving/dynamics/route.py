@@ -15,6 +15,7 @@ from steadystate.solving.dynamics.integrator import Integrator
 from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.dynamics.trajectory import Resolution
 from steadystate.solving.dynamics.values import general_state
+from steadystate.solving.dynamics.written_rates import at_written_rates, constrained
 from steadystate.solving.monitor import Monitor
 from steadystate.solving.route import Solution
 
@@ -57,7 +58,14 @@ class Dynamics:
             equations = Equations(self._system, constants)
             found = replace(Refinement(equations, start, monitor).check(start), cause=str(stuck))
             ending = Ending(found, equations, start)
+        if self._undecided(ending, monitor) and (ordinary := at_written_rates(self._system)):
+            followed = Dynamics(Simulator(ordinary), self._settings)._attempts(start, constants, monitor)
+            ending = constrained(followed, Equations(self._system, constants), monitor) or ending
         return Solution(ending.finding, general_state(ending, start, constants))
+
+    @staticmethod
+    def _undecided(ending: Ending, monitor: Monitor) -> bool:
+        return ending.finding.failure == "stalled" and not ending.finding.accepted(monitor.options.tol)
 
     def _consistent(self, start: Vector, constants: Vector) -> tuple[Vector, Vector]:
         """Initial values may follow from the variables of algebraic rules, which in turn follow from them."""

@@ -9,9 +9,10 @@ _NO_TIME_SCALE = 0.01  # For a state in which nothing moves yet.
 _BELOW_THE_SMALLEST = 1e-3  # The guess for a variable that has shown no size, relative to the smallest that has.
 
 
-def shortest_time(at: Linearisation) -> float:
-    """The time scale of the fastest process."""
-    speeds = np.r_[at.speeds, ratio(at.change, np.abs(at.y))]
+def shortest_time(at: Linearisation, noise: Vector | float = 0.0) -> float:
+    """The time scale of the fastest process. A value beneath `noise` counts as zero, which sets no scale."""
+    sizes = np.abs(at.y)
+    speeds = np.concatenate([at.speeds, ratio(at.change, np.where(sizes > noise, sizes, 0.0))])
     fastest = speeds[np.isfinite(speeds)].max(initial=0)
     return 1 / fastest if fastest > 1e-300 else _NO_TIME_SCALE
 

@@ -10,7 +10,8 @@ from steadystate.solving.route import Finding
 
 # A variable that the engine has driven below these shares of its size may belong at exactly zero.
 _COLLAPSED = (1e-9, 1e-4)
-_ROUNDS = 4  # Of setting such variables to zero and solving again.
+_DRAINING = 0.5  # So may one whose losses exceed its gains by this share of its turnover.
+_ROUNDS = 5  # Of setting such variables to zero and solving again.
 
 
 def search(refinement: Refinement, guess: Vector, positive: Mask, sizes: Vector, tol: float) -> Iterator[Finding]:
@@ -19,15 +20,22 @@ def search(refinement: Refinement, guess: Vector, positive: Mask, sizes: Vector,
         found = refinement.refine(guess, logarithmic)
         yield found
         for _ in range(_ROUNDS):
-            y = found.point
-            if found.accepted(tol) or not np.isfinite(y).all():
+            if found.accepted(tol) or not np.isfinite(found.point).all():
                 break
-            candidates = ((np.abs(y) < share * sizes) | (positive & (y < 0)) for share in _COLLAPSED)
-            if (small := next((mask for mask in candidates if y[mask].any()), None)) is None:
+            if (y := _with_more_zeros(refinement, found.point, positive, sizes)) is None:
                 break
-            y = refinement.with_zeros(y, small)
             found = refinement.refine(y, logarithmic & (y > 0))
             yield found
+
+
+def _with_more_zeros(refinement: Refinement, y: Vector, positive: Mask, sizes: Vector) -> Vector | None:
+    """The next point to try after y, or None if no variable seems to belong at zero."""
+    at = refinement.equations.linearise(y)
+    negative, draining = positive & (y < 0), positive & (at.change < 0) & (at.imbalances > _DRAINING)
+    for candidates in *((np.abs(y) < share * sizes) | negative for share in _COLLAPSED), draining | (y == 0):
+        if y[candidates].any():
+            return refinement.with_zeros(y, candidates)
+    return None
 
 
 def first_steady(

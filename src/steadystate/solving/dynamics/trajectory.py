@@ -9,7 +9,7 @@ from steadystate.arrays import Indices, Mask, Vector, largest, ratio, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.network.pools import Basis
 from steadystate.solving.dynamics.course import Course, Leg, Reach, Stuck
-from steadystate.solving.dynamics.integrator import ABSOLUTE, Accuracy, Integrator, without_noise
+from steadystate.solving.dynamics.integrator import ABSOLUTE, NOISE, Accuracy, Integrator, without_noise
 from steadystate.solving.dynamics.scales import shortest_time, usual_scale
 from steadystate.solving.dynamics.track import SIGHT, Track
 from steadystate.solving.monitor import Monitor
@@ -19,6 +19,7 @@ _MOST_FAILURES = 24  # Since the last jump. Each shortens the leg tenfold.
 _LATEST = 1e250
 _FIRST_LEG = 100  # In units of the fastest process.
 _GROWTH = (700, 100), (2500, 10), (np.inf, 2)  # The fewer steps a leg took, the longer the next.
+_SLIVER = 1e-6  # Of the time so far: a million such legs would only double it.
 _POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
 _STIFF = 1e9  # The ratio of a leg to the fastest process, past which pool coordinates may help.
 _STRAY = 1e-6  # The drift, or the overshoot below zero, at which a leg is thrown away.
@@ -58,7 +59,8 @@ class Trajectory:
         """After a jump, the time scales and the trends are new."""
         course = self.course
         self._pooled: Integrator | None = None
-        self._fastest = shortest_time(course.equations.linearise(course.y))
+        noise = NOISE * np.minimum(self.track.scale, self._ceilings)
+        self._fastest = shortest_time(course.equations.linearise(course.y), noise)
         self._failures, self._most_growth = 0, np.inf
         self._lowered[:] = np.inf
         self.track.restart(course.y, course.time, course.equations.constants[: len(course.system.inputs)])
@@ -84,6 +86,9 @@ class Trajectory:
                 self.trouble = str(stuck)
                 return
             yield leg
+            if self._stagnant(leg):
+                self.trouble = f"rounding stopped the integration at t = {course.time:.3g}"
+                return
             duration = self._next_duration(leg, duration)
         self.trouble = f"the model had not settled by t = {course.time:.3g}"
 
@@ -99,6 +104,12 @@ class Trajectory:
         if self._failures == _MOST_FAILURES // 2 and self.course.release_switches():
             return leg.duration
         return leg.duration if self._use_pools(leg.duration) else leg.duration / 10
+
+    def _stagnant(self, leg: Leg) -> bool:
+        """Much work, on a sliver of the time so far, in which nothing moves: the integrator is following its noise."""
+        elapsed = self.course.time - self.track.times[0]
+        laboured = leg.reach is Reach.WHOLE and leg.steps > _GROWTH[1][0] and leg.duration < _SLIVER * elapsed
+        return laboured and self._failures > 0 and bool(self.track.calm().all())
 
     def _next_duration(self, leg: Leg, asked: float) -> float:
         if leg.reach is Reach.WHOLE:

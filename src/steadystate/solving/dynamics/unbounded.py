@@ -26,8 +26,6 @@ def growing_without_bound(trajectory: Trajectory) -> Mask | None:
         return rising
     trends = [fate.trend for fate in course.signals.fates] if course.signals.moving.any() else []
     ramps = np.array([trend is Trend.RAMP for trend in trends] or course.signals.moving, dtype=bool)
-    if course.signals.recurring:
-        return None
     vanished = track.vanishing() & ~track.falling_as_power()
     y = np.where(vanished, 0.0, track.y)
     points = np.c_[track.ends[-3:], np.where(ramps & course.system.acting_inputs, track.inputs[-3:], 1.0)]
