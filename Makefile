@@ -13,6 +13,9 @@ demo: $(VENV)/.runtime
 	mkdir -p build
 	$(BIN)/steadystate solve example:iJO1366 -o build/iJO1366.csv --report build/iJO1366.html
 	@echo "The steady state of E. coli iJO1366 is in build/iJO1366.csv, and its report in build/iJO1366.html."
+	$(BIN)/steadystate parameterize example:iJO1366 -o build/cell.xml --report build/cell.html
+	$(BIN)/steadystate control build/cell.xml --of R_BIOMASS_Ec_iJO1366_core_53p95M --format table
+	@echo "A growing model of iJO1366 is in build/cell.xml. Its kinetics are estimated; build/cell.html says how."
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4

@@ -23,8 +23,20 @@ MAY_IMPORT = {
     "analysis": {"api", "kinetics", "network", "numerics", "results", "solving", "verification"},
     "execution": {"readers", "storage"},
     "writers": {"network", "results", "storage"},
-    "batches": {"analysis", "api", "execution", "readers", "results", "solving", "storage", "writers"},
-    "cli": {"analysis", "api", "batches", "results", "storage", "writers"},
+    "estimation": {"api", "network", "numerics", "readers", "results", "writers"},
+    "batches": {
+        "analysis",
+        "api",
+        "estimation",
+        "network",
+        "execution",
+        "readers",
+        "results",
+        "solving",
+        "storage",
+        "writers",
+    },
+    "cli": {"analysis", "api", "batches", "estimation", "results", "storage", "writers"},
 } | dict.fromkeys(BASICS, frozenset())
 HOMES = {
     "libsbml": {"readers", "writers"},

@@ -74,6 +74,7 @@ EXAMPLES = {
     "hysteresis.py": "bistable from k3 = 5.62 to 6.38",
     "engines.py": "[0.6393 1.8951]",
     "own_constants.sh": "ATP",
+    "kinetic_cell.sh": "control of R_Biomass_Ecoli_core",
 }
 
 

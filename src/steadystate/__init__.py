@@ -19,21 +19,26 @@ if TYPE_CHECKING:
     from steadystate.api import load, solve
     from steadystate.batches.batch import batch
     from steadystate.batches.comparison import compare
+    from steadystate.batches.ensemble import ensemble
     from steadystate.engines import find_zero
+    from steadystate.estimation.building import parameterize
     from steadystate.network.model import Model
     from steadystate.results.control import Control
     from steadystate.results.inspection import Inspection
+    from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result
     from steadystate.writers.outputs import write
 
 __all__ = [
     "Control",
+    "Ensemble",
     "InputError",
     "Inspection",
     "Model",
     "Options",
     "OutputError",
+    "Parameterization",
     "Result",
     "Scan",
     "SteadyStateError",
@@ -43,9 +48,11 @@ __all__ = [
     "compare",
     "control",
     "engines",
+    "ensemble",
     "find_zero",
     "inspect",
     "load",
+    "parameterize",
     "scan",
     "solve",
     "write",
@@ -55,16 +62,20 @@ released.find_moved_modules()
 
 _HOMES = {
     "Control": "results.control",
+    "Ensemble": "results.parameterization",
     "Inspection": "results.inspection",
     "Model": "network.model",
+    "Parameterization": "results.parameterization",
     "Result": "results.steady",
     "Scan": "results.scan",
     "batch": "batches.batch",
     "compare": "batches.comparison",
     "control": "analysis.control.study",
+    "ensemble": "batches.ensemble",
     "find_zero": "engines",
     "inspect": "analysis.inspection",
     "load": "api",
+    "parameterize": "estimation.building",
     "scan": "analysis.scan",
     "solve": "api",
     "write": "writers.outputs",

@@ -9,7 +9,9 @@ from steadystate.cli import console
 from steadystate.cli.batch import batch
 from steadystate.cli.compare import compare
 from steadystate.cli.control import control
+from steadystate.cli.ensemble import ensemble
 from steadystate.cli.inspect import inspect
+from steadystate.cli.parameterize import parameterize
 from steadystate.cli.scan import scan
 from steadystate.cli.solve import solve
 from steadystate.errors import SteadyStateError
@@ -44,7 +46,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[solve, batch, inspect, scan, control, compare],
+    commands=[solve, batch, inspect, scan, control, parameterize, ensemble, compare],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="steadystate")

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from steadystate.errors import InputError, some
 from steadystate.execution.discovery import Found
+from steadystate.execution.mapping import connect
 from steadystate.execution.tasks import SHARED, TABLES, Output, Task, failure
-from steadystate.execution.workers import LocalWorkers, Workers, cores
+from steadystate.execution.workers import Workers
 from steadystate.readers.examples import PREFIX, read_model_file
 from steadystate.readers.files import File
 from steadystate.storage.folder import Folder
@@ -107,19 +108,12 @@ class _Run:
             self._arrive(_Done(k, Output(row), fingerprint, reused=True))
             return
         if self._workers is None:
-            self._workers = self._connect()
+            self._workers = connect(self._runner.workers, self._runner.scheduler, len(self._jobs) - len(self._rows))
         future = self._workers.submit(
             Task(job.function, files, job.arguments, job.time_limit and job.time_limit + _GRACE)
         )
         self._running[future] = k, fingerprint
         future.add_done_callback(self._finished.put)
-
-    def _connect(self) -> Workers:
-        if self._runner.scheduler:
-            from steadystate.execution.cluster import ClusterWorkers
-
-            return ClusterWorkers(self._runner.scheduler)
-        return LocalWorkers(min(self._runner.workers or cores(), len(self._jobs) - len(self._rows)))
 
     def _collect(self) -> None:
         assert self._workers is not None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from steadystate.arrays import Matrix, Vector
+from steadystate.network.details import Details
 from steadystate.network.expression import Expression
 from steadystate.released import with_later_fields
 
@@ -79,6 +80,7 @@ class Source:
     sha256: str | None = None
     sbml: str | None = field(default=None, repr=False)  # The document, with submodels flattened.
     includes: tuple[str, ...] = ()  # Other files that submodels came from.
+    details: Details | None = field(default=None, repr=False, compare=False)  # Of a file that is not SBML.
 
 
 @with_later_fields

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from steadystate.network.model import Source
     from steadystate.results.control import Control
     from steadystate.results.inspection import Inspection
+    from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result
 
@@ -72,7 +73,9 @@ def render_result(result: "Result", format: str) -> str | bytes:
     return render(result, format)
 
 
-def write(result: "Result | Scan | Control | Inspection", path: str | os.PathLike[str]) -> None:
+def write(
+    result: "Result | Scan | Control | Inspection | Parameterization | Ensemble", path: str | os.PathLike[str]
+) -> None:
     """Write a result atomically, in the form that the suffix names, and never over one of its inputs.
 
     A `Result` takes .csv, .tsv, .xlsx, .json, .xml or .html; a `Scan` the first four, .png, .svg or .pdf; and an
@@ -82,6 +85,7 @@ def write(result: "Result | Scan | Control | Inspection", path: str | os.PathLik
     """
     from steadystate.results.control import Control
     from steadystate.results.inspection import Inspection
+    from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
     from steadystate.results.steady import Result
 
@@ -97,6 +101,9 @@ def write(result: "Result | Scan | Control | Inspection", path: str | os.PathLik
     elif isinstance(result, Inspection):
         formats, content = ("json", *MATRICES.formats, *ROWS.formats), _inspection_content
         inputs = recorded_inputs(result.provenance)
+    elif isinstance(result, Parameterization | Ensemble):
+        formats = RESULT.formats if isinstance(result, Parameterization) else (*DATA.formats, *PAGE.formats)
+        content, inputs = _cell_content, [*source_inputs(result.source), *recorded_inputs(result.provenance)]
     else:
         raise InputError(f"Cannot write a {type(result).__name__}: give the result of solve, scan or inspect.")
     guard = Guard()
@@ -109,6 +116,13 @@ def _result_content(result: Any, format: str, path: str) -> str | bytes:
     if not result.converged and format not in ("json", "html"):
         raise OutputError(f"{path} was not written. {result.message}")
     return render_result(result, format)
+
+
+def _cell_content(result: Any, format: str, path: str) -> str | bytes:
+    from steadystate.writers import cells
+
+    render = cells.render_ensemble if hasattr(result, "members") else cells.render_parameterization
+    return render(result, format)
 
 
 def _scan_content(result: Any, format: str, path: str) -> str | bytes:

@@ -18,11 +18,14 @@ def network_document(model: Model, concentrations: Mapping[str, float], values: 
     document = libsbml.SBMLDocument(3, 2)
     sbml, scope = document.createModel(), InitialScope(model, given=values)
     taken = {"kf", "kr"}
-    species_ids, reaction_ids = _identifiers(model.species, "M_", taken), _identifiers(model.reactions, "R_", taken)
-    places = _identifiers(dict.fromkeys(item.compartment for item in model.species.values()), "C_", taken)
-    sbml.setId(_identifiers([model.id], "model_", taken)[model.id])
+    species_ids, reaction_ids = (
+        sbml_identifiers(model.species, "M_", taken),
+        sbml_identifiers(model.reactions, "R_", taken),
+    )
+    places = sbml_identifiers(dict.fromkeys(item.compartment for item in model.species.values()), "C_", taken)
+    sbml.setId(sbml_identifiers([model.id], "model_", taken)[model.id])
     sbml.setName(xml_text(model.name))
-    factors = _identifiers(
+    factors = sbml_identifiers(
         dict.fromkeys(item.conversion_factor for item in model.species.values() if item.conversion_factor), "P_", taken
     )
     for name, identifier in factors.items():
@@ -110,7 +113,7 @@ def math_node(content: str | float | int, *children: Any) -> Any:
     return node
 
 
-def _identifiers(names: Iterable[str], prefix: str, taken: set[str]) -> dict[str, str]:
+def sbml_identifiers(names: Iterable[str], prefix: str, taken: set[str]) -> dict[str, str]:
     """Valid, distinct SBML identifiers. Those that need changing are spelled as cobra spells them."""
     found = {}
     for name in names:

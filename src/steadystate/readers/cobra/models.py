@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from steadystate.errors import InputError, some
-from steadystate.network.model import Model, Reaction, Species
+from steadystate.network.details import Details
+from steadystate.network.model import Model, Reaction, Source, Species
 
 _SBO_BIOMASS_PRODUCTION = "SBO:0000629"
 
@@ -29,7 +30,20 @@ def cobra_reaction(
     )
 
 
-def cobra_model(identifier: str, name: str, species: Sequence[Species], reactions: Sequence[Reaction]) -> Model:
+def links(annotation: Iterable[tuple[Any, Any]]) -> tuple[str, ...]:
+    """The addresses for pairs of a database and one or more of its identifiers."""
+    return tuple(
+        f"https://identifiers.org/{database}/{entry}"
+        for database, entries in annotation
+        if isinstance(database, str) and database != "sbo"
+        for entry in (entries if type(entries) is list else [entries])
+        if isinstance(entry, str) and entry
+    )
+
+
+def cobra_model(
+    identifier: str, name: str, species: Sequence[Species], reactions: Sequence[Reaction], details: Details
+) -> Model:
     _check_identifiers((item.id for item in species), "metabolite")
     _check_identifiers((item.id for item in reactions), "reaction")
     by_identifier = {item.id: item for item in species}
@@ -45,6 +59,7 @@ def cobra_model(identifier: str, name: str, species: Sequence[Species], reaction
         reactions={item.id: item for item in reactions},
         compartments=dict.fromkeys(places, 1.0),
         constraint_based=True,
+        source=Source(details=details),
     )
 
 
@@ -70,4 +85,18 @@ def from_cobra(model: Any) -> Model:
         )
         for item in model.reactions
     ]
-    return cobra_model(str(model.id or ""), str(model.name or ""), species, reactions)
+    details = Details(
+        objective=_objective(model),
+        formulas={item.id: str(item.formula) for item in model.metabolites if item.formula},
+        species_links={item.id: links(item.annotation.items()) for item in model.metabolites},
+        reaction_links={item.id: links(item.annotation.items()) for item in model.reactions},
+        compartment_names={str(key): str(name or "") for key, name in model.compartments.items()},
+    )
+    return cobra_model(str(model.id or ""), str(model.name or ""), species, reactions, details)
+
+
+def _objective(model: Any) -> dict[str, float]:
+    from cobra.util.solver import linear_reaction_coefficients
+
+    sign = -1 if model.objective_direction == "min" else 1
+    return {reaction.id: sign * float(weight) for reaction, weight in linear_reaction_coefficients(model).items()}

@@ -6,8 +6,9 @@ from collections.abc import Collection
 from typing import Any
 
 from steadystate.errors import InputError
+from steadystate.network.details import Details
 from steadystate.network.model import Model, Reaction, Species
-from steadystate.readers.cobra.models import cobra_model, cobra_reaction
+from steadystate.readers.cobra.models import cobra_model, cobra_reaction, links
 from steadystate.readers.cobra.yaml_data import Pairs, Plain, parse_yaml
 
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)
@@ -33,11 +34,12 @@ def read_yaml(text: str, name: str) -> Model:
 
 def _read(data: Any, name: str, kind: str) -> Model:
     try:
-        fields = _fields(data, "The model", ("id", "name", "metaData", "metabolites", "reactions"))
+        fields = _fields(data, "The model", ("id", "name", "metaData", "metabolites", "reactions", "compartments"))
         about = _fields(fields.get("metaData"), "metaData", ("id", "name")) | fields  # RAVEN keeps them there.
         species = [_species(record, number) for number, record in enumerate(_records(fields, "metabolites"), 1)]
         reactions = [_reaction(record, number) for number, record in enumerate(_records(fields, "reactions"), 1)]
-        return cobra_model(_label(about.get("id")), _label(about.get("name")), species, reactions)
+        details = _details(fields, species, reactions)
+        return cobra_model(_label(about.get("id")), _label(about.get("name")), species, reactions, details)
     except InputError as error:
         raise InputError(f"{name} is not a readable COBRA {kind} model. {error}") from None
 
@@ -70,6 +72,26 @@ def _reaction(record: Any, number: int) -> Reaction:
         for key in ("lower_bound", "upper_bound")
     )
     return cobra_reaction(identifier, _label(fields.get("name")), net, lower, upper, _sbo(fields.get("annotation")))
+
+
+def _details(fields: dict[str, Any], species: list[Species], reactions: list[Reaction]) -> Details:
+    def by_identifier(items: list[Any], key: str, own: str) -> dict[str, dict[str, Any]]:
+        return {item.id: _fields(record, item.id, (own, "annotation")) for item, record in zip(items, fields[key])}
+
+    of_species = by_identifier(species, "metabolites", "formula")
+    of_reactions = by_identifier(reactions, "reactions", "objective_coefficient")
+    weights = {
+        name: _number(weight, f"Reaction {name}: its objective_coefficient")
+        for name, record in of_reactions.items()
+        if (weight := record.get("objective_coefficient")) is not None
+    }
+    return Details(
+        objective={name: weight for name, weight in weights.items() if weight},
+        formulas={name: _label(record.get("formula")) for name, record in of_species.items()},
+        species_links={name: links(_pairs(record.get("annotation")) or ()) for name, record in of_species.items()},
+        reaction_links={name: links(_pairs(record.get("annotation")) or ()) for name, record in of_reactions.items()},
+        compartment_names={_label(key): _label(name) for key, name in _pairs(fields.get("compartments")) or ()},
+    )
 
 
 def _sbo(annotation: Any) -> str:

@@ -34,14 +34,14 @@ def identifier(cell: Cell) -> str:
 
 
 def entries(rows: Sequence[Row], layout: Layout) -> list[Entry]:
-    rows = [row._replace(values=[_unit_apart(value) for value in row.values]) for row in rows]
+    rows = [row._replace(values=[unit_apart(value) for value in row.values]) for row in rows]
     marks = marks_in(value.cell for row in rows for value in row.values)
-    found = [_entry(row, marks, layout) for row in rows]
+    found = [entry_of(row, marks, layout) for row in rows]
     _check_units_are_complete(found, layout)
     return found
 
 
-def _unit_apart(value: Value) -> Value:
+def unit_apart(value: Value) -> Value:
     """A cell such as `2.5 mM` as a number and a unit."""
     parts = _WITH_UNIT.fullmatch(value.cell.strip()) if isinstance(value.cell, str) else None
     if parts is None or not parse_unit(unit := parts[2] or parts[3]):
@@ -49,7 +49,7 @@ def _unit_apart(value: Value) -> Value:
     return value._replace(cell=parts[1], units=[*value.units, unit])
 
 
-def _entry(row: Row, marks: Marks, layout: Layout) -> Entry:
+def entry_of(row: Row, marks: Marks, layout: Layout) -> Entry:
     if not row.name:
         raise InputError(f"{row.where}: {layout.key} is empty.")
     values, logarithms, units = [], [], []

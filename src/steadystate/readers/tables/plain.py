@@ -15,7 +15,14 @@ _WORD = re.compile(r"[^\s,;:.()\[\]]{2,}|(?<=[(\[])M(?=[)\]])|(?<=\bin )M\b")
 
 
 def plain_table(grid: Grid, header: Header, layout: Layout, name: str) -> Table:
-    rows: list[Row] = []
+    found = entries([row for row, _ in plain_rows(grid, header)], layout)
+    warnings = [] if any(entry.units for entry in found) else _unit_in_title(grid, header)
+    return Table(name, found, warnings=warnings)
+
+
+def plain_rows(grid: Grid, header: Header) -> list[tuple[Row, list[Cell]]]:
+    """Each row with all its cells. Comments and a row of units are not among them."""
+    rows: list[tuple[Row, list[Cell]]] = []
     under_header = [""] * len(header.columns)
     for where, cells in body(grid, header):
         key, given = identifier(cells[header.key]), [cells[column.place] for column in header.columns]
@@ -28,10 +35,8 @@ def plain_table(grid: Grid, header: Header, layout: Layout, name: str) -> Table:
             Value(cell, (column.unit, unit, "" if column.unit_place is None else cells[column.unit_place]))
             for cell, column, unit in zip(given, header.columns, under_header)
         ]
-        rows.append(Row(key, where, values))
-    found = entries(rows, layout)
-    warnings = [] if any(entry.units for entry in found) else _unit_in_title(grid, header)
-    return Table(name, found, warnings=warnings)
+        rows.append((Row(key, where, values), cells))
+    return rows
 
 
 def body(grid: Grid, header: Header) -> Iterator[tuple[str, list[Cell]]]:

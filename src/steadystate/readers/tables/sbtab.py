@@ -34,6 +34,17 @@ class _Table(NamedTuple):
     rows: list[tuple[str, dict[str, Cell]]]  # The place of each, and its cells by title.
 
 
+class Found(NamedTuple):
+    """One value, with what stands around it."""
+
+    key: str
+    species: str
+    where: str
+    value: Value
+    row: Mapping[str, Cell]
+    attributes: Mapping[str, str]
+
+
 def is_sbtab(grid: Grid) -> bool:
     """Whether the grid is SBtab, split at the right separator."""
     texts = ([text_of(cell) for cell in cells] for _, cells in grid.rows if cells and _starts(cells, "!"))
@@ -64,6 +75,18 @@ def sbtab_table(grids: Iterable[Grid], layout: Layout, name: str) -> Table:
             raise InputError(f"{where}: {key} has no {missing[0]}.")
         rows.append(Row(key, where, [given[title][1] for title in layout.values]))
     return Table(name, entries(rows, layout))
+
+
+def sbtab_values(grids: Iterable[Grid], layout: Layout, *, with_species: bool) -> Iterator[Found]:
+    """For a layout of one value. A Michaelis constant is `with_species`: it belongs to a reaction and a species."""
+    tables = [table for grid in grids for table in _tables(grid)]
+    of_species = layout._replace(key="species")
+    identifiers, compounds = _sbml_identifiers(tables, layout), _sbml_identifiers(tables, of_species)
+    for table in tables:
+        for where, row in table.rows:
+            for _, value in _quantities(table, row, layout, where):
+                species = _key(table, row, of_species, compounds, where) if with_species else ""
+                yield Found(_key(table, row, layout, identifiers, where), species, where, value, row, table.attributes)
 
 
 def _starts(cells: list[Cell], mark: str | tuple[str, ...]) -> bool:

@@ -1,0 +1,119 @@
+"""`steadystate parameterize`, and the options that `ensemble` shares with it."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from steadystate.cli import console, options
+from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect
+from steadystate.cli.console import Command
+from steadystate.estimation.settings import LAWS, Settings
+from steadystate.options import METHOD_NAMES, STRATEGIES, Options
+from steadystate.storage.guard import Target
+from steadystate.writers.outputs import DATA, PAGE, SBML
+
+if TYPE_CHECKING:
+    from steadystate.results.parameterization import Parameterization
+
+
+def _bounds(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, tuple[float, float]]:
+    bounds: dict[str, tuple[float, float]] = {}
+    for text in given:
+        name, _equals, interval = map(str.strip, text.partition("="))
+        try:
+            lower, upper = map(float, interval.split(":"))
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is not of the form REACTION=LOWER:UPPER.") from None
+        if bounds.setdefault(name, (lower, upper)) != (lower, upper):
+            raise click.BadParameter(f"{name} is given twice, with different values. Keep one.")
+    return bounds
+
+
+def cell_options(function: Command) -> Command:
+    def table(flag: str, text: str) -> Any:
+        return click.option(flag, type=InputFile(), metavar="TABLE", help=text)
+
+    def setting(flag: str, text: str, home: type = Settings, **details: Any) -> Any:
+        return click.option(flag, default=getattr(home, flag[2:]), show_default=True, help=text, **details)
+
+    declared = (
+        table("--fluxes", "Measured fluxes: reaction,flux. The nearest balanced state is used."),
+        table("--concentrations", "Measured concentrations: species,concentration."),
+        table("--energies", "Standard Gibbs energies: reaction,dG0 or species,dGf0."),
+        table("--constants", "Km, Keq and kcat: reaction,species,quantity,value,unit, or SBtab."),
+        click.option("--skip-unknown", is_flag=True, help="List and skip the rows that name nothing in the model."),
+        setting("--law", "The law of the reversible reactions.", type=click.Choice(LAWS)),
+        click.option("--objective", metavar="REACTION", help="Maximise this, in place of the model's objective."),
+        click.option(
+            "--bound",
+            "bounds",
+            metavar="REACTION=LOWER:UPPER",
+            multiple=True,
+            callback=_bounds,
+            help="Replace flux bounds, as for another medium. Repeatable.",
+        ),
+        click.option("--knock-out", metavar="REACTION", multiple=True, help="Allow it no flux. Repeatable."),
+        click.option(
+            "--fix",
+            metavar="SPECIES[=mM]",
+            multiple=True,
+            callback=options._assignments,
+            help="Hold a species, as the medium is held. Repeatable.",
+        ),
+        setting("--volume", "Of the cells, in mL for each gram of dry weight.", type=float),
+        setting("--temperature", "Of the energies, in kelvin.", type=float),
+        setting(
+            "--method", "The engine of the solves.", Options, type=click.Choice(METHOD_NAMES, case_sensitive=False)
+        ),
+        setting("--strategy", "Their strategy.", Options, type=click.Choice(STRATEGIES)),
+        options.limit_options,
+    )
+    for option in reversed(declared):
+        function = option(function)
+    return function
+
+
+@command
+@model_argument
+@click.option("-o", "--output", type=OutputFile(SBML, main=True), help="Write the SBML here, not to standard output.")
+@click.option("--values", type=OutputFile(DATA), help="Write every value with its origin, also if no model is found.")
+@click.option("--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report, also if no model is found.")
+@click.option("--seed", type=int, default=0, show_default=True, help="Draws the constants that were not measured.")
+@cell_options
+@console.verbosity_options
+def parameterize(model: Any, output: Target, values: Target | None, report: Target | None, **settings: Any) -> None:
+    """Turn a constraint-based model and measurements into a stable kinetic model.
+
+    MODEL is an SBML file, a COBRA JSON, YAML or .mat file, - for standard input, or example:NAME.
+    Every table is optional, and may be CSV, TSV, a workbook or SBtab.
+    """
+    from steadystate.estimation import building
+    from steadystate.writers.cells import render_parameterization
+
+    with console.live("preparing") as update:
+
+        def watch(text: str) -> None:
+            if console.verbosity() > 0:
+                console.say(text)
+            update(text)
+
+        result = building.parameterize(model, progress=watch, **settings)
+    protect(result.provenance)
+    # The main output goes last, so that for make it stands for all of them.
+    for target in values, report, output if result.stable else None:
+        if target:
+            target.write(render_parameterization(result, target.format))
+    _conclude(result)
+
+
+def _conclude(result: "Parameterization") -> None:
+    from steadystate.writers.cells import coverage_lines
+
+    for warning in result.warnings:
+        console.warn(warning)
+    for line in coverage_lines(result):
+        console.say(line)
+    console.say(result.message, "green" if result.stable else "red", always=not result.stable)
+    if not result.stable:
+        raise click.exceptions.Exit(1)

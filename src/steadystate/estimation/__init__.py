@@ -1,0 +1,1 @@
+"""`parameterize`: a kinetic model that is anchored to the fluxes of a constraint-based one, and to measurements."""
