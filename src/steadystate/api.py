@@ -16,6 +16,7 @@ from steadystate.readers.models import parse_model
 from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
 from steadystate.readers.tables.results import from_record
 from steadystate.results.steady import Result, Step
+from steadystate.solving.memory import solve_loaded
 from steadystate.solving.preparation import Problem, prepare
 from steadystate.solving.solver import Solver
 
@@ -51,6 +52,8 @@ def solve(
 
     Finding no steady state is a result, not an exception.
     """
+    if isinstance(model, Model) and rate_constants is None and initial is None:
+        return solve_loaded(model, Options(**options), progress)
     return Solver(progress).solve(problem(model, Options(**options), rate_constants, initial))
 
 

@@ -7,14 +7,17 @@ it. The conservation laws are treated likewise, so that no small total hides ben
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
 from steadystate.arrays import Vector, largest
 from steadystate.network.stoichiometry import Stoichiometry
 from steadystate.numerics.elimination import Row, eliminate
+
+T = TypeVar("T")
 
 _GAP = 5.0  # A sum of rows is a pool if its turnover is this many e-folds below that of its members.
 _FRESH = 1.0  # Pools stay valid while no rate or amount moves by more e-folds than this.
@@ -29,6 +32,13 @@ class Basis:
     laws: dict[int, Row]
     ln_weights: Vector
     subtracted: dict[int, dict[int, float]]  # The record of the elimination, in its order.
+    _derived: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    def once(self, key: Hashable, work: Callable[[], T]) -> T:
+        """Something that follows from the basis alone, such as its matrices, kept for as long as it serves."""
+        if key not in self._derived:
+            self._derived[key] = work()
+        return self._derived[key]
 
     def members(self, pool: int) -> dict[int, float]:
         """The weight of each species in a pool. The species that the pool stands for has weight 1."""

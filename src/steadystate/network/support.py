@@ -1,6 +1,7 @@
 """What the options make of a model's events, time and delays, and what still stands in the way of a steady state."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from steadystate.errors import UnsupportedError, some
 from steadystate.network.expression import Expression, operators
@@ -44,16 +45,29 @@ def obstacles(model: Model, options: Options) -> list[str]:
     return found
 
 
-def supported(model: Model, options: Options) -> tuple[Model, bool]:
-    """The model with a warning for each thing ignored, and whether time runs in it. An error if it cannot be solved."""
+class Uses(NamedTuple):
+    time: bool
+    delays: bool
+
+
+def uses(model: Model, options: Options) -> Uses:
+    """What a model's formulas use, whatever its values are. An error if it cannot be solved."""
     if found := obstacles(model, options):
         raise UnsupportedError(f"The model has {'; '.join(found)}.")
-    warnings = list(model.warnings)
+    using = users(replace(model, event_rules={}) if options.ignore_events else model, "time", "delay")
+    return Uses(bool(using["time"]), bool(using["delay"]))
+
+
+def supported(model: Model, options: Options, known: Uses | None = None) -> tuple[Model, bool]:
+    """The model with a warning for each thing ignored, and whether time runs in it."""
+    used, time = known or uses(model, options), float(options.at_time or 0)
     if model.events and options.ignore_events:
-        warnings.append(f"Events were ignored: {some(model.events)}.")
-        model = replace(model, event_rules={})
-    using = users(model, "time", "delay")
-    if using["delay"]:
-        warnings.append("Delays were ignored. They move no steady state, but may change its stability.")
-    model = replace(model, time=float(options.at_time or 0), delayed=bool(using["delay"]), warnings=tuple(warnings))
-    return model, bool(using["time"]) and options.at_time is None
+        model = replace(
+            model, event_rules={}, warnings=(*model.warnings, f"Events were ignored: {some(model.events)}.")
+        )
+    if used.delays:
+        warning = "Delays were ignored. They move no steady state, but may change its stability."
+        model = replace(model, warnings=(*model.warnings, warning))
+    if (model.time, model.delayed) != (time, used.delays):
+        model = replace(model, time=time, delayed=used.delays)
+    return model, used.time and options.at_time is None

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +11,7 @@ from steadystate.errors import UnsupportedError
 from steadystate.kinetics.mass_action.network import MassAction, Structure
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.scope import deep_formulas
-from steadystate.network.support import supported
+from steadystate.network.support import Uses, supported, uses
 from steadystate.network.written_laws import with_written_laws
 from steadystate.results.steady import ConservationLaw, Result, Step
 from steadystate.solving.assembly import assemble
@@ -40,6 +39,8 @@ class Solver:
     def __init__(self, progress: Callable[[Step], None] | None = None, settings: Sequence[str] | None = None) -> None:
         self.progress = progress
         self._settings = settings
+        self._irreversible: bytes | None = None
+        self._uses: Uses | None = None
         self._structure: Structure | None = None
         self._balancer: Balancer | None = None
         self._simulator: Simulator | None = None
@@ -53,7 +54,9 @@ class Solver:
 
     def admitted(self, problem: Problem) -> Problem:
         """The problem as the routes take it. An error if its model cannot be solved."""
-        model, self._timed = supported(problem.model, problem.options)
+        if self._uses is None or self._settings is None:
+            self._uses = uses(problem.model, problem.options)
+        model, self._timed = supported(problem.model, problem.options, self._uses)
         return replace(problem, model=model)
 
     def solution(self, problem: Problem, monitor: Monitor, guess: Vector | None = None) -> Solution:
@@ -130,8 +133,17 @@ class Solver:
         """A reversible network has a positive steady state, so log scale takes over if integration ends otherwise."""
         from steadystate.solving.dynamics.route import Dynamics
 
-        reversible = cache(lambda: self._reversible(problem) if problem.options.strategy == "auto" else None)
-        solution = Dynamics(*self.compiled(problem), alternative=lambda: reversible() is not None).solve(monitor)
+        simulator, settings = self.compiled(problem)
+
+        def reversible() -> "tuple[MassAction, Core] | None":
+            signs = np.sign(settings).tobytes()  # Values make a reaction reversible only by being zero or not.
+            if problem.options.strategy != "auto" or (self._settings is not None and signs == self._irreversible):
+                return None
+            found = self._reversible(problem)
+            self._irreversible = None if found else signs
+            return found
+
+        solution = Dynamics(simulator, settings, alternative=lambda: reversible() is not None).solve(monitor)
         finding, accepted = solution.finding, solution.finding.accepted(problem.options.tol)
         if (accepted and finding.point.all()) or finding.failure == "limit" or not (found := reversible()):
             return solution

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from steadystate.arrays import EPSILON, Matrix, Vector, from_rows, largest, ratio
+from steadystate.arrays import EPSILON, Matrix, Vector, all_finite, finite_or_zero, from_rows, largest, ratio
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.network.pools import Basis, Pools
 from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
@@ -58,26 +58,30 @@ def verify_rates(equations: "Equations", at: "Linearisation", start: Vector, dis
     """For general laws, whose two directions are not separate, each process counts with its gross size."""
     y, v, gross = at.y, at.v, at.gross
     with np.errstate(all="ignore"):
-        basis = at.basis
-
-        def imbalances(balances: Matrix) -> Vector:
-            found = ratio(balances @ np.nan_to_num(v), abs(balances) @ np.nan_to_num(gross))
-            found[abs(balances) @ ~np.isfinite(gross) > 0] = np.inf
-            return found
-
+        basis, magnitudes = at.basis, abs(at.balances)
+        imbalances = ratio(at.balances @ finite_or_zero(v), magnitudes @ finite_or_zero(gross))
+        if not all_finite(gross):
+            imbalances[magnitudes @ ~np.isfinite(gross) > 0] = np.inf
+        species, pooled = imbalances[: len(y)], imbalances[len(y) :]
         laws, totals = _laws(equations.stoichiometry, basis, start)
-        L = from_rows(laws, len(y), dense=equations.dense)
-        excess, size = np.abs(L @ y - totals), abs(L) @ np.abs(y)
-        # The initial values are rounded, so a total that cancels to within that rounding counts as zero.
-        drifts = ratio(np.where((size == 0) & (excess <= 4 * EPSILON * (abs(L) @ np.abs(start))), 0.0, excess), size)
-        species, pooled = np.split(imbalances(at.balances), [len(y)])
+        drifts = totals
+        if laws:
+            L = basis.once("all laws", lambda: from_rows(laws, len(y), dense=equations.dense))
+            drifts = _drifts(L, totals, y, start)
     explain = _explanation(
         equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y)
     )
-    if not (np.isfinite(y).all() and equations.in_domain(y)):
+    if not (all_finite(y) and equations.in_domain(y)):
         undefined = " A rate is undefined there: it takes a fractional power of a negative number."
         return Evidence(species, np.inf, largest(drifts), None, lambda: explain() + undefined)
     return Evidence(species, largest(pooled), largest(drifts), distance, explain)
+
+
+def _drifts(L: Matrix, totals: Vector, y: Vector, start: Vector) -> Vector:
+    excess, size = np.abs(L @ y - totals), abs(L) @ np.abs(y)
+    if not size.all():  # The initial values are rounded, so a total that cancels to within that counts as zero.
+        excess[(size == 0) & (excess <= 4 * EPSILON * (abs(L) @ np.abs(start)))] = 0.0
+    return ratio(excess, size)
 
 
 def diagnose(equations: "Equations", y: Vector) -> Diagnosis:
@@ -97,8 +101,12 @@ def _ln_sums(matrix: Matrix, ln_values: Vector) -> Vector:
 
 def _laws(stoichiometry: Stoichiometry, basis: Basis, start: Vector) -> tuple[list[dict[int, float]], Vector]:
     """The laws as they came, and those in which the largest amounts cancel, with their totals."""
-    laws, amounts = [*stoichiometry.laws, *basis.laws.values()], ExactAmounts(start)
-    return [real_law(law) for law in laws], np.array([amounts.total(law) for law in laws])
+    if not (laws := [*stoichiometry.laws, *basis.laws.values()]):
+        return [], np.zeros(0)
+    amounts = ExactAmounts(start)
+    return basis.once("real laws", lambda: [real_law(law) for law in laws]), np.array(
+        [amounts.total(law) for law in laws]
+    )
 
 
 def _explanation(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from steadystate.arrays import Vector, largest
 
@@ -22,7 +23,7 @@ class Evidence:
     explain: Callable[[], str] = field(repr=False)  # Names the worst offender, and the reactions behind it.
     doubt: str = ""  # Why the point may be no zero, however small its imbalance. No tolerance accepts it then.
 
-    @property
+    @cached_property
     def imbalance(self) -> float:
         return largest(self.imbalances)
 

@@ -18,7 +18,7 @@ def saturated(equations: Equations, at: Linearisation) -> list[int]:
     it onwards.
     """
     y, slopes = at.y, at.speeds * np.abs(at.y)
-    suspects = np.flatnonzero((y != 0) & (slopes <= _NO_SLOPE * at.turnover) & equations.acts_on_itself)
+    suspects = ((y != 0) & (slopes <= _NO_SLOPE * at.turnover) & equations.acts_on_itself).nonzero()[0]
     return [i for i in suspects.tolist() if _pushed_onwards(equations, y, i)]
 
 

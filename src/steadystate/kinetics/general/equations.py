@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import casadi
 import numpy as np
 
-from steadystate.arrays import Mask, Matrix, Vector
+from steadystate.arrays import Mask, Matrix, Vector, all_finite
 from steadystate.errors import InputError, some
 from steadystate.kinetics.general.compiled import Compiled
 from steadystate.kinetics.general.linearisation import Linearisation
 from steadystate.kinetics.general.structure import Pace
 from steadystate.kinetics.general.system import System
-from steadystate.network.pools import Pools
 
 _KNEE = 1e-10  # The share of its base's usual size below which a root is straightened for integration.
 _NUDGES = (1e-20, 1e-40)  # How far from zero a rate that is 0/0 is evaluated, relative to the state.
@@ -38,8 +37,7 @@ class Equations:
         self.structure = structure = system.structures.at(self.p, self.moving, self.frozen, pace)
         self.stoichiometry, self.N, self.magnitudes = structure.stoichiometry, structure.N, structure.magnitudes
         self.variables, self.is_species, self.dense = system.variables, system.is_species, system.dense
-        self.pools = Pools(self.stoichiometry)
-        self._stopped = None if structure.alive.all() else ~structure.alive
+        self.pools, self._stopped = structure.pools, structure.stopped
 
     def with_inputs(self, values: Vector) -> "Equations":
         """The same equations at another moment."""
@@ -154,7 +152,7 @@ class Equations:
     def _with_limits(self, function: Compiled, y: Vector) -> list[Vector]:
         """Where a value is 0/0 because variables are zero, its limit as they rise from zero, if it has one."""
         outputs = function(y, self.p)
-        if any(np.isnan(values).any() for values in outputs) and not y.all():
+        if not all(map(all_finite, outputs)) and not y.all():
             size = np.abs(y).max() or 1.0
             near, nearer = (function(np.where(y == 0, nudge * size, y), self.p) for nudge in _NUDGES)
             for values, first, second in zip(outputs, near, nearer):
@@ -167,7 +165,7 @@ class Equations:
 def initial_values(system: System, settings: Vector) -> tuple[Vector, Vector]:
     """The initial state and the constants."""
     start, constants = system.start(settings)
-    if not np.isfinite(start).all():
+    if not all_finite(start):
         undefined = [name for name, value in zip(system.variables, start) if not np.isfinite(value)]
         raise InputError(f"The initial value of {some(undefined)} is not a finite number.")
     return start, constants

@@ -15,6 +15,7 @@ from steadystate.arrays import DENSE_LIMIT, Indices, Mask, Matrix, Vector
 from steadystate.errors import InputError
 from steadystate.kinetics.general.compiled import Compiled, column, depending
 from steadystate.kinetics.general.processes import Process, exact
+from steadystate.network.pools import Pools
 from steadystate.network.stoichiometry import Rational, Stoichiometry
 
 Column = dict[int, Rational]
@@ -51,6 +52,8 @@ class Structure:
         self.stoichiometry = Stoichiometry(columns, size)
         self.N: Matrix = self.stoichiometry.matrix(dense=self.dense)
         self.magnitudes: Matrix = abs(self.N)
+        self.stopped = None if self.alive.all() else ~self.alive
+        self.pools = Pools(self.stoichiometry)
         self._influences: Matrix = None
 
     def influences(self, processes: Indices, variables: Indices) -> Matrix:
@@ -142,8 +145,9 @@ class Structures:
         if self._probe is None:
             return frozenset()
         trial = self._probe(self._any_state, p)[0]
-        if not len(suspects := np.flatnonzero(~(np.abs(trial) > 0))):
+        if (running := np.abs(trial) > 0).all():
             return frozenset()
+        suspects = np.flatnonzero(~running)
         rates = casadi.substitute(self._rates[suspects.tolist()], self._p, self.fixed(p, moving))
         return frozenset(j for j, rate in zip(self._stoppable[suspects].tolist(), rates.elements()) if rate.is_zero())
 

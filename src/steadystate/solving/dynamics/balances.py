@@ -5,11 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from steadystate.arrays import EPSILON, Mask, Matrix, Vector, from_rows, largest, stack, to_dense
+from steadystate.arrays import (
+    EPSILON,
+    Mask,
+    Matrix,
+    Vector,
+    all_finite,
+    finite_or_zero,
+    from_rows,
+    largest,
+    stack,
+    to_dense,
+    uneven,
+)
 from steadystate.engines.linear import LinearStep, linear_step
 from steadystate.kinetics.general.equations import Equations
 from steadystate.network.stoichiometry import ExactAmounts, real_law
 
+_NOTHING = 1e-300  # The reciprocal of less is no float.
 _RANK_LIMIT = 1000  # The most variables for which the rank is worked out.
 _SINGULAR = 1e-11  # A singular value of the scaled Jacobian below this is zero.
 # The damping that makes a step the shortest one where the Jacobian is singular. The sparse solver needs more.
@@ -28,15 +41,18 @@ class ScaledBalances:
 
     def __init__(self, equations: Equations, y: Vector, amounts: ExactAmounts, logarithmic: Mask | None = None) -> None:
         self._equations, self.y = equations, y
-        self.free = np.flatnonzero(y)
+        self.free = y.nonzero()[0]
         self._logarithmic = None if logarithmic is None else logarithmic[self.free]
         self.origin = np.zeros(len(self.free))
         self.at = equations.linearise(y)
-        self._balances = _normalised(self.at.balances, np.nan_to_num(self.at.gross, posinf=0.0))[0]
-        laws = list(self.at.basis.laws.values())
-        L = from_rows([real_law(law) for law in laws], len(y), dense=equations.dense)
-        self._laws, factors = _normalised(L, np.abs(y))
-        self._totals = np.array([amounts.total(law) for law in laws]) * factors
+        self._balances = _normalised(self.at.balances, finite_or_zero(self.at.gross))[0]
+        basis = self.at.basis
+        laws = list(basis.laws.values())
+        L = basis.once("laws", lambda: from_rows([real_law(law) for law in laws], len(y), dense=equations.dense))
+        self._laws, self._totals = L, np.zeros(0)
+        if laws:
+            self._laws, factors = _normalised(L, np.abs(y))
+            self._totals = np.array([amounts.total(law) for law in laws]) * factors
 
     def state(self, u: Vector) -> Vector:
         y = self.y.copy()
@@ -44,7 +60,7 @@ class ScaledBalances:
         return y
 
     def residual(self, u: Vector) -> Vector:
-        y, v = (y := self.state(u), self._equations.rates(y)) if u.any() else (self.y, self.at.v)
+        y, v = (self.y, self.at.v) if u is self.origin else (y := self.state(u), self._equations.rates(y))
         return np.concatenate([self._balances @ v, self._laws @ y - self._totals])
 
     def jacobian(self, u: Vector) -> Matrix:
@@ -76,13 +92,13 @@ class ScaledBalances:
             self._sparse.update(self._jacobian, h)
             return self._sparse.solve(_SPARSE_DAMPING)
         U, sigma, Vt = self._decomposition
-        return -((h @ U) * sigma / (sigma * sigma + _DENSE_DAMPING)) @ Vt
+        return ((h @ U) * (sigma / (-_DENSE_DAMPING - sigma * sigma))) @ Vt
 
     @cached_property
     def newton(self) -> NewtonStep:
         h = self.residual(self.origin)
         entries = self._jacobian if self._equations.dense else self._jacobian.data
-        if not (len(self.origin) and np.isfinite(h).all() and np.isfinite(entries).all()):
+        if not (len(self.origin) and all_finite(h) and all_finite(entries)):
             return NewtonStep(self.origin, largest(h), largest(h))
         step = self.undo(h)
         return NewtonStep(step, largest(h), largest(h + self._jacobian @ step))
@@ -96,10 +112,14 @@ class ScaledBalances:
         """How far each variable may be from the zero: the Newton step, and the step that rounding could hide."""
         error = np.zeros(len(self.y))
         if len(self.origin):
-            hidden = self.undo(EPSILON * np.cos(np.arange(self._jacobian.shape[0]) * 2.0))
+            hidden = self.undo(EPSILON * uneven(self._jacobian.shape[0]))
             step = self.newton.step
             error[self.free] = self.y[self.free] * (step + (hidden if hidden @ step >= 0 else -hidden))
-        return np.nan_to_num(error)
+        return finite_or_zero(error)
+
+    def weakest(self) -> Vector:
+        """The direction of unit length in which the residual changes least."""
+        return self._decomposition[2][-1]
 
     def slack(self) -> Vector | None:
         """A way for the nonzero variables to move that upsets nothing, to first order. Empty if there is none."""
@@ -114,6 +134,6 @@ class ScaledBalances:
 def _normalised(rows: Matrix, sizes: Vector) -> tuple[Matrix, Vector]:
     """Rows divided by their gross size, and the factors. A row in which nothing happens becomes zero."""
     gross = abs(rows) @ sizes
-    factors = np.divide(1.0, gross, out=np.zeros(len(gross)), where=gross > 1e-300)
+    factors = (gross > _NOTHING) / np.fmax(gross, _NOTHING)
     scaled = rows * factors[:, None]
     return scaled if isinstance(scaled, np.ndarray) else scaled.tocsr(), factors

@@ -32,6 +32,7 @@ _LEFT_BY_ROUNDING, _LEFT_SHARE = 1e-12, 1e-3
 _ALONG = 1e-2  # How far a continuum is followed to see that it is one, and not a multiple root.
 _ON_CONTINUUM = 1e-13
 _RETURNS = 4
+_NEARLY_LINEAR = 0.25  # The share of a move that a Newton step fails to take back.
 
 
 class Refinement:
@@ -59,7 +60,14 @@ class Refinement:
 
     def refine(self, y: Vector, logarithmic: Mask | None = None) -> Finding:
         """Run the engine, then Newton's method. Zeros stay zero. Stability is left to `judged`."""
-        balances = self._polished(self._descended(y, logarithmic))
+        return self._finding(self._descended(y, logarithmic))
+
+    def finish(self, y: Vector) -> Finding:
+        """The same for a point that is too close to a zero to leave the engine anything to do."""
+        return self._finding(self.around(y))
+
+    def _finding(self, balances: ScaledBalances) -> Finding:
+        balances = self._polished(balances)
         return Finding(balances.y, self._evidence(balances))
 
     def _descended(self, y: Vector, logarithmic: Mask | None) -> ScaledBalances:
@@ -111,7 +119,7 @@ class Refinement:
 
     def judged(self, finding: Finding) -> Finding:
         """A refined steady state with its stability, and whether it is isolated."""
-        balances = self._last if self._last and self._last.y is finding.point else self.around(finding.point)
+        balances = self._at(finding)
         slack = balances.slack()
         singular = slack is not None and len(slack) > 0
         on_continuum = singular and self._continues_along(balances, slack)  # type: ignore[arg-type]
@@ -124,6 +132,17 @@ class Refinement:
         return replace(
             finding, stability=found, isolated=False if on_continuum else True if found.stable or regular else None
         )
+
+    def _at(self, finding: Finding) -> ScaledBalances:
+        return self._last if self._last and self._last.y is finding.point else self.around(finding.point)
+
+    def stands_alone(self, finding: Finding, radius: float) -> bool:
+        """Whether the balances are nearly linear within a relative radius, along the way in which they are weakest."""
+        balances = self._at(finding)
+        if not len(balances.origin):
+            return True
+        away = radius * balances.weakest()
+        return largest(away + balances.undo(balances.residual(away))) <= _NEARLY_LINEAR * radius
 
     def _continues_along(self, balances: ScaledBalances, direction: Vector) -> bool:
         for side in 1, -1:

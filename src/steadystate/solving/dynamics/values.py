@@ -27,8 +27,7 @@ def general_state(ending: Ending, start: Vector, constants: Vector) -> State:
     if equations.frozen:
         rates = _accumulation(whole, y, list(equations.frozen), observed)
     amounts, concentrations, fluxes, others = (values.tolist() for values in observed)
-    inputs = signals_of(system, start, constants, 0.0).values(0.0)
-    initial = system.observe(start, np.r_[inputs, constants[len(inputs) :], system.exact_tail])[1]
+    initial = system.observe(start, _first_parameters(system, start, constants))[1]
     return State(
         variables=system.variables,
         amounts=amounts,
@@ -42,6 +41,11 @@ def general_state(ending: Ending, start: Vector, constants: Vector) -> State:
         rates=rates,
         time=ending.rest.time if ending.rest and system.inputs else system.model.time,
     )
+
+
+def _first_parameters(system: System, start: Vector, constants: Vector) -> Vector:
+    inputs = signals_of(system, start, constants, 0.0).values(0.0) if system.inputs else constants[:0]
+    return np.concatenate([inputs, constants[len(inputs) :], system.exact_tail])
 
 
 def initial_laws(system: System, settings: Vector) -> tuple[int, tuple[ConservationLaw, ...]]:

@@ -1,0 +1,82 @@
+"""Cold and repeated solves of the curated models, against libRoadRunner's simulation to 1e8. CPU time, one core."""
+
+import json
+import statistics
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import common  # isort: skip
+import roadrunner
+
+import steadystate
+
+HORIZON = 1e8
+CHANGES = (1.01, 0.99, 1.02, 0.98, 1.03)  # The factors on one parameter. The median of the solves counts.
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def simulate(peer: Any, name: str | None = None, value: float = 0.0) -> None:
+    peer.reset()
+    if name:
+        peer[name] = value
+    peer.simulate(0, HORIZON, 2)
+
+
+def varied(model: steadystate.Model) -> tuple[str, float] | None:
+    """The first global parameter that holds a plain value, or else the first species that does."""
+    defined = {*model.initial_assignments, *model.assignment_rules, *model.rate_rules}
+    values = {name: value for name, value in model.parameters.items() if "." not in name}
+    values |= {name: item.initial for name, item in model.species.items() if not item.initial_is_amount}
+    return next(((name, value) for name, value in values.items() if value and name not in defined), None)
+
+
+def measure(path: Path) -> dict[str, float]:
+    ours_cold = seconds(lambda: steadystate.solve(path))
+    model = steadystate.load(path)
+    start = time.process_time()
+    simulate(peer := roadrunner.RoadRunner(model.source.sbml))
+    ratios = {"load and solve": ours_cold / (time.process_time() - start)}
+    if (setting := varied(model)) is None:
+        return ratios
+    name, value = setting
+    in_peer = f"[{name}]" if name in model.species else name
+    theirs = statistics.median(seconds(partial(simulate, peer, in_peer, value * factor)) for factor in CHANGES)
+    for strategy in "auto", "direct":
+        solve = partial(steadystate.solve, model, strategy=strategy)
+        solve(set={name: value})
+        ours = statistics.median(seconds(partial(solve, set={name: value * factor})) for factor in CHANGES)
+        ratios[f"solve again, {strategy}"] = ours / theirs
+    return ratios
+
+
+def main() -> None:
+    parser = common.parser(__doc__)
+    parser.add_argument("--every", type=int, default=1, help="take every n-th model")
+    options = parser.parse_args()
+    roadrunner.Logger.disableLogging()
+    folder = options.data / "biomodels"
+    paths = [folder / f"{name}.xml.gz" for name in json.loads((folder / "expected.json").read_text())]
+    measure(paths[-1])  # Imports and first calls belong to neither side.
+    found: dict[str, list[float]] = {}
+    for path in paths[: -1 : options.every]:
+        try:
+            ratios = measure(path)
+        except (RuntimeError, steadystate.SteadyStateError):  # The peer failed, or the direct strategy is refused.
+            continue
+        for task, ratio in ratios.items():
+            found.setdefault(task, []).append(ratio)
+    common.header("Task", "Models", "Lower quartile", "Median of ours / libRoadRunner's", "Upper quartile")
+    for task, values in found.items():
+        common.row(task, len(values), *statistics.quantiles(values, n=4))
+
+
+if __name__ == "__main__":
+    main()
