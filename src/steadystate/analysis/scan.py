@@ -3,11 +3,10 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from steadystate import api
-from steadystate.analysis.sweep import Sweep
+from steadystate.analysis.sweep import Sweep, with_settings
 from steadystate.errors import InputError
 from steadystate.network.edits import resolve_setting, with_values
 from steadystate.options import Options
@@ -37,7 +36,7 @@ def scan(
     points, outer = [], []
     for combination in itertools.product(*(series for _, series in slow)):
         others = {other: value for (other, _), value in zip(slow, combination)}
-        sweep = Sweep(_with_settings(problem, others), name)
+        sweep = Sweep(with_settings(problem, others), name)
         for direction, series in ("forward", forward), ("back", forward[::-1] if both_ways else []):
             for value in series:
                 points.append(ScanPoint(value, direction, sweep.at(value)))
@@ -68,13 +67,3 @@ def _resolved(problem: Problem, given: Mapping[str, list[float]]) -> dict[str, l
         with_values(problem.model, {name: min(series)}, "--vary")  # Refuses a negative size or amount before any solve.
         axes[name] = series
     return axes
-
-
-def _with_settings(problem: Problem, values: Mapping[str, float]) -> Problem:
-    """As if `--set` had given these values too."""
-    model = with_values(problem.model, values, "--vary")
-    if any(name in model.species for name in values):
-        model = replace(model, totals=None)
-    options = problem.provenance["options"]
-    provenance = problem.provenance | {"options": options | {"set": options["set"] | dict(values)}}
-    return replace(problem, model=model, provenance=provenance)

@@ -1,5 +1,6 @@
 """Steady states along one value, each started from the last where that is sure to mean the same."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,6 +25,16 @@ _MEMORY = 4  # The points that a prediction is drawn through.
 _TRACE = 1e-6  # The share of the initial state that is mixed in, so that a species which had died out can come back.
 
 
+def with_settings(problem: Problem, values: Mapping[str, float]) -> Problem:
+    """As if `--set` had given these values too."""
+    model = with_values(problem.model, values, "--vary")
+    if any(name in model.species for name in values):
+        model = replace(model, totals=None)
+    options = problem.provenance["options"]
+    provenance = problem.provenance | {"options": options | {"set": options["set"] | dict(values)}}
+    return replace(problem, model=model, provenance=provenance)
+
+
 class Sweep:
     """`name` is spelled as in the model."""
 
@@ -37,11 +48,7 @@ class Sweep:
         self._branch = _LogScaleBranch(solver) if in_log_scale else _GeneralBranch(solver)
 
     def at(self, value: float) -> Result:
-        model = with_values(self._problem.model, {self.name: value}, "--vary")
-        options = self._problem.provenance["options"]
-        provenance = self._problem.provenance | {"options": options | {"set": options["set"] | {self.name: value}}}
-        totals = None if self.name in model.species else model.totals
-        problem = replace(self._problem, model=replace(model, totals=totals), provenance=provenance)
+        problem = with_settings(self._problem, {self.name: value})
         with deep_formulas(), np.errstate(all="ignore"):
             return self._branch.at(problem, value)
 

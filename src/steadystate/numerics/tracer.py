@@ -19,6 +19,7 @@ _LONGEST_CORRECTION = 30.0
 _NEGLIGIBLE_CORRECTION = 1e-6  # One this short need not be shorter than the last.
 _REJECTIONS_BEFORE_REBASING = 3
 _WORSENING, _WELL_CONDITIONED = 300.0, 100.0  # The equations are posed anew once ‖J⁻¹‖ has grown by this factor.
+_CORNER = 1e-4  # A step this short may turn by up to a right angle, as it must at a kink.
 _MOST_PASSES = 5  # Through folds at one value of p. More means a closed loop.
 
 
@@ -30,7 +31,7 @@ class Factorised(Protocol):
 
 
 class Curve(Protocol):
-    """Square equations h(x, p) = 0."""
+    """Equations h(x, p) = 0: square ones, or with a `straightness`, any whose factors solve them."""
 
     def residual(self, y: Vector) -> Vector: ...
 
@@ -58,6 +59,9 @@ class Stride:
     on_curve: float = 1e-3  # The residual that counts as zero,
     last_correction: float = 0.1  # after a correction no longer than this.
     leap: float = 0.0  # How far along p to look for the curve again where it is lost.
+    # With the least cosine between two tangents in a row, the way ahead is the straight one. The curve is then
+    # followed through crossings with others, and its last step lands on either bound.
+    straightness: float | None = None
 
 
 class Point(NamedTuple):
@@ -69,7 +73,7 @@ class Point(NamedTuple):
 
 class End(Enum):
     ARRIVED = auto()  # At the upper bound of p.
-    RETURNED = auto()  # Below the lower bound.
+    RETURNED = auto()  # At or below the lower bound.
     LOOPED = auto()
     LOST = auto()
     EXHAUSTED = auto()
@@ -101,25 +105,24 @@ class Tracer:
             yield there
             if there.tangent[-1] * self._tangent[-1] < 0:
                 folds[round(there.y[-1], 2)] += 1
-            looped = max(folds.values(), default=0) > _MOST_PASSES
-            if (
-                end := End.ARRIVED
-                if landed
-                else End.LOOPED
-                if looped
-                else End.RETURNED
-                if there.y[-1] < self._low
-                else None
-            ):
+            if (end := self._end_at(there, landed, looped=max(folds.values(), default=0) > _MOST_PASSES)) is not None:
                 self.end = end
                 return
             self._advance(there)
+
+    def _end_at(self, there: Point, landed: bool, *, looped: bool) -> End | None:
+        if landed:
+            return End.ARRIVED if there.y[-1] > self._low else End.RETURNED
+        if looped:
+            return End.LOOPED
+        return End.RETURNED if there.y[-1] < self._low else None
 
     def _rebase(self) -> bool:
         """New equations can show that y is off the curve along a slow mode, so it is corrected again."""
         curve = self._curve
         curve.rebase(self._y)
-        if (here := self.correct(self._y) or self.correct(curve.descend(self._y))) is None:
+        on_bound = self._stride.straightness is not None and self._y[-1] in (self._low, self._high)
+        if (here := self.correct(self._y, fixed=on_bound) or self.correct(curve.descend(self._y))) is None:
             return False
         direction = 1 if here.tangent @ self._tangent > 0 else -1
         self._y, self._tangent, self._orientation = here.y, direction * here.tangent, direction * here.factors.sign()
@@ -128,17 +131,23 @@ class Tracer:
         return True
 
     def _step(self) -> tuple[Point | None, bool]:
-        """The next point, or None if the step is rejected; and whether it lies on the upper bound."""
-        y, tangent = self._y, self._tangent
-        if landing := y[-1] + self._length * tangent[-1] >= self._high:
-            self._length = (self._high - y[-1]) / tangent[-1]
-        if (there := self.correct(y + self._length * tangent, fixed=landing)) is None:
+        """The next point, or None if the step is rejected; and whether it lies on a bound."""
+        y, tangent, straightness = self._y, self._tangent, self._stride.straightness
+        low, guess = -np.inf if straightness is None else self._low, y + self._length * tangent
+        if landing := guess[-1] >= self._high or guess[-1] <= low:
+            bound = self._high if guess[-1] >= self._high else low
+            self._length = (bound - y[-1]) / tangent[-1]
+            guess = np.append(y[:-1] + self._length * tangent[:-1], bound)
+        if (there := self.correct(guess, fixed=landing)) is None or not low <= there.y[-1] <= self._high:
             return None, False
-        # The determinant changes sign at a fold, which gives the way forward.
-        ahead = there.tangent * self._orientation * there.factors.sign()
-        if ahead @ tangent < 0 or (there.y[-1] > self._high and not landing):
-            return None, False
-        return there._replace(tangent=ahead), bool(landing)
+        if straightness is None:  # The determinant changes sign at a fold, which gives the way forward.
+            ahead = there.tangent * self._orientation * there.factors.sign()
+            is_ahead = ahead @ tangent >= 0
+        else:
+            ahead = there.tangent * np.sign(there.tangent @ tangent)
+            chord = (there.y - y) / np.linalg.norm(there.y - y)
+            is_ahead = min(ahead @ tangent, chord @ tangent) > (straightness if self._length > _CORNER else 0)
+        return (there._replace(tangent=ahead), bool(landing)) if is_ahead else (None, False)
 
     def _advance(self, there: Point) -> None:
         self._y, self._tangent, self._rejections, self._just_rebased = there.y, there.tangent, 0, False
@@ -164,7 +173,8 @@ class Tracer:
         return largest(self._curve.residual(beyond)) < self._stride.on_curve
 
     def _inverse_norm(self, point: Point) -> float:
-        return largest(point.factors.solve(self._probe))
+        """Near a crossing it grows however the equations are posed, so it is not watched on the way through one."""
+        return largest(point.factors.solve(self._probe)) if self._stride.straightness is None else 0.0
 
     def correct(self, y: Vector, *, fixed: bool = False) -> Point | None:
         """Newton's method back to the curve: at right angles to it, or at a fixed p. The tangent has p rising."""

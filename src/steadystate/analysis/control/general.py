@@ -10,6 +10,7 @@ from steadystate.analysis.control.resting import Resting
 from steadystate.arrays import Mask, Matrix, Vector, from_rows, largest, to_dense
 from steadystate.errors import some
 from steadystate.kinetics.general.sensitivities import Sensitivities
+from steadystate.kinetics.general.terms import starts_from_unknowns
 from steadystate.network.model import Model
 from steadystate.network.pools import Pools
 from steadystate.network.support import users
@@ -42,6 +43,9 @@ class GeneralState:
         self._count = len(asked.activities) + len(asked.settings)
         self._of_start, self._of_constants = self._given_at(resting.rest.time)
         self._by_settings = self._by_constants @ self._of_constants
+        self._gross = abs(self._by_state) @ np.abs(self._y)
+        # The flux of a fast reaction is not the value of its law.
+        self._gross[found.parts.fluxes][[reaction.fast for reaction in state.model.reactions.values()]] = 0.0
         self._pose_equations()
 
     def _check(self) -> None:
@@ -86,15 +90,15 @@ class GeneralState:
         ]
         chosen = [place[name] for place, names in zip(places, asked) for name in names]
         watched = self._with_fast_fluxes()[chosen]
-        fluxes = self._fluxes()
-        sizes = [
-            *(fluxes[name] for name in asked.fluxes),
-            *(self._state.concentrations[name] for name in asked.species),
-            *(self._state.values[name] for name in asked.variables),
-        ]
+        fluxes = _without_rounding(list(self._state.fluxes.values()), self._gross[parts.fluxes])
+        values = [self._state.fluxes, self._state.concentrations, self._state.values]
+        sizes = _without_rounding(
+            [known[name] for known, names in zip(values, asked) for name in names], self._gross[chosen]
+        )
         rows = _plain([*asked.fluxes, *asked.species, *asked.variables], sizes)
         columns = _plain(
-            [*asked.activities, *asked.settings], [*(fluxes[name] for name in asked.activities), *self._resting.values]
+            [*asked.activities, *asked.settings],
+            [*(fluxes[places[0][name] - parts.fluxes.start] for name in asked.activities), *self._resting.values],
         )
         is_fast = np.isin(
             np.arange(self._count), [k for k, n in enumerate(asked.activities) if model.reactions[n].fast]
@@ -119,14 +123,6 @@ class GeneralState:
     def _bend(self, u: Vector, direction: Vector) -> Vector:
         moved = self._equations.linearise(self._y + np.abs(self._y) * u).dv
         return self._balances @ ((self._in_units(moved) - self._slopes) @ direction)
-
-    def _fluxes(self) -> dict[str, float]:
-        """With 0 for those that are only rounding."""
-        gross = abs(self._by_state[self._derivatives.parts.fluxes]) @ np.abs(self._y)
-        return {
-            item.id: 0.0 if abs(item.flux) <= linear.ZERO_FLUX * size and not reaction.fast else item.flux
-            for item, reaction, size in zip(self._state.reactions, self._state.model.reactions.values(), gross)
-        }
 
     def _with_fast_fluxes(self) -> Matrix:
         """The identity on all values, except that the flux of a fast reaction is what balances the slow processes."""
@@ -210,7 +206,7 @@ class GeneralState:
             found[_RESTLESS] = linear.used_columns(to_dense(abs(later - now) - _SAME * abs(now)) > noise)
         if history := resting.history():
             found[f"the state depends on the whole way there, because {history}"] = is_setting
-        elif self._derivatives.depends_on_unknowns():
+        elif starts_from_unknowns(self._system):
             found["an initial value follows from the variable of an algebraic rule"] = is_setting
         return found
 
@@ -255,6 +251,11 @@ class GeneralState:
             shift=shift,
             offsets=-np.r_[self._slopes @ shift, idle_slopes @ shift],
         )
+
+
+def _without_rounding(values: list[float], gross: Vector) -> list[float]:
+    """With 0 for those that are only what rounding leaves of the terms in their formula."""
+    return np.where(np.abs(values) <= linear.ZERO_FLUX * gross, 0.0, values).tolist()
 
 
 def _plain(names: list[str], values: list[float]) -> Axis:

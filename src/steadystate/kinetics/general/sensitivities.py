@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from steadystate.arrays import Indices, Mask, Matrix, Vector
-from steadystate.kinetics.general.compiled import Compiled, column, depending
+from steadystate.kinetics.general.compiled import Compiled, column
 from steadystate.kinetics.general.processes import Adjustable, Coefficient, Operation
 from steadystate.kinetics.general.symbols import Symbols
 from steadystate.kinetics.general.system import System
@@ -109,15 +109,6 @@ class Sensitivities:
         """The derivatives of the initial state, and of the final constants."""
         both, size = self._given_by_settings(settings, np.array([time])), len(self.system.variables)
         return both[:size], both[size:]
-
-    def depends_on_unknowns(self) -> bool:
-        """Whether an initial value follows from the variable of an algebraic rule."""
-        system = self.system
-        unknowns = system.given[[system.settings.index(name) for name in system.unknowns]] if system.unknowns else None
-        if unknowns is None:
-            return False
-        start, constants = (depending(values, unknowns) for values in system.initial)
-        return bool(start[~np.isin(system.variables, system.unknowns)].any() or constants.any())
 
     def rough(self, y: Vector, p: Vector, settings: Vector, sizes: Vector, time: float) -> Mask:
         """The settings that stand on a step, a kink or the root of zero, where a formula's derivative is not true.

@@ -1,0 +1,192 @@
+"""`states`: every steady state that has a model's totals, and how sure it is that none is missing."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from steadystate import api
+from steadystate.analysis.states.census import Census, Found
+from steadystate.analysis.states.landscape import Family, has_negative_concentration, refuse_events
+from steadystate.analysis.states.proofs import exact_states
+from steadystate.arrays import DENSE_LIMIT, Vector, largest
+from steadystate.errors import InputError, UnsupportedError
+from steadystate.kinetics.general.terms import is_linear
+from steadystate.kinetics.mass_action.reversible import reversible_core
+from steadystate.network.scope import deep_formulas
+from steadystate.options import Options
+from steadystate.results.states import States
+from steadystate.results.steady import Result
+from steadystate.solving.assembly import assemble
+from steadystate.solving.monitor import Monitor
+from steadystate.solving.preparation import Problem
+from steadystate.solving.solver import Solver
+
+STARTS = 40
+_STARTS_IN_LOG_SCALE = 5  # Each is a whole solve of a large network.
+_HARDER = 4  # How many times as many starts follow when the index count shows that a state is missing.
+_SHUFFLES = 200  # Random steps within the totals from one such start to the next.
+_SAME_LN = 1e-5
+_LN_RANGE = 200  # Products of concentrations beyond e to this power may be no floats.
+_FOLLOWED = ("integration", "uniqueness")
+
+
+class _Survey(NamedTuple):
+    states: list[Result]  # That of `solve` is among them, unless it is not admissible.
+    proof: str | None
+    starts: int
+    faces: int = 1
+    index_sum: int | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def states(
+    model: api.ModelSource,
+    *,
+    starts: int | None = None,
+    rate_constants: api.TableSource = None,
+    initial: api.TableSource = None,
+    **options: Any,
+) -> States:
+    """Look for every steady state that has the model's totals and no negative concentration.
+
+    `starts` is the number of points, spread over those totals, from which the engine is run at first.
+    """
+    if starts is not None and not (isinstance(starts, int | np.integer) and starts > 0):
+        raise InputError(f"--starts must be a positive whole number, not {starts!r}.")
+    problem, solver = api.problem(model, Options(**options), rate_constants, initial), Solver(settings=())
+    if problem.options.paper:
+        raise UnsupportedError("--paper always starts from x = 0, so it cannot look for other states.")
+    with deep_formulas(), np.errstate(all="ignore"):
+        admitted, monitor = solver.admitted(problem), Monitor(problem.options)
+        refuse_events(admitted)
+        solution = solver.solution(admitted, monitor)
+        solved = assemble(admitted, solution, monitor)
+        logarithms = np.array(list(solution.state.ln_concentrations.values()))
+        if len(logarithms) > DENSE_LIMIT or largest(logarithms[logarithms > -np.inf]) > _LN_RANGE:
+            survey = _in_log_scale(solver, problem, solved, starts or _STARTS_IN_LOG_SCALE)
+        else:
+            amounts = solution.finding.point
+            if len(logarithms):
+                amounts = np.array([solved.amounts[name] for name in solution.state.variables])
+            known = Found(replace(solution.finding, point=amounts), monitor)
+            survey = _in_general(solver, admitted, solved, known, list(solution.state.rates), starts or STARTS)
+    return _concluded(survey, solved, admitted)
+
+
+def _in_general(
+    solver: Solver, problem: Problem, solved: Result, known: Found, piling: list[str], starts: int
+) -> _Survey:
+    simulator, settings = solver.compiled(problem)
+    landscape = Family(simulator, piling).at(settings)
+    census = Census(landscape, problem.options)
+    if solved.converged and landscape.is_admissible(known.finding.point):
+        census.found.append(known)
+    if (proof := _proof(census, lambda: _is_in_detailed_balance(solver, problem, solved))) is None:
+        census.run(starts)
+        if census.index_sum() not in (1, None):
+            census.run(_HARDER * starts)
+    results = [solved if found is known else landscape.result(problem, *found) for found in census.found]
+    index_sum, warnings = census.index_sum(), []
+    if proof is None and index_sum not in (1, None) and results:
+        warnings.append(
+            f"The indices of the states add up to {index_sum}, not 1: a state is missing, "
+            "or the model can grow without bound or turn negative."
+        )
+    if census.stopped:
+        warnings.append(f"The search was cut short: {census.stopped}.")
+    if proof is None and not census.faces.exhaustive:
+        warnings.append("Species can be absent in too many combinations to try them all.")
+    return _Survey(results, proof, census.starts, len(census.faces.supports), index_sum, tuple(warnings))
+
+
+def _proof(census: Census, is_in_detailed_balance: Callable[[], bool]) -> str | None:
+    """Why the census is complete, if it is. The states that an exact count finds are added to it."""
+    if (exact := exact_states(census.landscape)) is not None:
+        for y in exact:
+            census.consider(y)
+        places = {census.place_of(y) for y in exact}
+        if None not in places and len(places) == len(exact) == len(census.found):
+            return "the totals leave at most one unknown, and its zeros were counted exactly"
+    if len(census.found) != 1 or census.landscape.family.frozen:
+        return None
+    if census.found[0].finding.stable and is_linear(census.landscape.family.system):
+        return "the equations are linear and not singular"
+    if census.faces.exhaustive and len(census.faces.supports) == 1 and is_in_detailed_balance():
+        return "it is in detailed balance, so no other state is positive, and the totals allow none on the boundary"
+    return None
+
+
+def _is_in_detailed_balance(solver: Solver, problem: Problem, solved: Result) -> bool:
+    network = solver.mass_action(problem)
+    if network is None or reversible_core(network) is None:
+        return False
+    in_log_scale = replace(problem, options=replace(problem.options, strategy="continuation"))
+    return solver.solve(in_log_scale, _logarithms(solved)).reached_by == "uniqueness"
+
+
+def _logarithms(result: Result) -> Vector:
+    reacting = (item.ln_concentration for item in result.species if item.role == "reacting")
+    return np.array([-np.inf if x is None else x for x in reacting])
+
+
+def _in_log_scale(solver: Solver, problem: Problem, solved: Result, starts: int) -> _Survey:
+    """Continuation from other points with the same totals, each of which sets out on another path."""
+    found, model = [solved] if solved.converged else [], problem.model
+    network, random = solver.mass_action(problem), np.random.default_rng(0)
+    assert network is not None
+    N, names = network.structure.N, network.structure.species
+    amounts = network.initial * network.volumes
+    tries = 0 if solved.reached_by == "uniqueness" else starts
+    for _ in range(tries):
+        for _ in range(_SHUFFLES):  # No step takes more of a species than there is.
+            extents = random.uniform(-1, 1, N.shape[1]) / (abs(N).T @ (abs(N).sum(axis=1) / amounts))
+            amounts = amounts + N @ np.nan_to_num(extents, posinf=0.0, neginf=0.0)
+        moved = {
+            name: replace(model.species[name], initial=c, initial_is_amount=False)
+            for name, c in zip(names, (amounts / network.volumes).tolist())
+        }
+        assignments = {name: formula for name, formula in model.initial_assignments.items() if name not in moved}
+        elsewhere = replace(model, species={**model.species, **moved}, initial_assignments=assignments, ln_guess={})
+        other = solver.solve(replace(problem, model=elsewhere))
+        if other.converged and _is_new(other, found):
+            verified = solver.solve(problem, _logarithms(other))
+            found += [verified] if verified.converged and _is_new(verified, found) else []
+    warning = "In a network of this size or range, only states in which all species are present were looked for."
+    return _Survey(found, None, tries + 1, warnings=(warning,))
+
+
+def _is_new(result: Result, known: list[Result]) -> bool:
+    return not any(np.allclose(_logarithms(result), _logarithms(other), rtol=0, atol=_SAME_LN) for other in known)
+
+
+def _concluded(survey: _Survey, solved: Result, problem: Problem) -> States:
+    kept = [result for result in survey.states if not has_negative_concentration(result)]
+    kept.sort(key=lambda result: np.nan_to_num([*result.concentrations.values(), *result.values.values()]).tolist())
+    is_reached = solved in kept and (solved.reached_by in _FOLLOWED)
+    warnings = [*problem.model.warnings, *survey.warnings]
+    if any(result.isolated is False for result in kept):
+        warnings.append("Some states lie on a continuum, of which only single points are listed.")
+    if not solved.converged:
+        warnings.append(f"From the initial values: {solved.message}")
+    elif solved not in kept:
+        warnings.append("The initial values lead to a state with a negative concentration, which is not listed.")
+    stable = sum(result.stable is True for result in kept)
+    count = f"{len(kept)} steady state{'' if len(kept) == 1 else 's'}, {stable} stable" if kept else "No steady state"
+    if survey.proof:
+        message = f"{count}. There is no{' other' if kept else 'ne'}: {survey.proof}."
+    else:
+        boundary = f" in the interior and on {survey.faces - 1} faces of the boundary" if survey.faces > 1 else ""
+        indices = ", and the indices add up" if survey.index_sum == 1 else ""
+        message = f"{count}{'' if kept else ' found'}. There may be more: {survey.starts} starts were tried{boundary}{indices}."
+    return States(
+        states=tuple(kept),
+        reached=kept.index(solved) if is_reached else None,
+        complete=survey.proof is not None,
+        message=message,
+        starts=survey.starts,
+        index_sum=survey.index_sum,
+        warnings=tuple(warnings),
+        solved=solved,
+    )

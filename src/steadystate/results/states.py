@@ -1,0 +1,82 @@
+"""The frozen results of a search for all steady states: at a model's own values, and along a parameter."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from steadystate.results.scan import ScanPoint
+from steadystate.results.steady import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class States:
+    """It can be indexed and iterated like `states`."""
+
+    states: tuple[Result, ...]  # In the order of their concentrations.
+    reached: int | None  # The place of the one that the initial values lead to.
+    complete: bool  # True only with a proof, which `message` names.
+    message: str
+    starts: int  # From which the engine was run.
+    index_sum: int | None  # Anything but 1 means a missing state, in a model that stays bounded and non-negative.
+    warnings: tuple[str, ...]
+    solved: Result  # What `solve` gives.
+
+    def __repr__(self) -> str:
+        return f"<States: {self.message}>"
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.states)
+
+    def __getitem__(self, place: int) -> Result:
+        return self.states[place]
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each state."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            [{**state.concentrations, **state.values} for state in self.states],
+            index=pd.MultiIndex.from_arrays(
+                [range(len(self)), [state.stable for state in self.states]], names=["state", "stable"]
+            ),
+        )
+
+
+class Bifurcation(NamedTuple):
+    kind: str  # "fold", "hopf" or "branch"
+    value: float
+    result: Result
+    period: float | None = None  # At a Hopf point, of the oscillation that is born there.
+
+    @property
+    def concentrations(self) -> Mapping[str, float]:
+        return self.result.concentrations
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Diagram:
+    """Each branch has verified points in the order of its curve. Its bifurcations are among them."""
+
+    parameter: str
+    branches: tuple[tuple[ScanPoint, ...], ...]
+    bifurcations: tuple[Bifurcation, ...]  # In the order of their values.
+    message: str
+    warnings: tuple[str, ...]
+    followed: bool  # Whether every branch was followed to its ends.
+    solved: Result  # What `solve` gives at the first value.
+    options: Mapping[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<Diagram along {self.parameter}: {self.message}>"
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each point."""
+        import pandas as pd
+
+        points = [(k, point) for k, branch in enumerate(self.branches) for point in branch]
+        keys = [[k for k, _ in points], [p.value for _, p in points], [p.result.stable for _, p in points]]
+        index = pd.MultiIndex.from_arrays(keys, names=["branch", self.parameter, "stable"])
+        return pd.DataFrame([point.state for _, point in points], index=index)
