@@ -15,11 +15,12 @@ if TYPE_CHECKING:
     from steadystate import engines
     from steadystate.analysis.control.study import control
     from steadystate.analysis.inspection import inspect
-    from steadystate.analysis.scan import scan
+    from steadystate.analysis.states.study import states
     from steadystate.api import load, solve
     from steadystate.batches.batch import batch
     from steadystate.batches.comparison import compare
     from steadystate.batches.ensemble import ensemble
+    from steadystate.batches.scan import scan
     from steadystate.engines import find_zero
     from steadystate.estimation.building import parameterize
     from steadystate.network.model import Model
@@ -27,11 +28,13 @@ if TYPE_CHECKING:
     from steadystate.results.inspection import Inspection
     from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
+    from steadystate.results.states import Diagram, States
     from steadystate.results.steady import Result
     from steadystate.writers.outputs import write
 
 __all__ = [
     "Control",
+    "Diagram",
     "Ensemble",
     "InputError",
     "Inspection",
@@ -41,6 +44,7 @@ __all__ = [
     "Parameterization",
     "Result",
     "Scan",
+    "States",
     "SteadyStateError",
     "UnsupportedError",
     "__version__",
@@ -55,6 +59,7 @@ __all__ = [
     "parameterize",
     "scan",
     "solve",
+    "states",
     "write",
 ]
 
@@ -62,12 +67,14 @@ released.find_moved_modules()
 
 _HOMES = {
     "Control": "results.control",
+    "Diagram": "results.states",
     "Ensemble": "results.parameterization",
     "Inspection": "results.inspection",
     "Model": "network.model",
     "Parameterization": "results.parameterization",
     "Result": "results.steady",
     "Scan": "results.scan",
+    "States": "results.states",
     "batch": "batches.batch",
     "compare": "batches.comparison",
     "control": "analysis.control.study",
@@ -76,8 +83,9 @@ _HOMES = {
     "inspect": "analysis.inspection",
     "load": "api",
     "parameterize": "estimation.building",
-    "scan": "analysis.scan",
+    "scan": "batches.scan",
     "solve": "api",
+    "states": "analysis.states.study",
     "write": "writers.outputs",
 }
 

@@ -17,7 +17,7 @@ _MOVED = {
     "steadystate.studies.batch": ["batches.batch"],
     "steadystate.studies.comparison": ["batches.comparison"],
     "steadystate.studies.inspection": ["results.inspection", "analysis.inspection"],
-    "steadystate.studies.scan": ["results.scan", "analysis.scan"],
+    "steadystate.studies.scan": ["results.scan", "batches.scan"],
 }
 
 

@@ -1,63 +1,167 @@
-"""Dose-response curves: steady states along a parameter, a rate constant or an initial value, or over a grid."""
+"""The work of a scan, in units that can be solved anywhere: sweeps along one value, or rows of a table."""
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
-from steadystate import api
 from steadystate.analysis.sweep import Sweep, with_settings
-from steadystate.errors import InputError
+from steadystate.errors import InputError, SteadyStateError
+from steadystate.network.conditions import Condition
 from steadystate.network.edits import resolve_setting, with_values
-from steadystate.options import Options
-from steadystate.results.scan import Scan, ScanPoint
-from steadystate.solving.preparation import Problem
+from steadystate.network.model import Model
+from steadystate.network.scope import deep_formulas
+from steadystate.network.tables import Table
+from steadystate.results.steady import ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
+from steadystate.solving.preparation import Problem, prepare
+from steadystate.solving.solver import Solver
 
 
-def scan(
-    model: api.ModelSource,
-    parameter: str | Mapping[str, Iterable[float]],
-    values: Iterable[float] | None = None,
-    *,
-    both_ways: bool = False,
-    rate_constants: api.TableSource = None,
-    initial: api.TableSource = None,
-    progress: Callable[[ScanPoint], None] | None = None,
-    **options: Any,
-) -> Scan:
-    """Solve at each value in turn, starting from the last steady state; with `both_ways`, then back again.
+class Solved(NamedTuple):
+    """The arguments of `Row.of`."""
 
-    A mapping of parameters to their values makes a grid: a scan along the last for each combination of the others.
-    """
-    given = _as_lists(parameter, values)
-    settings = Options(**options)
-    problem = api.problem(model, settings, rate_constants, initial, varied=list(given))
-    *slow, (name, forward) = _resolved(problem, given).items()
-    points, outer = [], []
-    for combination in itertools.product(*(series for _, series in slow)):
-        others = {other: value for (other, _), value in zip(slow, combination)}
-        sweep = Sweep(with_settings(problem, others), name)
-        for direction, series in ("forward", forward), ("back", forward[::-1] if both_ways else []):
-            for value in series:
-                points.append(ScanPoint(value, direction, sweep.at(value)))
-                outer.append(others)
-                if progress:
-                    progress(points[-1])
-    return Scan(name, tuple(points), settings.as_dict(), tuple(outer) if slow else ())
+    result: Result
+    coordinates: Mapping[str, float]
+    direction: str = "forward"
+    condition: str | None = None
 
 
-def _as_lists(parameter: str | Mapping[str, Iterable[float]], values: Iterable[float] | None) -> dict[str, list[float]]:
+class Work(Protocol):
+    """It can be pickled until it has solved something."""
+
+    @property
+    def problem(self) -> Problem: ...
+
+    @property
+    def points_in_a_unit(self) -> int: ...
+
+    def solve(self, unit: Any) -> Iterator[Solved]: ...
+
+    def failed(self, unit: Any, status: str, message: str) -> Iterator[Solved]:
+        """The points of a unit that could not be solved at all."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A unit is a sweep along the last axis, at one combination of the others. `axes` are spelled as in the model."""
+
+    problem: Problem
+    axes: Mapping[str, list[float]]
+    both_ways: bool
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(settings=list(self.axes))
+
+    @property
+    def points_in_a_unit(self) -> int:
+        return len([*self.axes.values()][-1]) * (1 + self.both_ways)
+
+    def units(self) -> Iterator[dict[str, float]]:
+        slow = list(self.axes)[:-1]
+        return (dict(zip(slow, values)) for values in itertools.product(*map(self.axes.__getitem__, slow)))
+
+    def _places(self, unit: Mapping[str, float]) -> Iterator[tuple[dict[str, float], str]]:
+        name, forward = list(self.axes.items())[-1]
+        for direction, series in ("forward", forward), ("back", forward[::-1] if self.both_ways else []):
+            yield from (({**unit, name: value}, direction) for value in series)
+
+    def solve(self, unit: Mapping[str, float]) -> Iterator[Solved]:
+        sweep = Sweep(with_settings(self.problem, unit), list(self.axes)[-1], self._solver)
+        return (Solved(sweep.at(at[sweep.name]), at, direction) for at, direction in self._places(unit))
+
+    def failed(self, unit: Mapping[str, float], status: str, message: str) -> Iterator[Solved]:
+        return (Solved(_unsolved(self.problem, status, message), *place) for place in self._places(unit))
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A unit is a condition. It is prepared from the model and its tables, as `solve` would prepare it."""
+
+    problem: Problem  # With no condition applied.
+    model: Model
+    tables: tuple[Table | None, Table | None]
+    columns: tuple[str, ...]
+    points_in_a_unit = 1
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(settings=self.columns)
+
+    @cached_property
+    def _common(self) -> dict[str, float]:
+        """What `--set` gives, spelled as the columns are, so that a cell takes its place."""
+        given = self.problem.options.set
+        return {resolve_setting(self.problem.model, name, "--set"): value for name, value in given.items()}
+
+    def solve(self, unit: Condition) -> Iterator[Solved]:
+        given = {name: value for name, value in unit.values.items() if not math.isnan(value)}
+        try:
+            with deep_formulas():
+                problem = prepare(self.model, replace(self.problem.options, set=self._common | given), *self.tables)
+            provenance = problem.provenance | {"conditions": self.problem.provenance["conditions"]}
+            result = self._solver.solve(replace(problem, provenance=provenance))
+        except SteadyStateError as error:
+            return self.failed(unit, "error", str(error).removeprefix("--set: "))
+        return iter([Solved(result, unit.values, condition=unit.name)])
+
+    def failed(self, unit: Condition, status: str, message: str) -> Iterator[Solved]:
+        yield Solved(_unsolved(self.problem, status, message), unit.values, condition=unit.name)
+
+
+def _unsolved(problem: Problem, status: str, message: str) -> Result:
+    """A result that has the model's names, and no values."""
+    from steadystate.network.algebraic import algebraic_unknowns
+
+    model, nan = problem.model, math.nan
+    assigned = (name for event in model.event_rules.values() for name in event.assignments)
+    changing = [*model.rate_rules, *algebraic_unknowns(model), *model.assignment_rules]
+    others = dict.fromkeys([*changing, *(() if problem.options.ignore_events else assigned)])
+    return Result(
+        status=status,
+        message=message,
+        imbalance=nan,
+        pool_imbalance=nan,
+        drift=nan,
+        distance=None,
+        stable=None,
+        isolated=None,
+        reached_by=None,
+        rank=0,
+        solver=SolverSummary(problem.options.method, 0, 0, 0.0),
+        species=tuple(
+            SpeciesValue(s.id, s.name, s.compartment, nan, None, nan, nan, "", None) for s in model.species.values()
+        ),
+        reactions=tuple(ReactionValue(reaction.id, reaction.name, nan) for reaction in model.reactions.values()),
+        variables=tuple(VariableValue(name, nan, "") for name in others if name not in model.species),
+        left_out=model.left_out,
+        warnings=model.warnings,
+        kinetics=problem.kinetics,
+        provenance=problem.provenance,
+        history=(),
+        model=model,
+        _find_laws=tuple,
+    )
+
+
+def as_lists(
+    parameter: str | Mapping[str, Iterable[float]] | None, values: Iterable[float] | None
+) -> dict[str, list[float]]:
     if isinstance(parameter, str) and values is not None:
         parameter = {parameter: values}
-    elif isinstance(parameter, str) or values is not None:
-        raise InputError("A scan takes a parameter and its values, or a mapping of parameters to their values.")
+    elif parameter is None or isinstance(parameter, str) or values is not None:
+        raise InputError(
+            "A scan takes a parameter and its values, a mapping of parameters to their values, or conditions."
+        )
     axes = {name: [float(value) for value in series] for name, series in parameter.items()}
     if not axes or not all(series and all(map(math.isfinite, series)) for series in axes.values()):
         raise InputError("A scan needs at least one value, and every value must be finite.")
     return axes
 
 
-def _resolved(problem: Problem, given: Mapping[str, list[float]]) -> dict[str, list[float]]:
+def resolved(problem: Problem, given: Mapping[str, list[float]]) -> dict[str, list[float]]:
     """The axes, spelled as in the model."""
     axes: dict[str, list[float]] = {}
     for spelling, series in given.items():

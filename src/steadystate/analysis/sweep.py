@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from steadystate.arrays import Vector, largest, ratio
-from steadystate.errors import UnsupportedError
 from steadystate.network.edits import with_values
 from steadystate.network.scope import deep_formulas
 from steadystate.results.steady import Result
@@ -36,13 +35,10 @@ def with_settings(problem: Problem, values: Mapping[str, float]) -> Problem:
 
 
 class Sweep:
-    """`name` is spelled as in the model."""
+    """`name` is spelled as in the model, and is among the settings of the solver."""
 
-    def __init__(self, problem: Problem, name: str) -> None:
-        if problem.options.paper:
-            raise UnsupportedError("--paper always starts from x = 0, so it cannot be used in a scan.")
+    def __init__(self, problem: Problem, name: str, solver: Solver) -> None:
         self.name, self._problem = name, problem
-        solver = Solver(settings=[name])
         with deep_formulas():
             in_log_scale = solver.in_log_scale(solver.admitted(problem))
         self._branch = _LogScaleBranch(solver) if in_log_scale else _GeneralBranch(solver)

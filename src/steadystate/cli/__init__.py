@@ -14,6 +14,7 @@ from steadystate.cli.inspect import inspect
 from steadystate.cli.parameterize import parameterize
 from steadystate.cli.scan import scan
 from steadystate.cli.solve import solve
+from steadystate.cli.states import states
 from steadystate.errors import SteadyStateError
 from steadystate.storage.streams import abandon_stdout
 from steadystate.threads import use_one_thread
@@ -46,7 +47,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[solve, batch, inspect, scan, control, parameterize, ensemble, compare],
+    commands=[solve, batch, inspect, scan, states, control, parameterize, ensemble, compare],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="steadystate")

@@ -7,6 +7,7 @@ import click
 
 from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
 from steadystate.writers.outputs import CONTROL, PAGE, PLOT
 
@@ -48,18 +49,12 @@ def control(
     if report:
         report.write(render_control(result, "html"))
     if plot and result.defined:
-        from steadystate.writers.control_plots import plot_control
-
-        plot.write(plot_control(result, plot.format))
+        plot.write(render_control(result, plot.format))
     if result.defined and output.format == "table":
         output.write(_table(result, output))
     elif result.defined or (output.format == "json" and not output.is_file):
         output.write(render_control(result, output.format))
-    for warning in result.warnings:
-        console.warn(warning)
-    console.say(result.message, "green" if result.defined else "red", always=not result.defined)
-    if not result.defined:
-        raise click.exceptions.Exit(1)
+    conclude(result.warnings, result.message, good=result.defined)
 
 
 def _table(result: "Control", output: Target) -> str:

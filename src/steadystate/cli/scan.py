@@ -2,19 +2,24 @@
 
 import itertools
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect
+from steadystate.cli.conclusion import conclude
 from steadystate.errors import InputError
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import DATA, PLOT
+from steadystate.writers.outputs import PAGE, PLOT, STUDY
 
 if TYPE_CHECKING:
-    from steadystate.results.scan import Scan, ScanPoint
+    from steadystate.batches.scan import Plan
+    from steadystate.batches.scan_workers import Where
+    from steadystate.results.scan import Row, ScanPoint
+    from steadystate.results.states import Diagram
+    from steadystate.writers.scans import Tally
 
 MAX_POINTS = 100_000
 
@@ -48,20 +53,32 @@ def _axes(vary: Sequence[str], log: bool) -> dict[str, list[float]]:
     return axes
 
 
+class _Outputs(NamedTuple):
+    main: Target
+    plot: Target | None
+    report: Target | None
+    log: bool
+    show: Sequence[str]
+
+
 @command
 @model_argument
 @click.option(
     "--vary",
     metavar="ID=FROM:TO:POINTS",
     multiple=True,
-    required=True,
     help="What to vary: anything that --set takes. Several make a grid, in which the last changes fastest.",
 )
+@click.option("--conditions", type=InputFile(), help="A table with a row for each condition and a column for each ID.")
 @click.option("--log", is_flag=True, help="Space the points by a constant ratio.")
 @click.option("--both-ways", is_flag=True, help="Sweep back again, which shows hysteresis.")
-@options.output_options(DATA)
+@click.option("--branches", is_flag=True, help="Follow every branch, unstable ones too, and locate the bifurcations.")
+@options.output_options(STUDY)
 @click.option("--plot", type=OutputFile(PLOT), help="Draw the curves, or a grid's heat maps, as .png, .svg or .pdf.")
-@click.option("--show", metavar="ID", multiple=True, help="A curve for the plot and the table format. Repeatable.")
+@click.option("--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with the plot.")
+@click.option("--show", metavar="ID", multiple=True, help="A species or flux to plot and tabulate. Repeatable.")
+@click.option("-j", "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: all cores, if that pays]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run a grid or a table on this dask.distributed scheduler.")
 @options.model_options
 @options.method_options
 @options.limit_options
@@ -69,62 +86,113 @@ def _axes(vary: Sequence[str], log: bool) -> dict[str, list[float]]:
 def scan(
     model: Any,
     vary: Sequence[str],
+    conditions: str | None,
     log: bool,
     both_ways: bool,
+    branches: bool,
     output: Target,
     plot: Target | None,
+    report: Target | None,
     show: Sequence[str],
+    jobs: int | None,
+    scheduler: str | None,
     **settings: Any,
 ) -> None:
-    """Follow the steady state along a parameter, a rate constant or an initial value."""
-    from steadystate.analysis import scan as study
-    from steadystate.writers import scans
+    """Follow the steady state along a value, over a grid, or through a table of conditions."""
+    if not vary and conditions is None:
+        raise click.UsageError("Missing option '--vary' or '--conditions'.")
+    from steadystate.batches import scan as study
+    from steadystate.batches.scan_workers import Where
 
-    axes = _axes(vary, log)
-    if plot:
-        from steadystate.writers import scan_plots
-
-        scan_plots.check_dimensions(len(axes))
+    study.check_choices(bool(vary), conditions is not None, both_ways, branches)
+    axes, outputs = _axes(vary, log), _Outputs(output, plot, report, log, show)
     for flag, name in itertools.product(("set", "fix"), axes):
         if settings[flag].get(name) is not None:
             console.warn(f"--vary takes the place of the value that --{flag} gives {name}.")
-    *slow, fast = axes.values()
-    sweeps, length, done = list(itertools.product(*slow)), len(fast) * (1 + both_ways), itertools.count()
-    with console.live("preparing") as update:
-
-        def watch(point: "ScanPoint") -> None:
-            k = next(done)
-            place = ", ".join(
-                f"{name} = {value:.15g}" for name, value in zip(axes, [*sweeps[k // length], point.value])
-            )
-            if console.verbosity() > 0 or not point.result.converged:
-                console.say(f"{place}: {point.result.message}", always=True)
-            update(place, k + 1, length * len(sweeps))
-
-        result = study.scan(model, axes, both_ways=both_ways, progress=watch, **settings)
-    protect(result.points[0].result.provenance)
-    shown = scans.shown(result, show)
-    if plot:
-        plot.write(scan_plots.plot_scan(result, plot.format, log=log, wanted=shown))
-    if output.format == "table":
-        from steadystate.cli.tables import scan_table, width_of
-
-        output.write(scan_table(result, shown, width_of(output)))
+    if branches:
+        with console.live("preparing") as update:
+            diagram = study.scan(model, axes, branches=True, progress=_branch_watcher(update), **settings)
+        _write_diagram(diagram, outputs)
     else:
-        output.write(scans.render_scan(result, output.format))
-    _conclude(result)
+        _conclude(
+            _write_scan(
+                study.plan(model, axes, conditions, both_ways=both_ways, **settings), Where(jobs, scheduler), outputs
+            )
+        )
 
 
-def _conclude(result: "Scan") -> None:
+def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs) -> "Tally":
+    """Rows go to the output as they are solved, unless something needs all of them at once."""
     from steadystate.writers import scans
 
-    total = len(result.points)
+    found, tally, output = plan.rows(where), scans.Tally(), outputs.main
+    protect(found.provenance)
+    if outputs.plot:
+        from steadystate.writers.scan_plots import check_dimensions
+
+        check_dimensions(found)
+    with console.live("preparing") as update:
+        rows = _watched(tally.counting(found.rows), plan.size, update)
+        first = next(rows)  # What is wrong with the input shows here, before anything is written.
+        scans.shown([first], outputs.show)
+        found = found._replace(rows=itertools.chain([first], rows))
+        if not (outputs.plot or outputs.report or output.is_terminal or output.format in ("table", "html")):
+            output.write_pieces(scans.scan_pieces(found, output.format))
+            return tally
+        found = found._replace(rows=(every := list(found.rows)))
+    for target in outputs.plot, outputs.report, output:
+        if target and target.format == "table":
+            from steadystate.cli.tables import scan_table, width_of
+
+            target.write(scan_table(found, scans.shown(every, outputs.show), width_of(target)))
+        elif target:
+            target.write(scans.render_scan(found, target.format, log=outputs.log, wanted=outputs.show))
+    return tally
+
+
+def _watched(rows: Iterator["Row"], total: int, update: Callable[..., None]) -> Iterator["Row"]:
+    for count, row in enumerate(rows, 1):
+        place = ", ".join(f"{name} = {value:.15g}" for name, value in row.coordinates.items())
+        place = place if row.condition is None else f"condition {row.condition}"
+        if console.verbosity() > 0 or not row.converged:
+            console.say(f"{place}: {row.message}", always=True)
+        update(place, count, total)
+        yield row
+
+
+def _conclude(tally: "Tally") -> None:
     places = {
-        warning: "" if count == total else f"At {count} of {total} points"
-        for warning, count in scans.warnings(result).items()
+        warning: "" if count == tally.total else f"At {count} of {tally.total} points"
+        for warning, count in tally.warnings.items()
     }
     console.warn_of_many(places, "--verbose prints them")
-    solved = [point.result for point in result.points if point.result.converged]
-    if negative := sum(any(item.concentration < 0 for item in found.species) for found in solved):
-        console.warn(f"{negative} of the steady states have a negative concentration.")
-    console.tally(len(solved), total, "points are verified steady states.")
+    if tally.negative:
+        console.warn(f"{tally.negative} of the steady states have a negative concentration.")
+    console.tally(tally.converged, tally.total, "points are verified steady states.")
+
+
+def _branch_watcher(update: Callable[..., None]) -> Callable[["ScanPoint"], None]:
+    def watch(point: "ScanPoint") -> None:
+        if console.verbosity() > 0:
+            console.say(f"{point.value:.9g}: {point.result.message}")
+        update(f"following a branch at {point.value:.6g}")
+
+    return watch
+
+
+def _write_diagram(diagram: "Diagram", outputs: _Outputs) -> None:
+    from steadystate.writers import diagrams, scans
+
+    protect(diagram.solved.provenance)
+    rows = [row for branch in diagrams.rows_of(diagram) for row in branch]
+    names = scans.shown(rows, outputs.show) if rows else []
+    for target in filter(None, (outputs.plot, outputs.report, outputs.main)):
+        if not (rows or target is outputs.report or (target.format == "json" and not target.is_file)):
+            continue
+        if target.format == "table":
+            from steadystate.cli.tables import diagram_table, width_of
+
+            target.write(diagram_table(diagram, names, width_of(target)))
+        else:
+            target.write(diagrams.render_diagram(diagram, target.format, log=outputs.log, wanted=names))
+    conclude(diagram.warnings, diagram.message, good=bool(rows) and diagram.followed)

@@ -11,7 +11,8 @@ from steadystate.writers.wording import STABILITY, law_text
 
 if TYPE_CHECKING:
     from steadystate.results.inspection import Inspection
-    from steadystate.results.scan import Scan
+    from steadystate.results.scan import Row, ScanRows
+    from steadystate.results.states import Diagram, States
     from steadystate.results.steady import Result, SpeciesValue
 
 _WIDTH_OFF_TERMINAL = 200
@@ -44,24 +45,71 @@ def result_table(result: "Result", width: int) -> str:
     return draw(parts, width)
 
 
-def scan_table(scan: "Scan", names: Sequence[str], width: int) -> str:
+def _chosen(names: Sequence[str], row: "Row") -> str | None:
+    shown, total = len([name for name in names if not name.startswith("flux:")]), len(row.concentrations | row.values)
+    if shown == total:
+        return None
+    return f"Showing {shown} of {total} variables. Choose with --show, or get all with --format csv."
+
+
+def scan_table(scan: "ScanRows", names: Sequence[str], width: int) -> str:
     from steadystate.writers import scans
 
-    both_ways, rows = scan.points[-1].direction == "back", []
-    for point, coordinates in zip(scan.points, scan.coordinates):
-        found, result = point.state, point.result
-        rows.append(
-            [
-                *(f"{value:.15g}" for value in coordinates.values()),  # In full: they may differ only far behind.
-                point.direction if both_ways else "",
-                STABILITY[result.stable] if result.converged else f"gap: {result.status}",
-                *(found.get(name, "") for name in names),
-            ]
+    rows = list(scan.rows)
+    lines = [
+        [
+            row.condition or "",
+            # In full: they may differ only far behind.
+            *("" if math.isnan(value) else f"{value:.15g}" for value in row.coordinates.values()),
+            row.direction if rows[-1].direction == "back" else "",
+            STABILITY[row.stable] if row.converged else f"gap: {row.status}",
+            *(found.get(name, "") for name in names),
+        ]
+        for row in rows
+        for found in [row.state]
+    ]
+    varied = scans.titles(scan.parameters, names).values()
+    keys = 1 if rows[0].condition else len(varied) + 2
+    table = Table(["condition", *varied, "direction", "state", *names], lines, numbers=len(names), keys=keys)
+    return draw([table, _chosen(names, rows[0]), _placeholder(scan.provenance["kinetics"])], width)
+
+
+def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:
+    """The bifurcations, and the stretches of each branch between them."""
+    from steadystate.results.scan import Row
+    from steadystate.writers import diagrams, scans
+
+    varied = scans.titles([diagram.parameter], names)[diagram.parameter]
+    points = [
+        [known.kind, f"{known.value:.9g}", known.period or "", *map(Row.of(known.result, {}).state.get, names)]
+        for known in diagram.bifurcations
+    ]
+    stretches = [
+        [str(k), STABILITY[stable], f"{stretch[0].value:.9g}", f"{stretch[-1].value:.9g}"]
+        for k, branch in enumerate(diagram.branches)
+        for stable, stretch in diagrams.stretches(branch)
+    ]
+    parts = [
+        Table(["bifurcation", varied, "period", *names], points, numbers=len(names) + 2, keys=2),
+        Table(["branch", "state", f"from {varied}", "to"], stretches, numbers=2),
+        "Get the points of the branches with --format csv, or draw them with --plot.",
+        _placeholder(diagram.solved.kinetics),
+    ]
+    return draw(parts, width)
+
+
+def states_table(found: "States", width: int) -> str:
+    """A column for each state."""
+    titles = [f"{k}: {STABILITY[s.stable]}{', reached' * (k == found.reached)}" for k, s in enumerate(found)]
+    parts = [
+        Table(
+            [kind, *titles],
+            [[name, *(getattr(state, field)[name] for state in found)] for name in getattr(found[0], field)],
+            numbers=len(titles),
         )
-    varied, total = scans.titles(scan, names).values(), len(scans.variables(scan))
-    table = Table([*varied, "direction", "state", *names], rows, numbers=len(names), keys=len(varied) + 1)
-    chosen = f"Showing {len(names)} of {total} variables. Choose with --show, or get all with --format csv."
-    return draw([table, chosen if len(names) < total else None, _placeholder(scan.points[0].result.kinetics)], width)
+        for kind, field in (("species", "concentrations"), ("reaction", "fluxes"), ("variable", "values"))
+    ]
+    return draw([*parts, _placeholder(found.solved.kinetics)], width)
 
 
 def inspection_table(inspection: "Inspection", width: int) -> str:

@@ -20,6 +20,7 @@ _NEGLIGIBLE_CORRECTION = 1e-6  # One this short need not be shorter than the las
 _REJECTIONS_BEFORE_REBASING = 3
 _WORSENING, _WELL_CONDITIONED = 300.0, 100.0  # The equations are posed anew once ‖J⁻¹‖ has grown by this factor.
 _CORNER = 1e-4  # A step this short may turn by up to a right angle, as it must at a kink.
+_SHARPER, _SLIGHT_TURN = 3.0, 0.005  # How much sharper than the last a turn may be, and what it may always be.
 _MOST_PASSES = 5  # Through folds at one value of p. More means a closed loop.
 
 
@@ -91,7 +92,7 @@ class Tracer:
         self._probe = np.random.default_rng(0).normal(size=len(y) - 1)
         self._y, self._tangent = y, _along_p(y) if heading is None else heading
         self._length, self._rejections, self._needs_rebasing = self._stride.first, 0, True
-        folds = Counter[float]()
+        self._curvature, folds = 0.0, Counter[float]()
         for _ in range(budget):
             if self._needs_rebasing and not self._rebase():
                 self.end = End.LOST
@@ -145,11 +146,20 @@ class Tracer:
             is_ahead = ahead @ tangent >= 0
         else:
             ahead = there.tangent * np.sign(there.tangent @ tangent)
-            chord = (there.y - y) / np.linalg.norm(there.y - y)
-            is_ahead = min(ahead @ tangent, chord @ tangent) > (straightness if self._length > _CORNER else 0)
+            is_ahead = self._is_straight_on(there.y, ahead, straightness)
         return (there._replace(tangent=ahead), bool(landing)) if is_ahead else (None, False)
 
+    def _is_straight_on(self, y: Vector, ahead: Vector, straightness: float) -> bool:
+        """A turn that is much sharper than the last is a jump to a curve that crosses at a shallow angle."""
+        chord = (y - self._y) / np.linalg.norm(y - self._y)
+        cosine = min(ahead @ self._tangent, chord @ self._tangent)
+        if self._length <= _CORNER:
+            return bool(cosine > 0)
+        expected = _SHARPER * self._curvature * self._length + _SLIGHT_TURN
+        return bool(cosine > straightness and np.linalg.norm(ahead - self._tangent) < expected)
+
     def _advance(self, there: Point) -> None:
+        self._curvature = float(np.linalg.norm(there.tangent - self._tangent) / self._length)
         self._y, self._tangent, self._rejections, self._just_rebased = there.y, there.tangent, 0, False
         effort = there.corrections - self._stride.easy
         self._length = min(self._length * (2.0 if effort <= 0 else 1.3 if effort == 1 else 1.0), self._stride.longest)

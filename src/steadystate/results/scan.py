@@ -1,6 +1,6 @@
 """The frozen result of a scan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -19,6 +19,65 @@ class ScanPoint(NamedTuple):
         return {**self.result.concentrations, **self.result.values} if self.result.converged else {}
 
 
+FLUX = "flux:"  # Before a reaction's identifier, where fluxes stand beside concentrations.
+
+
+class Row(NamedTuple):
+    """What the tables and plots need of a point. Unless it has converged, its values are no steady state."""
+
+    condition: str | None
+    coordinates: Mapping[str, float]  # NaN where a condition keeps the model's value.
+    direction: str
+    status: str
+    stable: bool | None
+    imbalance: float
+    message: str
+    warnings: tuple[str, ...]
+    concentrations: dict[str, float]
+    values: dict[str, float]
+    fluxes: dict[str, float]
+
+    @classmethod
+    def of(
+        cls, result: Result, coordinates: Mapping[str, float], direction: str = "forward", condition: str | None = None
+    ) -> "Row":
+        return cls(
+            condition,
+            coordinates,
+            direction,
+            result.status,
+            result.stable,
+            result.imbalance,
+            result.message,
+            tuple(dict.fromkeys([*result.model.warnings, *result.warnings])),
+            {item.id: item.concentration for item in result.species},
+            {item.id: item.value for item in result.variables},
+            {item.id: item.flux for item in result.reactions},
+        )
+
+    @property
+    def converged(self) -> bool:
+        return self.status == "converged"
+
+    @property
+    def quantities(self) -> dict[str, float]:
+        """Concentrations, other variables and fluxes, whether or not they are steady."""
+        return self.concentrations | self.values | {FLUX + name: flux for name, flux in self.fluxes.items()}
+
+    @property
+    def state(self) -> dict[str, float]:
+        """The same, or nothing for a point that is not a steady state."""
+        return self.quantities if self.converged else {}
+
+
+class ScanRows(NamedTuple):
+    """A scan as it is written. The rows may still be being solved, and can then be gone through only once."""
+
+    parameters: tuple[str, ...]
+    provenance: Mapping[str, Any]
+    rows: Iterable[Row]
+
+
 @with_later_fields
 @dataclass(frozen=True)
 class Scan:
@@ -26,18 +85,38 @@ class Scan:
     points: tuple[ScanPoint, ...]
     options: Mapping[str, Any]
     outer: tuple[Mapping[str, float], ...] = ()  # In a grid, the values of the other parameters at each point.
+    # For a table of conditions, their names. `outer` then has all its columns, and a point's value is its row number.
+    conditions: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> tuple[str, ...]:
         """All that is varied, the slowest first."""
-        return (*(self.outer[0] if self.outer else ()), self.parameter)
+        return tuple(self.outer[0]) if self.conditions else (*(self.outer[0] if self.outer else ()), self.parameter)
 
     @property
     def coordinates(self) -> list[dict[str, float]]:
         """For each point, the value of each of `parameters`."""
+        if self.conditions:
+            return [dict(values) for values in self.outer]
         outer: Sequence[Mapping[str, float]] = self.outer or [{}] * len(self.points)
         return [{**others, self.parameter: point.value} for others, point in zip(outer, self.points)]
 
     @property
     def converged(self) -> bool:
         return all(point.result.converged for point in self.points)
+
+    def as_rows(self) -> ScanRows:
+        names: Sequence[str | None] = self.conditions or [None] * len(self.points)
+        rows = [Row.of(p.result, at, p.direction, name) for p, at, name in zip(self.points, self.coordinates, names)]
+        return ScanRows(self.parameters, {**self.points[0].result.provenance, "options": self.options}, rows)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each point, indexed by its condition or by what is varied."""
+        import pandas as pd
+
+        index = pd.MultiIndex.from_frame(pd.DataFrame(self.coordinates))
+        if self.conditions or len(self.parameters) == 1:
+            index = pd.Index(self.conditions or [point.value for point in self.points], name=self.parameter)
+        rows = self.as_rows().rows
+        verdicts = "direction", "status", "stable"
+        return pd.DataFrame([{name: getattr(row, name) for name in verdicts} | row.state for row in rows], index=index)

@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import IO
 
 from steadystate.errors import OutputError
 
@@ -17,16 +18,25 @@ _TOKEN_BYTES = 6
 _PAUSES = (0.02, 0.1, 0.4, 1.0) if sys.platform == "win32" else ()
 
 
-def write_file(path: str | os.PathLike[str], data: bytes) -> None:
+def write_file(path: str | os.PathLike[str], data: bytes | IO[bytes]) -> None:
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe cannot be replaced.
-            Path(path).write_bytes(data)
+            with open(path, "wb") as stream:
+                _put(data, stream)
         else:
             _replace(Path(os.path.realpath(path)), data)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise OutputError(f"Cannot write {path}: {_cause(error)}.") from None
+
+
+def _put(data: bytes | IO[bytes], stream: IO[bytes]) -> None:
+    if isinstance(data, bytes):
+        stream.write(data)
+    else:
+        data.seek(0)
+        shutil.copyfileobj(data, stream)
 
 
 def _cause(error: OSError) -> str:
@@ -43,12 +53,12 @@ def _patiently(action: Callable[[], object]) -> None:
     action()
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, data: bytes | IO[bytes]) -> None:
     temporary = target.with_name(_TEMPORARY.format(secrets.token_hex(_TOKEN_BYTES)))
     try:
         if not _write_nameless(temporary, data):
             with temporary.open("xb") as stream:
-                stream.write(data)
+                _put(data, stream)
         if target.exists():
             shutil.copymode(target, temporary)
         _patiently(lambda: temporary.replace(target))
@@ -60,7 +70,7 @@ def _replace(target: Path, data: bytes) -> None:
         raise
 
 
-def _write_nameless(path: Path, data: bytes) -> bool:
+def _write_nameless(path: Path, data: bytes | IO[bytes]) -> bool:
     """On Linux a file can get its name after it is written, so that even a kill leaves no partial file."""
     if sys.platform != "linux" or not hasattr(os, "O_TMPFILE"):
         return False
@@ -69,7 +79,7 @@ def _write_nameless(path: Path, data: bytes) -> bool:
             folder = os.open(path.parent, os.O_RDONLY)
             stack.callback(os.close, folder)
             stream = stack.enter_context(open(os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb"))
-            stream.write(data)
+            _put(data, stream)
             stream.flush()
             os.link(f"/proc/self/fd/{stream.fileno()}", path.name, dst_dir_fd=folder)
         except OSError:  # Not every file system can. A real fault comes back when writing by name.

@@ -13,12 +13,13 @@ import hashlib
 import os
 import stat
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from steadystate.errors import InputError, OutputError
 from steadystate.storage import atomic, streams
+from steadystate.storage.spool import spooled
 from steadystate.storage.suffixes import Form, Kind, form_of, packed
 
 STREAM = "-"  # Standard input or output.
@@ -63,6 +64,16 @@ class Target:
             self._guard._write(self.path, packed(data, self.form, self.path))
         else:
             streams.write_stdout(data)
+
+    def write_pieces(self, pieces: Iterable[str | bytes]) -> None:
+        """As `write`, for content that need not fit into memory. A file still appears whole or not at all."""
+        data = (piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece for piece in pieces)
+        if self.is_file:
+            with spooled(data, self.form, self.path) as content:
+                self._guard._write(self.path, content)
+        else:
+            for piece in data:
+                streams.write_stdout(piece)
 
 
 class Guard:
@@ -116,7 +127,7 @@ class Guard:
         if identity is not None:
             self._outputs[identity] = path
 
-    def _write(self, path: str, data: bytes) -> None:
+    def _write(self, path: str, data: bytes | IO[bytes]) -> None:
         # Two names of new files, such as R.csv and r.csv, may turn out to be one once the first has been written.
         self._refuse_input(path)
         self._take(path, again=True)

@@ -62,15 +62,20 @@ def packed(data: bytes, form: Form, path: str) -> bytes:
     if form.packing == ".bz2":
         return bz2.compress(data)
     if form.packing == ".zip":
-        member, stream = Path(path).stem, io.BytesIO()
-        if not Path(member).suffix and form.format in _MEANINGFUL:
-            member += f".{form.format}"
-        entry = zipfile.ZipInfo(member)
-        entry.external_attr = 0o644 << 16
+        stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w") as archive:
-            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+            archive.writestr(zip_entry(form, path), data)
         return stream.getvalue()
     return data
+
+
+def zip_entry(form: Form, path: str) -> zipfile.ZipInfo:
+    member = Path(path).stem
+    if not Path(member).suffix and form.format in _MEANINGFUL:
+        member += f".{form.format}"
+    entry = zipfile.ZipInfo(member)
+    entry.external_attr, entry.compress_type = 0o644 << 16, zipfile.ZIP_DEFLATED
+    return entry
 
 
 def unpacked(path: str | os.PathLike[str], most: int) -> bytes:

@@ -8,7 +8,7 @@ import numpy as np
 
 from steadystate.errors import OutputError
 from steadystate.results.control import Coefficient, Coefficients
-from steadystate.writers.formats import FORMAT_VERSION, record
+from steadystate.writers.formats import FORMAT_VERSION, PICTURES, record
 from steadystate.writers.text import strict_json
 from steadystate.writers.workbook import tabular
 
@@ -22,6 +22,10 @@ _NEGLIGIBLE = 1e-9  # A scaled coefficient below this is not worth a place in a 
 def render_control(control: "Control", format: str) -> str | bytes:
     if format in ("npz", "mat"):
         return _matrices(control, format)
+    if format in PICTURES:
+        from steadystate.writers.control_plots import plot_control
+
+        return plot_control(control, format)
     if format == "html":
         from steadystate.writers.control_report import control_page
 

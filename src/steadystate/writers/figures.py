@@ -15,6 +15,7 @@ from steadystate.writers.text import printable
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#222222", "#56b4e9", "#8c6d31")
 
+LINES: dict[bool | None, Any] = {True: "-", False: "--", None: ":"}  # By stability.
 GAP = "#cccccc"  # Where there is no value.
 
 _STYLE: dict[Any, Any] = {

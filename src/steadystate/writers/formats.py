@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 FORMATS = ("csv", "tsv", "json", "xlsx")
+PICTURES = ("png", "svg", "pdf")
 COLUMNS = (
     "id",
     "kind",

@@ -2,13 +2,13 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from steadystate.errors import InputError, OutputError
 from steadystate.storage.guard import Guard, Input
 from steadystate.storage.suffixes import Kind, unpacked
-from steadystate.writers.formats import COLUMNS, FORMATS, QUANTILES, inspection_record, render
+from steadystate.writers.formats import COLUMNS, FORMATS, PICTURES, QUANTILES, inspection_record, render
 from steadystate.writers.text import strict_json
 from steadystate.writers.workbook import header_of, tabular
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from steadystate.results.inspection import Inspection
     from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
+    from steadystate.results.states import Diagram, States
     from steadystate.results.steady import Result
 
 DATA = Kind(FORMATS, "csv")
@@ -25,8 +26,9 @@ RESULT = Kind((*FORMATS, "xml", "html"), "csv")
 ROWS = Kind(("csv", "tsv", "xlsx"), "csv")
 PAGE = Kind(("html",), "html")
 SBML = Kind(("xml",), "xml")
-PLOT = Kind(("png", "svg", "pdf"))
+PLOT = Kind(PICTURES)
 MATRICES = Kind(("npz", "mat"))
+STUDY = Kind((*FORMATS, "html"), "csv")
 CONTROL = Kind((*FORMATS, *MATRICES.formats, "html"), "csv")
 
 _FIRST_COLUMNS = COLUMNS[: COLUMNS.index("kinetics") + 1]  # Every release has written these.
@@ -74,47 +76,61 @@ def render_result(result: "Result", format: str) -> str | bytes:
 
 
 def write(
-    result: "Result | Scan | Control | Inspection | Parameterization | Ensemble", path: str | os.PathLike[str]
+    result: "Result | Scan | Diagram | States | Control | Inspection | Parameterization | Ensemble",
+    path: str | os.PathLike[str],
 ) -> None:
     """Write a result atomically, in the form that the suffix names, and never over one of its inputs.
 
-    A `Result` takes .csv, .tsv, .xlsx, .json, .xml or .html; a `Scan` the first four, .png, .svg or .pdf; and an
-    `Inspection` .json, .npz, .mat, or a table for its template of rate constants.
-    Any of them may be followed by .gz, .bz2 or .zip.
-    Only JSON and the report carry the verdict, so the other forms refuse a result that is not a steady state.
+    A `Result` takes .csv, .tsv, .xlsx, .json, .html or .xml. A `Scan`, a `Diagram`, `States` and a `Control` take
+    the first five, .png, .svg or .pdf, and the last also .npz or .mat. An `Inspection` takes .json, .npz, .mat, or a
+    table for its template of rate constants. Any of them may be followed by .gz, .bz2 or .zip.
+    Only JSON and the report carry the verdict, so the other forms refuse a result that has found nothing.
     """
-    from steadystate.results.control import Control
-    from steadystate.results.inspection import Inspection
-    from steadystate.results.parameterization import Ensemble, Parameterization
-    from steadystate.results.scan import Scan
-    from steadystate.results.steady import Result
-
-    if isinstance(result, Result):
-        formats, content = RESULT.formats, _result_content
-        inputs = [*source_inputs(result.model.source), *recorded_inputs(result.provenance)]
-    elif isinstance(result, Scan):
-        formats, content, first = (*DATA.formats, *PLOT.formats), _scan_content, result.points[0].result
-        inputs = [*source_inputs(first.model.source), *recorded_inputs(first.provenance)]
-    elif isinstance(result, Control):
-        formats, content = (*CONTROL.formats, *PLOT.formats), _control_content
-        inputs = [*source_inputs(result.state.model.source), *recorded_inputs(result.state.provenance)]
-    elif isinstance(result, Inspection):
-        formats, content = ("json", *MATRICES.formats, *ROWS.formats), _inspection_content
-        inputs = recorded_inputs(result.provenance)
-    elif isinstance(result, Parameterization | Ensemble):
-        formats = RESULT.formats if isinstance(result, Parameterization) else (*DATA.formats, *PAGE.formats)
-        content, inputs = _cell_content, [*source_inputs(result.source), *recorded_inputs(result.provenance)]
-    else:
-        raise InputError(f"Cannot write a {type(result).__name__}: give the result of solve, scan or inspect.")
+    formats, content, inputs = _way_to_write(result)
     guard = Guard()
     guard.protect(*inputs)
     target = guard.claim(path, Kind(formats))
     target.write(content(result, target.format, target.path))
 
 
-def _result_content(result: Any, format: str, path: str) -> str | bytes:
-    if not result.converged and format not in ("json", "html"):
+def _way_to_write(result: object) -> tuple[tuple[str, ...], Callable[[Any, str, str], str | bytes], list[Input]]:
+    from steadystate.results.control import Control
+    from steadystate.results.inspection import Inspection
+    from steadystate.results.parameterization import Ensemble, Parameterization
+    from steadystate.results.scan import Scan
+    from steadystate.results.states import Diagram, States
+    from steadystate.results.steady import Result
+
+    drawn = (*STUDY.formats, *PLOT.formats)
+    if isinstance(result, Result):
+        return RESULT.formats, _result_content, _inputs(result)
+    if isinstance(result, Scan):
+        return drawn, _scan_content, _inputs(result.points[0].result)
+    if isinstance(result, Diagram):
+        return drawn, _diagram_content, _inputs(result.solved)
+    if isinstance(result, States):
+        return drawn, _states_content, _inputs(result.solved)
+    if isinstance(result, Control):
+        return (*CONTROL.formats, *PLOT.formats), _control_content, _inputs(result.state)
+    if isinstance(result, Inspection):
+        return ("json", *MATRICES.formats, *ROWS.formats), _inspection_content, recorded_inputs(result.provenance)
+    if isinstance(result, Parameterization | Ensemble):
+        formats = RESULT.formats if isinstance(result, Parameterization) else STUDY.formats
+        return formats, _cell_content, [*source_inputs(result.source), *recorded_inputs(result.provenance)]
+    raise InputError(f"Cannot write a {type(result).__name__}: give the result of solve, scan or another command.")
+
+
+def _inputs(result: "Result") -> list[Input]:
+    return [*source_inputs(result.model.source), *recorded_inputs(result.provenance)]
+
+
+def _refuse_unless(found: object, result: Any, format: str, path: str) -> None:
+    if not found and format not in ("json", "html"):
         raise OutputError(f"{path} was not written. {result.message}")
+
+
+def _result_content(result: Any, format: str, path: str) -> str | bytes:
+    _refuse_unless(result.converged, result, format, path)
     return render_result(result, format)
 
 
@@ -126,20 +142,29 @@ def _cell_content(result: Any, format: str, path: str) -> str | bytes:
 
 
 def _scan_content(result: Any, format: str, path: str) -> str | bytes:
-    from steadystate.writers import scan_plots, scans
+    from steadystate.writers.scans import render_scan
 
-    return scan_plots.plot_scan(result, format) if format in PLOT.formats else scans.render_scan(result, format)
+    return render_scan(result.as_rows(), format)
+
+
+def _diagram_content(result: Any, format: str, path: str) -> str | bytes:
+    from steadystate.writers.diagrams import render_diagram
+
+    _refuse_unless(result.branches, result, format, path)
+    return render_diagram(result, format)
+
+
+def _states_content(result: Any, format: str, path: str) -> str | bytes:
+    from steadystate.writers.states import render_states
+
+    _refuse_unless(result.states, result, format, path)
+    return render_states(result, format)
 
 
 def _control_content(result: Any, format: str, path: str) -> str | bytes:
     from steadystate.writers.controls import render_control
 
-    if not result.defined and format not in ("json", "html"):
-        raise OutputError(f"{path} was not written. {result.message}")
-    if format in PLOT.formats:
-        from steadystate.writers.control_plots import plot_control
-
-        return plot_control(result, format)
+    _refuse_unless(result.defined, result, format, path)
     return render_control(result, format)
 
 

@@ -1,92 +1,127 @@
-"""A scan as a table or a JSON record."""
+"""A scan as a table or a JSON record, written row by row."""
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from steadystate.network.identifiers import Names
-from steadystate.writers.formats import FORMAT_VERSION
-from steadystate.writers.text import strict_json
-from steadystate.writers.workbook import tabular
-
-if TYPE_CHECKING:
-    from steadystate.results.scan import Scan, ScanPoint
+from steadystate.results.scan import FLUX, Row, ScanRows
+from steadystate.writers.formats import FORMAT_VERSION, PICTURES
+from steadystate.writers.text import delimited_lines, json_pieces
+from steadystate.writers.workbook import workbook
 
 _MOST_CURVES = 8
+_MOST_WARNINGS = 1000  # Different ones. Those that quote a number could be as many as the rows.
 
 
-def _verdict(point: "ScanPoint") -> dict[str, Any]:
-    result = point.result
-    return {
-        "direction": point.direction,
-        "status": result.status,
-        "stable": result.stable,
-        "imbalance": result.imbalance,
-    }
+class Tally:
+    """What is remembered of rows that have gone by."""
+
+    def __init__(self) -> None:
+        self.total = self.converged = self.negative = 0
+        self.warnings = Counter[str]()  # With the number of rows that have each.
+
+    def counting(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for row in rows:
+            self.total += 1
+            self.converged += row.converged
+            self.negative += row.converged and any(value < 0 for value in row.concentrations.values())
+            self.warnings.update(w for w in row.warnings if w in self.warnings or len(self.warnings) < _MOST_WARNINGS)
+            yield row
 
 
-def variables(scan: "Scan") -> list[str]:
-    first = scan.points[0].result
-    return [*first.concentrations, *first.values]
-
-
-def titles(scan: "Scan", taken: Sequence[str]) -> dict[str, str]:
+def titles(parameters: Iterable[str], taken: Collection[str]) -> dict[str, str]:
     """A varied species has a column for the value it was given, and another for its steady state."""
-    return {name: f"initial:{name}" if name in taken else name for name in scan.parameters}
+    return {name: f"initial:{name}" if name in taken else name for name in parameters}
 
 
-def warnings(scan: "Scan") -> Counter[str]:
-    """Each warning, and the number of points that have it."""
-    return Counter(
-        warning
-        for point in scan.points
-        for warning in dict.fromkeys([*point.result.model.warnings, *point.result.warnings])
-    )
-
-
-def shown(scan: "Scan", wanted: Sequence[str] = ()) -> list[str]:
-    """The variables asked for, or else those that change the most for their size."""
-    names = variables(scan)
+def shown(rows: Sequence[Row], wanted: Sequence[str] = ()) -> list[str]:
+    """The variables and fluxes asked for, or else the variables that change the most for their size."""
+    names = [*rows[0].concentrations, *rows[0].values]
     if wanted:
-        return [Names(names, "species or variable").resolve(name, "--show") for name in wanted]
-    solved = [values for point in scan.points if (values := point.state)]
+        variables, reactions = Names(names, ""), Names(rows[0].fluxes, "reaction")
+        either = Names([*names, *rows[0].fluxes], "species, variable or reaction")
+        return [
+            FLUX + reactions.resolve(name.removeprefix(FLUX), "--show")
+            if name.startswith(FLUX)
+            else variables.find(name) or FLUX + either.resolve(name, "--show")
+            for name in wanted
+        ]
+    solved = [row.concentrations | row.values for row in rows if row.converged]
 
     def change(name: str) -> float:
         series = [values[name] for values in solved if math.isfinite(values[name])] or [0.0]
         return (max(series) - min(series)) / (max(map(abs, series)) or 1.0)
 
     moving = sorted(
-        (name for name in names if change(name) > 1e-9 and name not in scan.parameters), key=change, reverse=True
+        (name for name in names if change(name) > 1e-9 and name not in rows[0].coordinates), key=change, reverse=True
     )
     return [name for name in names if name in (moving or names)[:_MOST_CURVES]]
 
 
-def render_scan(scan: "Scan", format: str) -> str | bytes:
-    first = scan.points[0].result
-    if format == "json":
-        points = [
-            {"value": point.value, **_verdict(point), "message": point.result.message}
-            | {
-                name: getattr(point.result, name) if point.result.converged else None
-                for name in ("concentrations", "values", "fluxes")
-            }
-            | {"coordinates": coordinates}
-            for point, coordinates in zip(scan.points, scan.coordinates)
-        ]
-        provenance = {**first.provenance, "options": scan.options}
-        header = {"format_version": FORMAT_VERSION, "parameter": scan.parameter, "warnings": list(warnings(scan))}
-        return strict_json(header | {"provenance": provenance, "points": points, "parameters": scan.parameters})
-    fixed = [*_verdict(scan.points[0]), "kinetics"]
-    varied = titles(scan, [*variables(scan), *fixed])
-    columns = {name: f"value:{name}" if name in fixed else name for name in variables(scan)}
-    rows = [
-        {varied[name]: value for name, value in coordinates.items()}
-        | {**_verdict(point), "kinetics": first.kinetics}
-        | {columns[name]: value for name, value in point.state.items()}
-        | {f"flux:{name}": flux for name, flux in point.result.fluxes.items() if point.result.converged}
-        for point, coordinates in zip(scan.points, scan.coordinates)
-    ]
-    return tabular(
-        [*varied.values(), *fixed, *columns.values(), *(f"flux:{name}" for name in first.fluxes)], rows, format
+def _verdict(row: Row) -> dict[str, Any]:
+    return {"direction": row.direction, "status": row.status, "stable": row.stable, "imbalance": row.imbalance}
+
+
+def values_of(row: Row) -> dict[str, Mapping[str, float] | None]:
+    return {name: getattr(row, name) if row.converged else None for name in ("concentrations", "values", "fluxes")}
+
+
+def table_pieces(labelled: Iterable[tuple[Mapping[str, object], Row]], format: str) -> Iterator[str | bytes]:
+    """Each row with the columns that stand between what is varied and what is found."""
+    rest = iter(labelled)
+    fixed, first = head = next(rest)
+    key = [] if first.condition is None else ["condition"]
+    varied = titles(first.coordinates, {*first.quantities, *fixed, *key})
+    found = {name: f"value:{name}" if name in fixed or name in key else name for name in first.quantities}
+    lines = (
+        {"condition": row.condition, **labels}
+        | {varied[name]: value for name, value in row.coordinates.items()}
+        | {found[name]: value for name, value in row.state.items()}
+        for labels, row in itertools.chain([head], rest)
     )
+    columns = [*key, *varied.values(), *fixed, *found.values()]
+    return iter([workbook(columns, lines)]) if format == "xlsx" else delimited_lines(columns, lines, format)
+
+
+def _fields(scan: ScanRows) -> Iterator[tuple[str, Any]]:
+    tally, is_table = Tally(), "conditions" in scan.provenance
+    points = (
+        {"value": number if is_table else row.coordinates[scan.parameters[-1]], **_verdict(row), "message": row.message}
+        | values_of(row)
+        | {"coordinates": row.coordinates}
+        | ({"condition": row.condition} if is_table else {})
+        for number, row in enumerate(tally.counting(scan.rows), 1)
+    )
+    yield "format_version", FORMAT_VERSION
+    yield "parameter", "condition" if is_table else scan.parameters[-1]
+    yield "provenance", scan.provenance
+    yield "points", points
+    yield "warnings", list(tally.warnings)
+    yield "parameters", scan.parameters
+
+
+def scan_pieces(scan: ScanRows, format: str) -> Iterator[str | bytes]:
+    """As csv, tsv, xlsx or json."""
+    if format == "json":
+        return json_pieces(_fields(scan))
+    return table_pieces(((_verdict(row) | {"kinetics": scan.provenance["kinetics"]}, row) for row in scan.rows), format)
+
+
+def joined(pieces: Iterable[str | bytes]) -> bytes:
+    return b"".join(piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece for piece in pieces)
+
+
+def render_scan(scan: ScanRows, format: str, *, log: bool = False, wanted: Sequence[str] = ()) -> str | bytes:
+    """In any format. `log` and `wanted` are for the plot."""
+    if format in PICTURES:
+        from steadystate.writers.scan_plots import plot_scan
+
+        return plot_scan(scan, format, log=log, wanted=wanted)
+    if format == "html":
+        from steadystate.writers.scan_report import scan_page
+
+        return scan_page(scan, log=log, wanted=wanted)
+    return joined(scan_pieces(scan, format))

@@ -2,10 +2,11 @@
 
 import csv
 import io
+import itertools
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -27,11 +28,17 @@ def _cell(value: object) -> str:
 
 def delimited(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format: str = "csv") -> str:
     """Numbers keep full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return "".join(delimited_lines(columns, rows, format))
+
+
+def delimited_lines(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format: str) -> Iterator[str]:
     stream = io.StringIO()
     writer = csv.writer(stream, delimiter="\t" if format == "tsv" else ",", lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
-    return stream.getvalue()
+    for values in itertools.chain([columns], ([row.get(column) for column in columns] for row in rows)):
+        writer.writerow(map(_cell, values))
+        yield stream.getvalue()
+        stream.seek(0)
+        stream.truncate()
 
 
 def finite(data: Any) -> Any:
@@ -47,13 +54,23 @@ def finite(data: Any) -> Any:
 
 def strict_json(record: Mapping[str, Any]) -> str:
     """One line for each field, and for each item of a list."""
+    return "".join(json_pieces(record.items()))
+
+
+def json_pieces(fields: Iterable[tuple[str, Any]]) -> Iterator[str]:
+    """`strict_json` in pieces. An iterator is written as a list, before the next field is asked for."""
 
     def dump(value: Any) -> str:
         return json.dumps(finite(value), allow_nan=False)
 
-    def field(value: Any) -> str:
-        if isinstance(value, list) and value:
-            return "[\n" + ",\n".join(f"    {dump(item)}" for item in value) + "\n  ]"
-        return dump(value)
-
-    return "{\n" + ",\n".join(f"  {dump(key)}: {field(value)}" for key, value in record.items()) + "\n}\n"
+    yield "{\n"
+    for k, (key, value) in enumerate(fields):
+        yield (",\n" if k else "") + f"  {dump(key)}: "
+        if isinstance(value, list | Iterator):
+            count = 0
+            for count, item in enumerate(value, 1):
+                yield ("[" if count == 1 else ",") + f"\n    {dump(item)}"
+            yield "\n  ]" if count else "[]"
+        else:
+            yield dump(value)
+    yield "\n}\n"

@@ -13,16 +13,16 @@ MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # Excel opens no more.
 
 def tabular(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format: str) -> str | bytes:
     """As csv, tsv or xlsx."""
-    return workbook(columns, list(rows)) if format == "xlsx" else delimited(columns, rows, format)
+    return workbook(columns, rows) if format == "xlsx" else delimited(columns, rows, format)
 
 
-def workbook(columns: Sequence[str], rows: Sequence[Mapping[str, object]]) -> bytes:
+def workbook(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
     """Numbers keep full precision, and text is never a formula."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
-    if len(columns) > MAX_COLUMNS or len(rows) >= MAX_ROWS:
-        raise OutputError(f"{len(rows):,} rows of {len(columns):,} columns are too many for a workbook: use .csv.")
+    if len(columns) > MAX_COLUMNS:
+        raise OutputError(f"{len(columns):,} columns are too many for a workbook: use .csv.")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("steadystate")
     sheet.freeze_panes = "A2"
@@ -40,10 +40,14 @@ def workbook(columns: Sequence[str], rows: Sequence[Mapping[str, object]]) -> by
         return value
 
     sheet.append([cell(column) for column in columns])
-    for row in rows:
-        sheet.append([cell(row.get(column)) for column in columns])
     stream = io.BytesIO()
-    book.save(stream)
+    try:
+        for count, row in enumerate(rows, 1):
+            if count >= MAX_ROWS:
+                raise OutputError(f"More than {MAX_ROWS - 1:,} rows are too many for a workbook: use .csv.")
+            sheet.append([cell(row.get(column)) for column in columns])
+    finally:
+        book.save(stream)  # Only this makes openpyxl close and remove the file in which it keeps the rows.
     return stream.getvalue()
 
 

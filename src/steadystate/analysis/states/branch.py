@@ -20,6 +20,7 @@ _UPRIGHT = 1e-10  # Where λ has less than this share of the tangent twice runni
 _TAIL = 1e-4  # The last part of λ before an asymptote, where points add nothing and stability is lost in rounding.
 _LOCATED = 1e-9  # The length of curve to which a change is narrowed down.
 _TOGETHER = 1e-4  # Changes within this length of curve are one bifurcation.
+_AT_CHANGE = 1e-7  # A station this close to a bifurcation is that point.
 _SPLIT = 0.47  # Not a half, at which a symmetric model has its singular point.
 _VANISHES = 1e-2  # What is left of a test function at its zero, as a share of its size a step away.
 _ON_CHORD = 0.25  # How far from a chord the curve may be, as a share of its length.
@@ -40,7 +41,7 @@ class Node:
         self._curve, self.point, self.tangent = curve, point, tangent
         self.value = curve.range.value(point[-1]) if value is None else value
         self.y = curve.state(point)
-        self.is_bracket = False  # It only serves to locate a change.
+        self.is_spare = False  # It only serves to locate a change, or it is one with a change.
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -135,7 +136,7 @@ class Branch:
         if a.signature == b.signature or _distance(a, b) < _LOCATED:
             return
         if (middle := self._on_chord(a, b, _SPLIT) or self._on_chord(a, b, _SPLIT / 2)) is not None:
-            middle.is_bracket = True
+            middle.is_spare = True
             yield from self._bisected(a, middle)
             yield middle
             yield from self._bisected(middle, b)
@@ -149,8 +150,8 @@ class Branch:
         for a, b in itertools.pairwise(nodes):
             passed = np.flatnonzero((positions - a.point[-1]) * (positions - b.point[-1]) < 0)
             for k in passed if b.value > a.value else passed[::-1]:
-                if (node := self._at_station(a, b, stations[k], positions[k])) is not None:
-                    yield node
+                if (station := self._at_station(a, b, stations[k], positions[k])) is not None:
+                    yield station
             yield b
 
     def _at_station(self, a: Node, b: Node, value: float, position: float) -> Node | None:
@@ -174,6 +175,8 @@ class Branch:
             a, b = nodes[first], nodes[last]
             away = [self._away(a, nodes[first::-1]), self._away(b, nodes[last:])]
             if a.signature != b.signature and (change := self._named(a, b, away)):
+                for node in nodes:
+                    node.is_spare |= _distance(node, change.node) < _AT_CHANGE
                 yield change
 
     @staticmethod

@@ -14,7 +14,8 @@ from steadystate.numerics.square_lu import Singular
 from steadystate.solving.monitor import Monitor
 
 SPAN = 10.0
-_LINEAR_PART = 1e-3  # The share of a range through zero, or of a signed variable's size, that is not in log scale.
+_LINEAR_PART = 1e-3  # The share of a range through zero that is not in log scale,
+_LINEAR_PART_OF_VARIABLE = 1e-2  # and that of a signed variable's size.
 _DIFFERENCE = 1e-7  # In λ. It gives only the direction of the curve, and none of its points.
 
 
@@ -68,7 +69,7 @@ class SteadyCurve:
         self.free = (y != 0) | (~unsigned & ~beside.absent(y))
         self._logarithmic = unsigned[self.free]
         sizes = np.maximum(np.abs(y), np.abs(landscape.start))[self.free]
-        self._scales = np.where(sizes > 0, sizes, 1.0) * np.sqrt(_LINEAR_PART)
+        self._scales = np.where(sizes > 0, sizes, 1.0) * _LINEAR_PART_OF_VARIABLE
         x = np.where(self._logarithmic, np.log(y[self.free]), np.arcsinh(y[self.free] / self._scales))
         self.seed = np.append(x, along.position(value))
 

@@ -46,8 +46,6 @@ def diagram(
     problem: Problem, name: str, values: Sequence[float], progress: Callable[[ScanPoint], None] | None
 ) -> Diagram:
     """`name` is spelled as in the model."""
-    if problem.options.paper:
-        raise UnsupportedError("--paper always starts from x = 0, so it cannot be used in a scan.")
     if min(values) == max(values):
         raise InputError("--branches needs a range with two different ends.")
     with deep_formulas(), np.errstate(all="ignore"):
@@ -138,12 +136,12 @@ class _Atlas:
             self._notes[_NO_START].append(value)
             self._keep([self._point(value, *seed)])
             return
-        at_stations = [node for node in branch.nodes if node.value in self._passed and self._passed[node.value]]
+        at_stations = [node for node in branch.nodes if self._passed.get(node.value)]
         if sum(self._is_passed(node.value, node.y) for node in at_stations) > max(len(at_stations) / 2, 1):
             return  # A known branch, which had no point at the seed's value.
         self._sizes = np.max([self._sizes, *(np.abs(node.y) for node in branch.nodes)], axis=0)
         marked = {change.node: self._marked(change) for change in changes}
-        points = [marked.get(node) or (None if node.is_bracket else self._verified(node)) for node in branch.nodes]
+        points = [marked.get(node) or (None if node.is_spare else self._verified(node)) for node in branch.nodes]
         first, last = (self._ended(branch, side) for side in (0, -1))
         self._keep([first, *points, last])
 
@@ -170,9 +168,9 @@ class _Atlas:
         refinement = self._range.landscape(node.value).refinement(monitor)
         try:
             found = refinement.refine(node.y)
-            if found.accepted(tol) and largest((found.point - node.y) / (self._sizes + (self._sizes == 0))) < _STAYS:
-                if (found := refinement.judged(found)).accepted(tol):
-                    return self._point(node.value, found, monitor)
+            stays = largest((found.point - node.y) / (self._sizes + (self._sizes == 0))) < _STAYS
+            if stays and found.accepted(tol) and (found := refinement.judged(found)).accepted(tol):
+                return self._point(node.value, found, monitor)
         except LimitReached:
             pass
         if not self._is_bifurcation(node.value, node.y):
@@ -182,10 +180,13 @@ class _Atlas:
     def _singular(self, value: float, y: Vector) -> ScanPoint | None:
         """A point at which Newton's method says nothing, verified by its balances and totals."""
         monitor = Monitor(self._problem.options)
-        found = replace(
-            self._range.landscape(value).refinement(monitor).check(y), refuted=False, stability=_BIFURCATION
-        )
-        return self._point(value, found, monitor) if found.accepted(self._problem.options.tol) else None
+        refinement = self._range.landscape(value).refinement(monitor)
+        # Where a variable passes through zero, all terms of its balance may vanish, and only exact zero balances them.
+        for point in y, np.where(np.abs(y) < _STAYS * self._sizes, 0.0, y):
+            found = replace(refinement.check(point), refuted=False, stability=_BIFURCATION)
+            if found.accepted(self._problem.options.tol):
+                return self._point(value, found, monitor)
+        return None
 
     def _marked(self, change: Change) -> ScanPoint | None:
         node = change.node

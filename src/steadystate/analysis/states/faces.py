@@ -23,7 +23,7 @@ def faces(landscape: Landscape, ratios: Ratios) -> Faces:
     # Uneven values, so that no two rates cancel; and of two sizes, for laws with a threshold.
     usual = np.where(landscape.start != 0, np.abs(landscape.start), np.abs(landscape.start).max(initial=0) or 1.0)
     probes = [values * np.linspace(0.7, 1.3, size) for values in (usual, np.ones(size))]
-    influences = to_dense(landscape.equations.influences)
+    influences = to_dense(landscape.equations.influences).astype(bool)
     gives, takes = ((side * ratios.laws > 0) | ((ratios.laws != 0) & signed) for side in (1, -1))
 
     def closure(present: Mask) -> Mask:

@@ -40,7 +40,7 @@ def are_same(first: Vector, second: Vector, tolerance: float = SAME_STATE) -> bo
 
 
 class Family:
-    """A compiled model without events, at any values of its settings. The `piling` variables are treated as constant."""
+    """A compiled model without events, at any values of its settings. The `piling` variables stay constant."""
 
     def __init__(self, simulator: Simulator, piling: Sequence[str] = ()) -> None:
         self.simulator, self.system = simulator, simulator.system

@@ -13,7 +13,7 @@ _PRECISION = Fraction(1, 2**50)
 
 
 def exact_states(landscape: Landscape) -> list[Vector] | None:
-    """Every state, if the totals leave one degree of freedom and the rates are rational in it; or if they leave none."""
+    """Every state, if the totals leave no unknown, or only one in which the rates are rational."""
     equations = landscape.equations
     stoichiometry, rows = equations.stoichiometry, equations.stoichiometry.rows
     if stoichiometry.rank == 0:

@@ -177,9 +177,10 @@ def _concluded(survey: _Survey, solved: Result, problem: Problem) -> States:
     if survey.proof:
         message = f"{count}. There is no{' other' if kept else 'ne'}: {survey.proof}."
     else:
-        boundary = f" in the interior and on {survey.faces - 1} faces of the boundary" if survey.faces > 1 else ""
+        boundary = f", with {survey.faces} combinations of absent species" if survey.faces > 1 else ""
         indices = ", and the indices add up" if survey.index_sum == 1 else ""
-        message = f"{count}{'' if kept else ' found'}. There may be more: {survey.starts} starts were tried{boundary}{indices}."
+        effort = f"{survey.starts} starts were tried{boundary}{indices}"
+        message = f"{count}. There may be more: {effort}." if kept else f"{count} found: {effort}."
     return States(
         states=tuple(kept),
         reached=kept.index(solved) if is_reached else None,

@@ -1,0 +1,148 @@
+"""`scan`: steady states along a value, over a grid or for a table of conditions, and the branches along a value."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple, overload
+
+from steadystate import api
+from steadystate.analysis.scan import Experiment, Grid, Solved, Work, as_lists, resolved
+from steadystate.batches.scan_workers import Where, solved
+from steadystate.errors import InputError, UnsupportedError, some
+from steadystate.network.edits import resolve_setting, setting_names, with_warnings
+from steadystate.network.scope import deep_formulas
+from steadystate.options import Options
+from steadystate.readers.tables.conditions import read_conditions
+from steadystate.results.scan import Row, Scan, ScanPoint, ScanRows
+from steadystate.results.states import Diagram
+from steadystate.solving.preparation import prepare, reduced
+from steadystate.solving.solver import Solver
+
+Axes = str | Mapping[str, Iterable[float]]
+
+
+class Plan(NamedTuple):
+    """A scan whose input has been checked, and of which nothing is solved yet."""
+
+    work: Work
+    parameters: tuple[str, ...]
+    units: Iterator[Any]
+    unit_count: int
+
+    @property
+    def size(self) -> int:
+        return self.unit_count * self.work.points_in_a_unit
+
+    def rows(self, where: Where) -> ScanRows:
+        """Each row is solved when it is asked for."""
+        rows = solved(self.work, self.units, self.unit_count, where, Row.of)
+        return ScanRows(self.parameters, self.work.problem.provenance, rows)
+
+
+def plan(
+    model: api.ModelSource,
+    axes: Mapping[str, list[float]],
+    conditions: api.TableSource = None,
+    *,
+    both_ways: bool = False,
+    rate_constants: api.TableSource = None,
+    initial: api.TableSource = None,
+    **options: Any,
+) -> Plan:
+    """For the `axes`, or if there are none, for the `conditions`."""
+    settings = Options(**options)
+    if settings.paper:
+        raise UnsupportedError("--paper always starts from x = 0, so it cannot be used in a scan.")
+    if axes:
+        problem = api.problem(model, settings, rate_constants, initial, varied=list(axes))
+        grid = Grid(problem, resolved(problem, axes), both_ways)
+        return Plan(grid, tuple(grid.axes), grid.units(), math.prod(map(len, list(axes.values())[:-1])))
+    with deep_formulas():
+        network, tables = reduced(api.load(model), settings), api.tables(rate_constants, initial)
+        problem = prepare(network, settings, *tables)
+        Solver().admitted(problem)  # What no row could be solved with is refused once.
+    table = read_conditions(conditions, setting_names(problem.model), skip_unknown=settings.skip_unknown)
+    for name in table.columns:
+        resolve_setting(problem.model, name, table.file)
+    if table.skipped:
+        network = with_warnings(
+            network, [f"{table.file}: skipped columns that name nothing in the model: {some(table.skipped)}."]
+        )
+    provenance = problem.provenance | {"conditions": {"file": table.file, "sha256": table.sha256}}
+    experiment = Experiment(replace(problem, provenance=provenance), network, tables, table.columns)
+    return Plan(experiment, table.columns, table.rows(), table.size)
+
+
+@overload
+def scan(
+    model: api.ModelSource,
+    parameter: Axes,
+    values: Iterable[float] | None = ...,
+    *,
+    branches: Literal[True],
+    **more: Any,
+) -> Diagram: ...
+
+
+@overload
+def scan(
+    model: api.ModelSource,
+    parameter: Axes | None = ...,
+    values: Iterable[float] | None = ...,
+    *,
+    branches: Literal[False] = ...,
+    **more: Any,
+) -> Scan: ...
+
+
+def scan(
+    model: api.ModelSource,
+    parameter: Axes | None = None,
+    values: Iterable[float] | None = None,
+    *,
+    both_ways: bool = False,
+    progress: Callable[[ScanPoint], None] | None = None,
+    conditions: api.TableSource = None,
+    branches: bool = False,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    **options: Any,
+) -> Scan | Diagram:
+    """Solve at each value in turn, starting from the last steady state; with `both_ways`, then back again.
+
+    A mapping of parameters to their values makes a grid: a scan along the last for each combination of the others.
+    `conditions`, a table file or a data frame, takes the place of both: each row is solved as `solve` would solve it.
+    With `branches`, the result is the bifurcation diagram over the range of the values.
+    The other keywords are those of `solve`.
+
+    With more `jobs` than one, or None for all cores, workers import the calling script: call this under
+    `if __name__ == "__main__":`.
+    """
+    check_choices(parameter is not None or values is not None, conditions is not None, both_ways, branches)
+    axes = {} if conditions is not None else as_lists(parameter, values)
+    planned = plan(model, axes, conditions, both_ways=both_ways, **options)
+    if branches:
+        from steadystate.analysis.states.diagram import diagram
+
+        if len(axes) > 1:
+            raise InputError("--branches follows one value, so it takes one --vary.")
+        return diagram(planned.work.problem, planned.parameters[0], next(iter(axes.values())), progress)
+    name = planned.parameters[-1] if axes else "condition"
+    points, outer, names = list[ScanPoint](), [], []
+    for result, at, direction, condition in solved(
+        planned.work, planned.units, planned.unit_count, Where(jobs, scheduler), Solved
+    ):
+        points.append(ScanPoint(at[name] if axes else len(points) + 1, direction, result))
+        outer.append({other: value for other, value in at.items() if other != name or not axes})
+        names += [] if axes else [condition]
+        if progress:
+            progress(points[-1])
+    options = planned.work.problem.options.as_dict()
+    return Scan(name, tuple(points), options, tuple(outer) if outer[0] else (), tuple(names))
+
+
+def check_choices(vary: bool, conditions: bool, both_ways: bool, branches: bool) -> None:
+    if conditions and (vary or both_ways or branches):
+        raise InputError("--conditions solves each row on its own, so it takes no --vary, --both-ways or --branches.")
+    if branches and both_ways:
+        raise InputError("--branches shows every branch already, so it takes no --both-ways.")
