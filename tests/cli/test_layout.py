@@ -50,7 +50,7 @@ def test_each_number_stays_under_its_title_and_beside_its_key():
 def test_the_tables_of_the_commands():
     model = CASES / "nanomolar.xml"
     scan, found = steadystate.scan(model, "k", [1, 1.0000001, 2]).as_rows(), steadystate.inspect(model)
-    names, result = shown(scan), scan.points[0].result
+    names, result = shown(scan.rows), steadystate.solve(model, set={"k": 1})
     for width in range(5, 130):
         words = set(scan_table(scan, names, width).split())
         assert words >= {"1.0000001", *(f"{point.state[name]:.6g}" for point in scan.points for name in names)}

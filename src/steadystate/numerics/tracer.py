@@ -143,7 +143,7 @@ class Tracer:
             return None, False
         if straightness is None:  # The determinant changes sign at a fold, which gives the way forward.
             ahead = there.tangent * self._orientation * there.factors.sign()
-            is_ahead = ahead @ tangent >= 0
+            is_ahead = bool(ahead @ tangent >= 0)
         else:
             ahead = there.tangent * np.sign(there.tangent @ tangent)
             is_ahead = self._is_straight_on(there.y, ahead, straightness)
