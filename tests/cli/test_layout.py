@@ -53,7 +53,7 @@ def test_the_tables_of_the_commands():
     names, result = shown(scan.rows), steadystate.solve(model, set={"k": 1})
     for width in range(5, 130):
         words = set(scan_table(scan, names, width).split())
-        assert words >= {"1.0000001", *(f"{point.state[name]:.6g}" for point in scan.points for name in names)}
+        assert words >= {"1.0000001", *(f"{row.state[name]:.6g}" for row in scan.rows for name in names)}
         assert set(result_table(result, width).split()) >= {f"{c:.6g}" for c in result.concentrations.values()}
         assert set(inspection_table(found, width).split()) >= {f"{law.total:.6g}" for law in found.conservation_laws}
     assert f"Showing 1 of {len(result.species)} variables" in scan_table(scan, names[:1], 80)
