@@ -35,17 +35,23 @@ class Break(NamedTuple):
     recurs: bool
 
 
+@lru_cache(maxsize=4096)
 def recurs(formula: Expression) -> bool:
     return not operators(formula).isdisjoint((*WAVES, *STAIRS))
 
 
-def marks(formula: Expression) -> Iterator[Mark]:
+@lru_cache(maxsize=1024)
+def marks(formula: Expression) -> tuple[Mark, ...]:
     """Inner parts come first. Between their marks an outer part is simple enough to search on a grid."""
+    return tuple(_marks(formula))
+
+
+def _marks(formula: Expression) -> Iterator[Mark]:
     if not isinstance(formula, tuple) or formula == TIME:
         return
     operator, *operands = formula
     for operand in operands:
-        yield from marks(operand)
+        yield from _marks(operand)
     levels: list[Expression] = []
     if operator in COMPARISONS:
         levels = [("sign", ("minus", *operands))]

@@ -49,6 +49,15 @@ class Signals:
         breaks = [item for mark in found if not mark.recurs for item in one_off_breaks(mark.level)]
         breaks += [item for formula in searched if not recurs(formula) for item in turning_points(formula)]
         self.one_off = sorted({item for item in breaks if item.after > now})
+        self._searched = searched
+
+    @cached_property
+    def _awake(self) -> "_Recurring":
+        """Until the first one-off break. A wave that is switched off, as in sin(t)·(t > T), has no breaks."""
+        return _Recurring(mark for formula in self._searched for mark in marks(folded(formula, self._at_present)))
+
+    def _at_present(self, comparison: Expression) -> float | None:
+        return None if recurs(comparison) else float(at(comparison, np.array([self.now]))[0])
 
     def _decided(self, comparison: Expression) -> float | None:
         if recurs(comparison):
@@ -71,7 +80,8 @@ class Signals:
 
     def next_break(self, now: float) -> Break | None:
         one_off = next((item for item in self.one_off if item.after > now), None)
-        return self._recurring.next_break(now, one_off)
+        recurring = self._awake if self.recurring and one_off and one_off == self.one_off[0] else self._recurring
+        return recurring.next_break(now, one_off)
 
     @cached_property
     def fates(self) -> list[Fate]:
