@@ -1,10 +1,11 @@
 """SBML text to a libsbml document that holds all of its equations."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import libsbml
 
 from steadystate.errors import InputError
+from steadystate.network.expression import Expression
 from steadystate.readers.sbml.checks.attributes import check_blanks
 from steadystate.readers.sbml.checks.numbers import check_numbers
 from steadystate.readers.sbml.checks.packages import check_packages
@@ -12,20 +13,28 @@ from steadystate.readers.sbml.checks.reported import check_reported_errors, erro
 from steadystate.readers.sbml.checks.structure import check_elements, check_mathml, check_repeats
 from steadystate.readers.sbml.checks.tree import Tree
 from steadystate.readers.sbml.participants import Sides, plain_participants, without_participants
+from steadystate.readers.sbml.plain_laws import plain_laws, without_laws
 
 
 def parse_document(text: str, name: str, warnings: list[str]) -> Any:
     return _document(_checked_tree(text, name), text, warnings)
 
 
-def parse_quickly(text: str, name: str, warnings: list[str]) -> tuple[Any, list[Sides] | None]:
-    """The document, and the participants of its reactions if they were plain. It may then lack them."""
+class Plain(NamedTuple):
+    """What was read of the reactions without libsbml, and may be missing from its document."""
+
+    participants: list[Sides] | None = None
+    laws: list[Expression | None] | None = None
+
+
+def parse_quickly(text: str, name: str, warnings: list[str]) -> tuple[Any, Plain]:
     tree = _checked_tree(text, name)
-    participants = plain_participants(tree)
-    document = _document(tree, text if participants is None else without_participants(text), warnings)
-    if participants is not None and len(participants) != document.getModel().getNumReactions():
-        return libsbml.readSBMLFromString(text), None  # Some reactions are those of submodels.
-    return document, participants
+    participants, laws = plain_participants(tree), plain_laws(tree)
+    rest = without_laws(text if participants is None else without_participants(text), tree, laws)
+    document = _document(tree, rest, warnings)
+    if len(laws) != document.getModel().getNumReactions():  # Some reactions are those of submodels.
+        return document if rest is text else libsbml.readSBMLFromString(text), Plain()
+    return document, Plain(participants, laws)
 
 
 def _checked_tree(text: str, name: str) -> Tree:

@@ -7,7 +7,7 @@ from typing import Any
 import libsbml
 
 from steadystate.errors import InputError, some
-from steadystate.network.expression import Expression
+from steadystate.network.expression import Expression, substitute
 from steadystate.network.labels import with_label
 from steadystate.network.model import Model, Reaction, Source, Species
 from steadystate.network.scope import deep_formulas
@@ -15,7 +15,7 @@ from steadystate.readers.markup import checked_sbml
 from steadystate.readers.neighbours import Place
 from steadystate.readers.sbml.consistency import check_rates_of, check_references, overruled_species, refuse_duplicates
 from steadystate.readers.sbml.constraint_based import is_placeholder, mark_boundary, read_bounds
-from steadystate.readers.sbml.document import parse_document, parse_quickly
+from steadystate.readers.sbml.document import Plain, parse_document, parse_quickly
 from steadystate.readers.sbml.events import not_constant, read_events
 from steadystate.readers.sbml.history import without_initial_delays
 from steadystate.readers.sbml.label import read_label
@@ -31,22 +31,22 @@ _SBO_BIOMASS_PRODUCTION = 629
 def read_sbml(text: str, name: str, place: Place | None) -> Model:
     whole, lean = checked_sbml(with_usual_prefix(text, name), name)
     warnings: list[str] = []
-    document, participants = parse_quickly(lean, name, warnings)
+    document, plain = parse_quickly(lean, name, warnings)
     source, label = Source(sbml=whole), read_label(whole)
     if has_submodels(document):
-        document, participants = parse_document(whole, name, []), None
+        document, plain = parse_document(whole, name, []), Plain()
         included = flatten(document, name, place, warnings)
         source = Source(sbml=libsbml.writeSBMLToString(document), includes=files_on_disk(included))
         label = read_label(whole, *(item.text for item in included.values()))
     with deep_formulas():
-        model = _Reader(document.getModel(), participants, warnings).read()
+        model = _Reader(document.getModel(), plain, warnings).read()
     return with_label(replace(model, source=source), label)
 
 
 class _Reader:
-    def __init__(self, sbml: Any, participants: list[Sides] | None, warnings: list[str]) -> None:
+    def __init__(self, sbml: Any, plain: Plain, warnings: list[str]) -> None:
         self._sbml = sbml
-        self._participants = participants
+        self._participants, self._plain_laws = plain
         self._level = sbml.getLevel()
         self._formulas = Formulas(sbml)
         self._warnings = warnings
@@ -78,7 +78,7 @@ class _Reader:
         for parameter in items(sbml.getListOfParameters()):
             self._define(parameter.getId(), self._number(parameter, "Value"))
         elements = list(items(sbml.getListOfReactions()))
-        laws = [self._law(reaction) for reaction in elements]
+        laws = [self._law(*pair) for pair in zip(elements, self._plain_laws or [None] * len(elements))]
         kinetic = not laws or any(law is not None for law in laws) or any(rule.isRate() for rule in rules)
         factor = sbml.getConversionFactor() or None
         species = [self._species(item, factor) for item in items(sbml.getListOfSpecies())]
@@ -164,18 +164,18 @@ class _Reader:
             conversion_factor=species.getConversionFactor() or conversion_factor,
         )
 
-    def _law(self, reaction: Any) -> Expression | None:
+    def _law(self, reaction: Any, plain: Expression | None) -> Expression | None:
         if (law := reaction.getKineticLaw()) is None:
-            return None
+            return plain
         name, local = reaction.getId(), {}
-        if (node := self._formula(law, name)) is None or is_placeholder(node):
+        if plain is None and ((node := self._formula(law, name)) is None or is_placeholder(node)):
             return None
         for parameter in items(law.getListOfLocalParameters() if self._level > 2 else law.getListOfParameters()):
             if not (identifier := parameter.getId()):
                 raise InputError(f"Reaction {name} has a local parameter without an identifier.")
             local[identifier] = f"{name}.{identifier}"
             self._define(local[identifier], self._number(parameter, "Value", f"{name}."))
-        return self._formulas.convert(node, name, local)
+        return self._formulas.convert(node, name, local) if plain is None else substitute(plain, local)
 
     def _reaction(self, reaction: Any, sides: Sides, law: Expression | None, kinetic: bool) -> Reaction:
         return Reaction(
