@@ -1,11 +1,11 @@
 """The command line: a thin layer over the Python API. Each command imports the numerics only when it runs."""
 
 import signal
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
-from steadystate.cli import console
+from steadystate.cli import console, watchdog
 from steadystate.cli.batch import batch
 from steadystate.cli.compare import compare
 from steadystate.cli.control import control
@@ -61,12 +61,13 @@ def main() -> None:
     """
 
 
-def _interrupt(number: int, _: object) -> NoReturn:
-    raise KeyboardInterrupt(number)
-
-
 def run() -> None:
     """The entry point of the process."""
     use_one_thread()
-    signal.signal(signal.SIGTERM, _interrupt)
-    main(prog_name="steadystate")
+    watchdog.start()
+    try:
+        main(prog_name="steadystate")
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            watchdog.hurry(end.code)
+        raise

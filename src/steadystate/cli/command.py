@@ -7,16 +7,22 @@ A command is declared with `@command`, and names its files by their types:
 - `@model_argument` arrives as the loaded model, with its file and submodels protected alike.
 """
 
+import os
+import time
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from typing import Any
 
 import click
 
-from steadystate.cli import console
+from steadystate import deadline
+from steadystate.cli import console, watchdog
 from steadystate.storage.guard import STREAM, Guard, Input, Target
 from steadystate.storage.streams import is_terminal
 from steadystate.storage.suffixes import Kind
 from steadystate.writers.outputs import is_result, recorded_inputs, source_inputs
+
+_FREE_READING = 0.4  # The seconds before a solve that its limit does not count: enough for any small model.
 
 
 class _File(click.Path):
@@ -35,7 +41,10 @@ class InputFile(_File):
 
 
 class ModelFile(InputFile):
-    pass
+    def __init__(self, *, on_the_clock: bool = False) -> None:
+        """`on_the_clock` makes --time-limit cover the reading, and all else until `stop_the_clock`."""
+        super().__init__()
+        self.on_the_clock = on_the_clock
 
 
 class OutputFile(_File):
@@ -88,17 +97,36 @@ class GuardedCommand(click.Command):
         for name, file in types.items():
             if isinstance(file, OutputFile):
                 values[name] = file.claim(guard, values[name], values)
-        for name, file in types.items():
-            if isinstance(file, ModelFile):
-                values[name] = _load(values[name], guard)
-        return super().invoke(ctx)
+        with ExitStack() as ctx.meta["clock"]:
+            for name, file in types.items():
+                if isinstance(file, ModelFile):
+                    values[name] = _load(values[name], guard, values["time_limit"] if file.on_the_clock else None)
+            return super().invoke(ctx)
 
 
-def _load(path: str, guard: Guard) -> Any:
+def _start_the_clock(time_limit: float | None) -> None:
+    if time_limit is None or not time_limit > 0:  # The options refuse it later.
+        return
+    clock = click.get_current_context().meta["clock"]
+    clock.enter_context(deadline.counted_from(time.perf_counter() + _FREE_READING))
+    clock.enter_context(watchdog.time_limit(time_limit))
+
+
+def stop_the_clock() -> None:
+    """There is a result, and no time limit keeps it from being written."""
+    click.get_current_context().meta["clock"].close()
+
+
+def _load(path: str, guard: Guard, time_limit: float | None) -> Any:
     with console.live("reading"):
         from steadystate import api
 
+        waits = path == STREAM or (os.path.exists(path) and not os.path.isfile(path))  # For whoever feeds a pipe.
+        if not waits:
+            _start_the_clock(time_limit)
         model = api.load(path)
+        if waits:
+            _start_the_clock(time_limit)
     guard.protect(*source_inputs(model.source))
     return model
 
@@ -108,6 +136,7 @@ def command(function: Callable[..., None]) -> click.Command:
 
 
 model_argument = click.argument("model", type=ModelFile())
+timed_model_argument = click.argument("model", type=ModelFile(on_the_clock=True))  # For a command of one solve.
 
 
 def protect(provenance: Mapping[str, Any]) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, protect, stop_the_clock, timed_model_argument
 from steadystate.storage.guard import Target
 from steadystate.writers.formats import render_trace
 from steadystate.writers.outputs import DATA, PAGE, RESULT, SBML, render_result
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @command
-@model_argument
+@timed_model_argument
 @options.output_options(RESULT)
 @click.option(
     "--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with plots, also if the solve fails."
@@ -46,6 +46,7 @@ def solve(
 
     with console.live("preparing") as update:
         result = api.solve(model, progress=_watcher(update), **settings)
+    stop_the_clock()
     protect(result.provenance)
     if trace:
         trace.write(render_trace(result, trace.format))

@@ -10,9 +10,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from steadystate import deadline
+
 Row: TypeAlias = dict[int, int]
 
 _LONG = 2**90
+_BETWEEN_CHECKS = 20_000  # The operations between two looks at the time limit.
 _PIVOT_SLACK = math.log(4)  # A pivot may be this much lighter than the heaviest entry of its row.
 
 
@@ -45,6 +48,7 @@ def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None) ->
     queued = [len(row) for row in rows]
     queue = [(length, i) for i, length in enumerate(queued)]
     heapq.heapify(queue)
+    effort = 0
     while queue:
         length, i = heapq.heappop(queue)
         current = work[i]
@@ -61,6 +65,9 @@ def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None) ->
             current.pivot = pivot = _choose_pivot(row, rows_in, ln_weights)
             for j in row:
                 rows_in[j].remove(i)
+            if (effort := effort + len(row) * len(rows_in[pivot])) > _BETWEEN_CHECKS:
+                effort = 0
+                deadline.check()
             for k in list(rows_in[pivot]):
                 if (left := _cancel(work[k], current, pivot, rows_in)) < queued[k]:
                     queued[k] = left
@@ -119,7 +126,7 @@ def null_space(rows: Sequence[Row], width: int) -> dict[int, Row]:
     # Each column's value in every vector at once, as numerators over one denominator.
     values: dict[int, tuple[Row, int]] = {j: ({j: 1}, 1) for j in range(width) if j not in pivots}
     basis: dict[int, Row] = {j: {} for j in values}
-    for pivot, row in reversed(steps):
+    for pivot, row in deadline.paced(reversed(steps)):
         common = math.lcm(*[values[j][1] for j in row if j != pivot])
         sums: Row = {}
         for j, coefficient in row.items():

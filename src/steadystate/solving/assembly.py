@@ -59,6 +59,33 @@ def assemble(problem: Problem, solution: Solution, monitor: Monitor) -> Result:
     )
 
 
+def without_a_point(problem: Problem, monitor: Monitor, cause: str) -> Result:
+    """The result of a solve that a limit ended before it could describe any point. It has no values."""
+    return Result(
+        status="limit",
+        message=f"No steady state found: {cause}.",
+        imbalance=math.inf,
+        pool_imbalance=math.inf,
+        drift=math.inf,
+        distance=None,
+        stable=None,
+        isolated=None,
+        reached_by=None,
+        rank=0,
+        solver=SolverSummary(problem.options.method, monitor.iterations, monitor.evaluations, monitor.seconds),
+        species=(),
+        reactions=(),
+        variables=(),
+        _find_laws=tuple,
+        left_out=problem.model.left_out,
+        warnings=problem.model.warnings,
+        kinetics=problem.kinetics,
+        provenance=problem.provenance,
+        history=tuple(monitor.history),
+        model=problem.model,
+    )
+
+
 def _without_dynamics(finding: Finding, tol: float) -> Finding:
     """A delay moves no steady state, but all that was seen of the motion and of stability holds only without it."""
     if finding.accepted(tol):

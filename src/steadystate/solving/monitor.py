@@ -1,14 +1,16 @@
 """The bookkeeping of one solve: its limits, its history, and progress for whoever is watching."""
 
+import math
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 
+from steadystate import deadline
+from steadystate.deadline import LimitReached
 from steadystate.options import Options
 from steadystate.results.steady import Step
 
-
-class LimitReached(Exception):
-    """Unwinds a solve. The route that catches it reports the point it had reached."""
+__all__ = ["LimitReached", "Monitor"]
 
 
 class Monitor:
@@ -19,14 +21,21 @@ class Monitor:
         self.evaluations = 0
         self._progress = progress
         self._start = time.perf_counter()
+        limit = math.inf if options.time_limit is None else options.time_limit
+        self._end = min(self._start, deadline.latest_start()) + limit
+        self._overdue = f"the time limit of {limit:g} s was reached"
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._start
 
+    def enforced(self) -> AbstractContextManager[None]:
+        """Within this, the time limit also ends a long step."""
+        return deadline.until(self._end, self._overdue)
+
     def check_time(self) -> None:
-        if self.options.time_limit is not None and self.seconds > self.options.time_limit:
-            raise LimitReached(f"the time limit of {self.options.time_limit:g} s was reached")
+        if time.perf_counter() > self._end:
+            raise LimitReached(self._overdue)
 
     def count_iteration(self) -> None:
         """Called before each step that needs a factorisation."""

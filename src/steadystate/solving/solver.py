@@ -14,8 +14,8 @@ from steadystate.network.scope import deep_formulas
 from steadystate.network.support import Uses, supported, uses
 from steadystate.network.written_laws import with_written_laws
 from steadystate.results.steady import ConservationLaw, Result, Step
-from steadystate.solving.assembly import assemble
-from steadystate.solving.monitor import Monitor
+from steadystate.solving.assembly import assemble, without_a_point
+from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.preparation import Problem
 from steadystate.solving.route import Route, Solution
 from steadystate.solving.state import mass_action_state
@@ -44,13 +44,19 @@ class Solver:
         self._structure: Structure | None = None
         self._balancer: Balancer | None = None
         self._simulator: Simulator | None = None
+        self._one_way: Problem | None = None  # The last that was found to be no reversible network.
 
     def solve(self, problem: Problem, guess: Vector | None = None) -> Result:
         """`guess` is ln c of a neighbouring solution, for a problem that `in_log_scale` is true of."""
         with deep_formulas(), np.errstate(all="ignore"):
             monitor = Monitor(problem.options, self.progress)
             problem = self.admitted(problem)
-            return assemble(problem, self.solution(problem, monitor, guess), monitor)
+            try:
+                with monitor.enforced():
+                    solution = self.solution(problem, monitor, guess)
+            except LimitReached as limit:
+                return without_a_point(problem, monitor, str(limit))
+            return assemble(problem, solution, monitor)
 
     def admitted(self, problem: Problem) -> Problem:
         """The problem as the routes take it. An error if its model cannot be solved."""
@@ -106,8 +112,11 @@ class Solver:
     def _reversible(self, problem: Problem) -> "tuple[MassAction, Core] | None":
         from steadystate.kinetics.mass_action.reversible import reversible_core
 
+        if problem is self._one_way:  # Recognising a large model's laws again would take seconds.
+            return None
         network = self.mass_action(problem)
         core = reversible_core(network) if network else None
+        self._one_way = None if core else problem
         return (network, core) if network and core else None
 
     def _log_scale(

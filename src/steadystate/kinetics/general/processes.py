@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from steadystate import deadline
 from steadystate.errors import InputError
 from steadystate.network.expression import Expression
 from steadystate.network.model import Reaction
@@ -75,7 +76,7 @@ class Processes:
     def __init__(self, scope: Scope, variation: Variation, index: Mapping[str, int]) -> None:
         self._scope, self._variation, self._index = scope, variation, index
         self.numbers: list[Value] = []
-        reactions = enumerate(scope.model.reactions.values())
+        reactions = enumerate(deadline.paced(scope.model.reactions.values()))
         found = [process for place, reaction in reactions for process in self._of_reaction(place, reaction)]
         self.found = [
             process

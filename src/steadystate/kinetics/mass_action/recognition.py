@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from steadystate import deadline
 from steadystate.errors import InputError
 from steadystate.kinetics.mass_action import polynomials
 from steadystate.kinetics.mass_action.network import MassAction, Side, Sides, Structure
@@ -31,7 +32,7 @@ def mass_action(model: Model, like: Structure | None = None) -> MassAction | Non
         factors = [_constant(scope.conversion_factor(species)) for species in reacting]
         if volumes != [initial.volume(species) for species in reacting] or min([*volumes, *factors], default=1) <= 0:
             return None
-        found = [_recognise(reaction, scope, index) for reaction in model.reactions.values()]
+        found = [_recognise(reaction, scope, index) for reaction in deadline.paced(model.reactions.values())]
     except polynomials.NotPolynomial:
         return None
     concentrations = np.array([initial.concentration(species) for species in reacting])
