@@ -8,11 +8,15 @@ from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
+from steadystate import deadline
 from steadystate.arrays import Indices, Matrix, Vector
 from steadystate.numerics.ordering import fill_reducing_order
 
 _CG_ROUNDS = 60
 _LONG_ROW = 300
+_PIVOT = 1e-3  # The diagonal is passed over only if it is this small in its column.
+_IN_GIVEN_ORDER = {"SymmetricMode": True, "Equil": False}
+_INVERSE_ITERATIONS = 3
 
 
 class Singular(Exception):
@@ -24,14 +28,23 @@ class Factors:
         self._lu, self._rows, self._columns, self._row_scales = lu, rows, columns, row_scales
 
     def solve(self, rhs: Vector) -> Vector:
+        """For one vector, or for the columns of a matrix."""
         solution = np.empty_like(rhs)
-        solution[self._columns] = self._lu.solve((rhs * self._row_scales)[self._rows])
+        solution[self._columns] = self._lu.solve((rhs.T * self._row_scales).T[self._rows])
         return solution
 
     def solve_transposed(self, rhs: Vector) -> Vector:
         solution = np.empty_like(rhs)
         solution[self._rows] = self._lu.solve(rhs[self._columns], "T")
         return solution * self._row_scales
+
+    def least_singular_value(self) -> float:
+        """An estimate from above, which is close where the value stands apart from the others."""
+        x, gain = np.cos(np.arange(len(self._rows)) * 2.0), 0.0
+        for _ in range(_INVERSE_ITERATIONS):
+            x = self.solve_transposed(self.solve(x / np.linalg.norm(x)))
+            gain = float(np.linalg.norm(x))
+        return float(gain**-0.5) if 0 < gain < np.inf else 0.0
 
     def sign(self) -> int:
         """The sign of the determinant, up to a factor that is the same for all factors from one `SquareLU`."""
@@ -47,9 +60,13 @@ class Factors:
 
 
 class SquareLU:
-    """The first matrix decides the order: heavy entries go on the diagonal, so that pivoting seldom spoils it."""
+    """The first matrix decides the order: heavy entries go on the diagonal, so that pivoting seldom spoils it.
 
-    def __init__(self, first: Matrix) -> None:
+    `filling` is for matrices whose factors may have large dense parts.
+    """
+
+    def __init__(self, first: Matrix, *, filling: bool = False) -> None:
+        self._filling = filling
         numbered = sparse.csc_array((np.arange(1.0, first.nnz + 1), first.indices, first.indptr), first.shape)
         matched = _heavy_matching(first)
         self._columns = fill_reducing_order(sparse.csc_array(numbered[matched]))
@@ -63,11 +80,12 @@ class SquareLU:
         self._entry_scales = self._row_scales[first.indices[self._sources]]
 
     def factorise(self, matrix: Matrix) -> Factors:
-        np.multiply(matrix.data[self._sources], self._entry_scales, out=self.ordered.data)
+        self.ordered.data = matrix.data[self._sources] * self._entry_scales
         if not np.isfinite(self.ordered.data.sum()):  # SuperLU would print BLAS errors.
             raise Singular
         try:
-            return Factors(bare_lu(self.ordered), self._rows, self._columns, self._row_scales)
+            lu = _supernodal_lu(self.ordered) if self._filling else bare_lu(self.ordered)
+            return Factors(lu, self._rows, self._columns, self._row_scales)
         except RuntimeError:
             raise Singular from None
 
@@ -101,8 +119,12 @@ class SquareStep:
 
 def bare_lu(ordered: Matrix) -> Any:
     """SuperLU in the given order. Supernodes do not pay on matrices this sparse."""
-    options = {"SymmetricMode": True, "Equil": False}
-    return splu(ordered, permc_spec="NATURAL", diag_pivot_thresh=1e-3, relax=1, panel_size=1, options=options)
+    return splu(ordered, "NATURAL", _PIVOT, relax=1, panel_size=1, options=_IN_GIVEN_ORDER)
+
+
+def _supernodal_lu(ordered: Matrix) -> Any:
+    deadline.check()
+    return splu(ordered, "NATURAL", _PIVOT, options=_IN_GIVEN_ORDER)
 
 
 def _heavy_matching(matrix: Matrix) -> Indices:

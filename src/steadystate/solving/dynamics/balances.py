@@ -1,7 +1,7 @@
 """The residual of a general model around a guess: each balance over its turnover, each law over its size."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from steadystate.arrays import (
 from steadystate.engines.linear import LinearStep, linear_step
 from steadystate.kinetics.general.equations import Equations
 from steadystate.network.stoichiometry import ExactAmounts, real_law
+
+if TYPE_CHECKING:
+    from steadystate.numerics.bordered import Bordered
 
 _NOTHING = 1e-300  # The reciprocal of less is no float.
 _RANK_LIMIT = 1000  # The most variables for which the rank is worked out.
@@ -86,8 +89,26 @@ class ScaledBalances:
     def _sparse(self) -> LinearStep:
         return linear_step(self._jacobian)
 
+    @cached_property
+    def _bordered(self) -> "Bordered | None":
+        """An LU of the rows of the basis, which fills in far less than the damped equations do."""
+        if self._equations.dense:
+            return None
+        from steadystate.numerics.bordered import Bordered
+        from steadystate.numerics.square_lu import Singular
+
+        basis, chosen = self.at.basis, abs(self._jacobian).sum(axis=1) > 0
+        chosen[list(basis.pools)] = False  # The rows that stand for these come after the species' own.
+        chosen[list(basis.laws)] = False
+        try:
+            return Bordered(self._jacobian, np.flatnonzero(chosen))
+        except Singular:
+            return None
+
     def undo(self, h: Vector) -> Vector:
         """The shortest step from the guess that removes a residual, to first order."""
+        if self._bordered:
+            return self._bordered.step(h, _DENSE_DAMPING)
         if not self._equations.dense:
             self._sparse.update(self._jacobian, h)
             return self._sparse.solve(_SPARSE_DAMPING)
@@ -123,6 +144,8 @@ class ScaledBalances:
 
     def slack(self) -> Vector | None:
         """A way for the nonzero variables to move that upsets nothing, to first order. Empty if there is none."""
+        if bordered := self._bordered:
+            return bordered.weakest if bordered.singular_values[-1] < _SINGULAR else np.zeros(0)
         if len(self.origin) > _RANK_LIMIT:
             return None
         if not len(self.origin):
