@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from steadystate.arrays import Matrix, Vector, from_rows, to_dense
 from steadystate.network.pools import Basis
 from steadystate.network.stoichiometry import Rational, Stoichiometry, real_law
+
+if TYPE_CHECKING:
+    from steadystate.numerics.decay import Pencil
 
 
 class Reduction:
@@ -87,8 +91,26 @@ class Reduction:
 
     @cached_property
     def jacobian(self) -> Vector:
-        return self._coordinates[2] @ (self._dv @ self.link)
+        B = self._coordinates[2]  # With sparse factors, the other order has a dense row for every process.
+        return B @ (self._dv @ self.link) if self._dense else (B @ self._dv) @ self.link
 
     def uncertainty(self, slope_errors: Matrix) -> Vector:
         """A bound on the error of each entry of the Jacobian, from one on each entry of ∂v/∂y."""
-        return abs(self._coordinates[2]) @ (slope_errors @ np.abs(self.link))
+        B, link = abs(self._coordinates[2]), np.abs(self.link)
+        return B @ (slope_errors @ link) if self._dense else (B @ slope_errors) @ link
+
+    def pencil(self, slope_errors: Matrix) -> "Pencil | None":
+        """The same equations with no dense matrix. None if there are constraints."""
+        from steadystate.numerics.decay import Pencil
+
+        if self._dense or self._projection:
+            return None
+        stoichiometry, basis = self._stoichiometry, self._basis
+        members = [{i: 1.0} for i in range(self._size)]
+        balances = [basis.pools.get(i) or stoichiometry.real_row(row) for i, row in enumerate(stoichiometry.rows)]
+        for i in basis.pools:
+            members[i] = basis.members(i)
+        for i, law in basis.laws.items():
+            members[i], balances[i] = real_law(law), {}
+        T, B = from_rows(members, self._size), from_rows(balances, stoichiometry.shape[1])
+        return Pencil(T, ~np.isin(np.arange(self._size), list(basis.laws)), B, self._dv, slope_errors)

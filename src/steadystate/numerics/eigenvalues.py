@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from steadystate import deadline
 from steadystate.arrays import EPSILON, Mask, Vector
 from steadystate.numerics.blocks import blocks
 
 Complex = NDArray[np.complex128]
 
-_SAFETY = 4.0  # First-order bounds fall short by the size of a cluster of eigenvalues, which is seldom larger.
+SAFETY = 4.0  # For the terms of higher order that the bounds leave out.
 # A repeated eigenvalue can come with parallel eigenvectors, and so without a bound. Noise this small splits it.
 _SPLITTING = 16 * EPSILON
 _CLEAR_GAP = 1.01  # The ratio of two moduli between which the spectrum can be cut without losing an eigenvalue.
@@ -65,6 +66,7 @@ def _bounded(matrix: Vector, uncertainty: Vector) -> Spectrum:
 
     Both the residual of r and the uncertainty count entry by entry, so a graded matrix keeps its small eigenvalues.
     """
+    deadline.check()
     signs = _signs(len(matrix))
     try:
         values, right = np.linalg.eig(matrix * (1 + _SPLITTING * np.outer(signs, signs[::-1])) + _split(matrix))
@@ -72,8 +74,20 @@ def _bounded(matrix: Vector, uncertainty: Vector) -> Spectrum:
     except np.linalg.LinAlgError:
         return Spectrum(np.zeros(len(matrix), dtype=complex), np.full(len(matrix), np.inf))
     misfit = np.abs(matrix @ right - right * values) + (uncertainty + EPSILON * np.abs(matrix)) @ np.abs(right)
-    errors = _SAFETY * np.einsum("ij,ji->i", left, misfit)
+    errors = SAFETY * _moves(values, left @ misfit)
     return Spectrum(values.astype(complex), np.where(np.isnan(errors), np.inf, errors))
+
+
+def _moves(values: Complex, coupling: Vector) -> Vector:
+    """How far entries of this size move the eigenvalues of a diagonal matrix.
+
+    Beside its own entry, each is pushed by every other eigenvalue. Within a cluster, that is the larger part.
+    """
+    own = coupling.diagonal().copy()
+    mutual = np.sqrt(coupling) * np.sqrt(coupling.T)
+    np.fill_diagonal(mutual, 0.0)
+    gaps = np.maximum(np.abs(values[:, None] - values), mutual)
+    return own + (mutual * np.divide(mutual, gaps, out=np.zeros_like(gaps), where=mutual > 0)).sum(axis=1)
 
 
 def _split(matrix: Vector) -> Vector:

@@ -1,17 +1,23 @@
 """Stability from the eigenvalues of the reduced Jacobian. Each sign counts only if it exceeds its error bound."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from steadystate import deadline
 from steadystate.arrays import EPSILON, Matrix
 from steadystate.network.reduction import Reduction
 from steadystate.numerics.eigenvalues import Spectrum, spectrum
 
+ALL_EIGENVALUES = 600  # With more variables, the sparse test of decay comes first.
 MOST_VARIABLES = 4000  # The dense eigenvalues of this many take minutes and a gigabyte.
 LAW_ROUNDING = 32 * EPSILON  # What the few operations of a rate law leave in its slope.
 _ALL_LISTED, _RIGHTMOST_LISTED = 300, 20
+_QUICK = 500  # The most variables whose eigenvalues take no noticeable time.
+_SAME_EIGENVALUE = 1e-6
+_TOO_LARGE = f"more than {MOST_VARIABLES:,} variables are too many to find all eigenvalues"
 
 
 class Stability(NamedTuple):
@@ -26,16 +32,44 @@ def undecided(reason: str, eigenvalues: tuple[complex, ...] = ()) -> Stability:
 
 def linear_stability(size: int, reduction: Callable[[], Reduction], slope_errors: Callable[[], Matrix]) -> Stability:
     """`slope_errors` bounds the error of each entry of ∂v/∂y."""
-    if size > MOST_VARIABLES:
-        return undecided(f"the model has more than {MOST_VARIABLES:,} variables")
     try:
-        reduced = reduction()
-        jacobian, uncertainty = reduced.jacobian, reduced.uncertainty(slope_errors())
+        reduced, errors = reduction(), slope_errors()
+        found = _by_decay(reduced, errors) if size > ALL_EIGENVALUES else None
+        if found and (found.stable is not None or size > MOST_VARIABLES):
+            return found
+        if size > MOST_VARIABLES:
+            return undecided(f"{_TOO_LARGE}, and the Jacobian is singular or constrained")
+        work = partial(_by_eigenvalues, reduced, errors)
+        return deadline.watched(work) if size > _QUICK else work()
+    except deadline.LimitReached as limit:
+        return undecided(str(limit))
+
+
+def _by_eigenvalues(reduced: Reduction, errors: Matrix) -> Stability:
+    try:
+        jacobian, uncertainty = reduced.jacobian, reduced.uncertainty(errors)
     except np.linalg.LinAlgError:
         return undecided("the constraints do not determine their variables there")
     if not (np.isfinite(jacobian).all() and np.isfinite(uncertainty).all()):
         return undecided("the time scales span more than the range of a float")
     return verdict(spectrum(jacobian, uncertainty))
+
+
+def _by_decay(reduced: Reduction, errors: Matrix) -> Stability | None:
+    """It lists the eigenvalues nearest zero, and those that it had to examine."""
+    from steadystate.numerics.decay import decay
+
+    if (pencil := reduced.pencil(errors)) is None or (found := decay(pencil)) is None:
+        return None
+    values = found.nearest.tolist()
+    for value in (*found.located.values.tolist(), *found.located.values.conj().tolist(), *np.conj(values).tolist()):
+        values += [] if np.isclose(value, values, rtol=_SAME_EIGENVALUE, atol=0).any() else [value]
+    listed = tuple(sorted(values, key=lambda value: (-value.real, -value.imag)))
+    if found.decays:
+        return Stability(True, listed)
+    if (examined := verdict(found.located)).stable is not True:
+        return examined._replace(eigenvalues=listed)
+    return undecided(f"{_TOO_LARGE}, and disturbances fade too slowly to be told from rounding", listed)
 
 
 def verdict(found: Spectrum) -> Stability:
