@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from steadystate.arrays import Mask, Vector, largest, ratio
+from steadystate.kinetics.general.equations import Equations
 from steadystate.solving.dynamics.course import Leg, Reach, signals_of
 from steadystate.solving.dynamics.integrator import EVEN, GRID, Span
 from steadystate.solving.dynamics.trajectory import Trajectory
@@ -52,6 +53,7 @@ class Recurrences:
         self._fired: list[int] = []  # How many events had fired after each leg.
         self._gaps: dict[Hashable, float] = {}
         self._section: tuple[int, float] | None = None
+        self._first_crossings: dict[Hashable, tuple[Span, int, Equations] | None] = {}  # By section, with the leg.
         self._driven_legs = 0
         self.samples = self._course.y[:, None]
 
@@ -99,7 +101,17 @@ class Recurrences:
             self._section = i, float(samples[i].min() + samples[i].max()) / 2
         step = leg.duration / EVEN
         spans = [Span(samples[:, k], leg.end - (EVEN - 1 - k) * step, step, track.scale) for k in rises()[-_CROSSINGS:]]
-        return [visit for span in spans if (visit := self._located(span))]
+        if self._section not in self._first_crossings and len(spans) == 1 and not self._course.system.inputs:
+            # Most transients cross once, and one visit shows nothing. It is located when another comes.
+            self._first_crossings[self._section] = spans[0], len(self._lows) - 1, self._course.equations
+            return []
+        if not spans:
+            return []
+        crossings = [(span, len(self._lows) - 1) for span in spans]
+        first, self._first_crossings[self._section] = self._first_crossings.get(self._section), None
+        if first and first[2] is self._course.equations:
+            crossings.insert(0, first[:2])
+        return [visit._replace(leg=leg) for span, leg in crossings if (visit := self._located(span))]
 
     def _located(self, span: Span) -> Visit | None:
         assert self._section is not None
@@ -148,6 +160,9 @@ class Recurrences:
             return False
         step = (later.x - earlier.x)[size:]
         step[np.abs(step) <= _EXACTLY * np.abs(later.x[size:])] = 0.0  # What an event copies from the state is noisy.
+        horizon = later.time + _REPEATS[-1] * period
+        if not step[len(system.inputs) :].any() and any(item.after < horizon for item in course.signals.one_off[:1]):
+            return False
         views = []
         for count in -1.0, 0.0, *_REPEATS:
             time, constants = later.time + (count + _RETURNED) * period, later.x[size:] + count * step
