@@ -185,6 +185,12 @@ class System:
         starts = np.searchsorted(self.dv_columns, np.arange(len(self.variables) + 1))
         return csc_array((entries, self.dv_rows, starts), shape=(len(self.processes), len(self.variables)))
 
+    @cached_property
+    def inputs_in_time(self) -> Compiled:
+        """The inputs, as a function of time and p."""
+        time = casadi.SX.sym("time")
+        return Compiled([time, self.p], [column(self.inputs_at(time))])
+
     def inputs_at(self, time: Any) -> list[Any]:
         """The inputs as expressions of a symbol for time."""
         symbols = Symbols()

@@ -50,9 +50,14 @@ def _sum(terms: Sequence[Polynomial | float]) -> Polynomial:
 def _product(factors: Sequence[Polynomial | float]) -> Polynomial:
     result = polynomial(math.prod([factor for factor in factors if isinstance(factor, float)], start=1.0))
     for factor in factors:
-        if isinstance(factor, dict):
+        if not isinstance(factor, dict):
+            continue
+        if len(result) == 1 == len(factor):
+            ((a, x),), ((b, y),) = result.items(), factor.items()
+            result = {_merge(a, b): x * y}
+        else:
             terms = [{_merge(a, b): x * y} for a, x in result.items() for b, y in factor.items()]
-            result = terms[0] if len(terms) == 1 else _sum(terms)
+            result = _sum(terms)
     return result
 
 

@@ -11,6 +11,9 @@ import numpy as np
 from steadystate.arrays import Indices, Mask, Vector
 from steadystate.kinetics.mass_action.network import MassAction, Sides, Structure
 
+_MANY = 1000  # Directions. Pairing them then takes a noticeable time.
+_EXACT_SUMS = 2**26  # Two whole numbers below this have a product that a float holds exactly.
+
 
 @dataclass(frozen=True)
 class Core:
@@ -30,6 +33,8 @@ def reversible_core(network: MassAction) -> Core | None:
     if network.running().all() and network.initial.all():
         return Core(network, np.arange(size), size)
     present, live = _reachable(network)
+    if len(live) > _MANY and _plainly_one_way(network, live):
+        return None
     position = {i: k for k, i in enumerate(np.flatnonzero(present).tolist())}
     n = len(structure.sides)
     constants: defaultdict[tuple[frozenset[tuple[int, float]], ...], float] = defaultdict(lambda: -np.inf)
@@ -51,6 +56,16 @@ def reversible_core(network: MassAction) -> Core | None:
     ln_k = np.array([constants[key] for key in names] + [constants[key[::-1]] for key in names])
     core = MassAction(paired, ln_k, network.volumes[present], network.initial[present])
     return Core(core, np.flatnonzero(present), size)
+
+
+def _plainly_one_way(network: MassAction, live: Mask) -> bool:
+    """A quick look for a direction without an opposite, in which each side is stood for by one exact number."""
+    orders = network.structure.orders
+    if (orders.data != np.round(orders.data)).any() or orders.data.sum() > _EXACT_SUMS:
+        return False
+    used = orders @ np.random.default_rng(0).integers(_EXACT_SUMS, size=orders.shape[1])
+    made = np.roll(used, len(used) // 2)
+    return not np.isin((used + 1j * made)[live], (made + 1j * used)[live]).all()
 
 
 def _reachable(network: MassAction) -> tuple[Mask, Mask]:

@@ -9,7 +9,7 @@ from steadystate.arrays import Indices, Mask, Vector, largest, ratio, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.network.pools import Basis
 from steadystate.solving.dynamics.course import Course, Leg, Reach, Stuck
-from steadystate.solving.dynamics.integrator import ABSOLUTE, NOISE, Accuracy, Integrator, without_noise
+from steadystate.solving.dynamics.integrator import ABSOLUTE, NOISE, Accuracy, Integrator, is_large, without_noise
 from steadystate.solving.dynamics.scales import shortest_time, usual_scale
 from steadystate.solving.dynamics.track import SIGHT, Track
 from steadystate.solving.monitor import Monitor
@@ -22,6 +22,7 @@ _GROWTH = (700, 100), (2500, 10), (np.inf, 2)  # The fewer steps a leg took, the
 _SLIVER = 1e-6  # Of the time so far: a million such legs would only double it.
 _POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
 _STIFF = 1e9  # The ratio of a leg to the fastest process, past which pool coordinates may help.
+_STIFF_IF_LARGE = 1e14  # For a large model they take seconds to compile, so they wait until they are needed.
 _STRAY = 1e-6  # The drift, or the overshoot below zero, at which a leg is thrown away.
 _DRIFTED = 1e-9  # The drift at which the totals are restored.
 # A variable that has sunk into this band of its scale, and no further, is falling gently. It is kept in sight.
@@ -174,7 +175,8 @@ class Trajectory:
     def _use_pools(self, duration: float) -> bool:
         """Change to the pools of this moment, unless that has just been tried."""
         course = self.course
-        if len(course.y) > _POOL_COORDINATES or duration < _STIFF * self._fastest:
+        stiff = _STIFF_IF_LARGE if is_large(course.system) else _STIFF
+        if len(course.y) > _POOL_COORDINATES or duration < stiff * self._fastest:
             return False
         basis = course.equations.linearise(course.y).basis
         if self._pooled and self._basis and (basis.pools, basis.laws) == (self._basis.pools, self._basis.laws):

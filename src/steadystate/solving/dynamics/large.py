@@ -1,0 +1,142 @@
+"""One stretch of stiff integration of a large model, with a supernodal LU and no expression graph of its Jacobian."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from steadystate import deadline
+from steadystate.arrays import Mask, Vector
+from steadystate.kinetics.general.equations import Equations
+from steadystate.kinetics.general.symbols import LIVE
+from steadystate.kinetics.general.system import System
+from steadystate.numerics.bdf import Bdf, Solve
+from steadystate.numerics.newton_matrix import NewtonMatrix
+from steadystate.numerics.ordering import fill_reducing_order
+from steadystate.solving.dynamics.stretch import ABSOLUTE, GRID, Accuracy, Span, Stretch, binary, clock, without_noise
+
+# Among many variables some always move fast, and at 1e-8 they take twice the steps. The path only chooses the state.
+_USUAL_TOLERANCE = 1e-6
+_REMEMBERED = 10  # Ends of stretches. Between two legs, others are integrated to locate crossings.
+_UNMOVED = 10  # In tolerances: how far tidying may have moved the end of a stretch that the next carries on from.
+
+
+class _Layout:
+    """What the stretches of one structure share: the variables `moving`, in a fill-reducing order, and their rows."""
+
+    def __init__(self, equations: Equations, free: Mask) -> None:
+        self.structure, self.free, system = equations.structure, free, equations.system
+        variables = np.flatnonzero(free)
+        influences = sparse.csr_array(equations.influences)[variables][:, variables]
+        self.moving = variables[fill_reducing_order(influences)]
+        self.N = sparse.csr_array(equations.N)[self.moving]
+        places = np.full(len(free), -1)
+        places[self.moving] = np.arange(len(variables))
+        self.matrix = NewtonMatrix(self.N, system.dv_rows, places[system.dv_columns])
+
+
+class _Motion:
+    """dy/dt for the moving variables. Time counts from the start of the first span."""
+
+    def __init__(self, equations: Equations, p: Vector, layout: _Layout, span: Span) -> None:
+        self.equations, self.p, self.layout, self.moving = equations, p, layout, layout.moving
+        self._window = clock(span)  # The inputs are read within it.
+        self._system, self._origin = equations.system, span.time
+        self._y = np.zeros(len(equations.variables))
+        self._follows_time = bool(equations.moving.any())
+
+    def arguments(self, t: float, y: Vector) -> tuple[Vector, Vector]:
+        """The whole state, and p."""
+        self._y[self.moving] = y
+        if not self._follows_time:
+            return self._y, self.p
+        p, following = self.p.copy(), self.equations.moving
+        now = min(max(self._origin + t, self._window[0]), self._window[1])
+        np.copyto(p[: len(following)], self._system.inputs_in_time(np.array([now]), self.p)[0], where=following)
+        return self._y, p
+
+    def change(self, t: float, y: Vector) -> Vector:
+        # A stopped process has no entry in N, so it does no harm if its rate is undefined.
+        return self.layout.N @ self._system.rates(*self.arguments(t, y))[0]
+
+    def linearise(self, t: float, y: Vector) -> None:
+        slopes = self._system.derivatives(*self.arguments(t, y))[0]
+        slopes[~np.isfinite(slopes)] = 0.0
+        self._jacobian = self.layout.matrix.product(slopes)
+
+    def factorise(self, c: float) -> Solve | None:
+        return self.layout.matrix.factorise(self._jacobian, c)
+
+
+class _End(NamedTuple):
+    time: float
+    motion: _Motion
+    method: Bdf
+
+
+class LargeIntegrator:
+    """A stretch that starts where an earlier one ended goes on with its step, its order and its factors."""
+
+    def __init__(self, system: System, accuracy: Accuracy) -> None:
+        self._system = system
+        _, relative, between_samples = accuracy.value
+        self._relative = _USUAL_TOLERANCE if accuracy is Accuracy.USUAL else relative
+        # They may all fall between two samples: a spike of a large model takes thousands, which are dear to repeat.
+        self._most_steps = between_samples * len(GRID)
+        self._layout: _Layout | None = None
+        self._ends: deque[_End] = deque(maxlen=_REMEMBERED)
+
+    def run(self, equations: Equations, span: Span) -> Stretch:
+        if not span.scale.any():
+            return Stretch(np.zeros((len(span.y), len(GRID))), 0)
+        p = (equations if span.modes is None else equations.with_modes(span.modes)).softened(span.scale)
+        motion, method = self._resumed(equations, span, p) or self._started(equations, span, p)
+        method.absolute = ABSOLUTE * binary(span.scale)[motion.moving]
+        times = method.t + GRID * span.duration
+        samples, steps, flagged = np.zeros((len(span.y), len(GRID))), 0, None
+        for k, time in enumerate(times.tolist()):
+            while method.t < time:
+                deadline.check()
+                if steps == self._most_steps or not method.step(times[-1]):
+                    return Stretch(None, self._most_steps)
+                steps += 1
+                if flagged is None and span.modes is not None and self._has_flipped(motion, method, span):
+                    flagged = k
+            samples[motion.moving, k] = method.at(time)
+        if flagged is None and not equations.moving.any():
+            self._ends.append(_End(span.time + span.duration, motion, method))
+        return Stretch(samples if np.isfinite(samples).all() else None, steps, flagged)
+
+    def _started(self, equations: Equations, span: Span, p: Vector) -> tuple[_Motion, Bdf]:
+        if span.time == 0:  # Another solve, which must not depend on the last.
+            self._ends.clear()
+        motion = _Motion(equations, p, self._layout_for(equations, span), span)
+        absolute = ABSOLUTE * binary(span.scale)[motion.moving]
+        return motion, Bdf(motion, span.y[motion.moving], self._relative, absolute, GRID[0] * span.duration)
+
+    def _layout_for(self, equations: Equations, span: Span) -> _Layout:
+        layout, free = self._layout, span.scale > 0
+        if layout is None or layout.structure is not equations.structure or not np.array_equal(layout.free, free):
+            layout = self._layout = _Layout(equations, free)
+        return layout
+
+    def _resumed(self, equations: Equations, span: Span, p: Vector) -> tuple[_Motion, Bdf] | None:
+        if equations.moving.any():  # An input may have a break here.
+            return None
+        layout = self._layout_for(equations, span)
+        for k, (time, motion, method) in enumerate(self._ends):
+            if time != span.time or motion.layout is not layout or not np.array_equal(motion.p, p):
+                continue
+            y = span.y[layout.moving]
+            tolerances = ABSOLUTE * span.scale[layout.moving] + self._relative * np.abs(y)
+            if np.sqrt(np.mean(((y - method.y) / tolerances) ** 2)) <= _UNMOVED:
+                del self._ends[k]
+                method.y[:] = y
+                return motion, method
+        return None
+
+    def _has_flipped(self, motion: _Motion, method: Bdf, span: Span) -> bool:
+        y, p = motion.arguments(method.t, method.y)
+        truths = self._system.switches(without_noise(y, span.scale), p)[0]
+        return bool(np.any((span.modes != LIVE) & (span.modes != truths)))
