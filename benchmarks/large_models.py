@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import TextIO
 
 import common
 import peers
@@ -28,8 +29,11 @@ ABSOLUTE = 1e-12  # For SciPy, as a share of the largest initial value.
 class Clock:
     """The process is killed when it has run for `cap` seconds of CPU since `start`."""
 
-    def __init__(self, cap: float) -> None:
-        self._cap = cap
+    def __init__(self, cap: float, output: TextIO) -> None:
+        self._cap, self._output = cap, output
+
+    def loaded(self) -> None:
+        print(file=self._output, flush=True)
 
     def start(self) -> None:
         signal.setitimer(signal.ITIMER_PROF, self._cap)
@@ -41,10 +45,9 @@ class Clock:
 
 
 def ours(path: str, _: float, clock: Clock) -> dict:
-    import pymetis  # noqa: F401
-    import scipy.sparse.csgraph  # noqa: F401
-
     import steadystate.api
+    import steadystate.numerics.bordered
+    import steadystate.numerics.decay
     import steadystate.readers.sbml.model
     import steadystate.solving.dynamics.large
     import steadystate.solving.dynamics.route
@@ -101,6 +104,7 @@ def roadrunner_simulation(path: str, end: float, clock: Clock) -> dict:
     roadrunner.Logger.disableLogging()
     clock.start()
     runner = roadrunner.RoadRunner(path)
+    clock.loaded()
     runner.integrator.maximum_num_steps = 10**8
     runner.simulate(0, end, 2)
     names = [*runner.model.getFloatingSpeciesIds(), *runner.model.getBoundarySpeciesIds()]
@@ -113,6 +117,7 @@ def copasi_simulation(path: str, end: float, clock: Clock) -> dict:
     data = COPASI.CRootContainer.addDatamodel()
     clock.start()
     data.importSBML(path)
+    clock.loaded()
     task = data.getTask("Time-Course")
     task.getProblem().setStepNumber(1)
     task.getProblem().setDuration(end)
@@ -143,7 +148,7 @@ PEERS = {
 def child(tool: str, path: str, end: str, cap: str) -> None:
     output = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # The peers print.
-    clock = Clock(float(cap))
+    clock = Clock(float(cap), output)
     found = {"steadystate": ours, **PEERS}[tool](path, float(end), clock)
     megabytes = common.peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
     json.dump({**found, "seconds": clock.seconds, "megabytes": megabytes}, output)
@@ -153,8 +158,8 @@ def child(tool: str, path: str, end: str, cap: str) -> None:
 def measure(tool: str, path: Path, end: float, cap: float) -> dict:
     process = common.run([sys.executable, __file__, "--child", tool, path, end, cap], cap=10 * LONGEST)
     if process.status == -signal.SIGPROF:
-        return {"state": None, "seconds": math.inf}
-    return json.loads(process.output) if process.output else {"state": None, "seconds": math.nan}
+        return {"state": None, "seconds": math.inf, "loading": not process.output}
+    return json.loads(process.output) if process.output.strip() else {"state": None, "seconds": math.nan}
 
 
 def is_right(state: dict | None, case: dict) -> bool:
@@ -178,7 +183,10 @@ def main() -> None:
             cap = min(options.cap * mine["seconds"], LONGEST)
             # No simulation of an oscillator ends at a steady state, so the peers only have to get as far as we did.
             end = LONG if "concentrations" in case else mine["followed"]
-            runs = [measure(peer, path, end, cap) for peer in PEERS]
+            runs = []
+            for peer in PEERS:  # A steady-state call follows its tool's simulation, and has to load the model too.
+                hopeless = "steady" in peer and runs[-1].get("loading")
+                runs.append(runs[-1] if hopeless else measure(peer, path, end, cap))
         cells, fastest = [], math.inf
         for run in runs:
             right = is_right(run["state"], case)

@@ -31,10 +31,12 @@ _RESOLVED = 1e-12  # The share of the fastest rate down to which an eigenvalue i
 _RUNG = 30.0  # The ratio of neighbouring real shifts. One pass over them leaves at most half of any real mode.
 _MOST_PASSES = 40
 _SLOW_PASS = 0.6  # A pass that leaves more than this has met a mode that is far from the negative real axis.
-_MOST_MODES = 8  # That get a shift of their own.
-_RESCALINGS = 3
+_MOST_SEARCHES = 12  # For such modes.
+_RESCALINGS, _SWOLLEN = 3, 100.0
 _SPAN = 1e-3  # The share of the largest singular value down to which the probes span what has outlasted the steps.
-_RAYLEIGH_STEPS, _INVERSE_STEPS = 3, 3
+_RAYLEIGH_STEPS, _INVERSE_STEPS = 6, 3
+_SHARP = 1e-6  # The share of its real part to which an eigenvalue is worth locating.
+_FOUND = 1e-3  # With an error above this share of its modulus, the search has not found one.
 _OFF_EIGENVALUE = 1 + 1e-9  # Keeps a shift from making the matrix exactly singular.
 _REAL = 1e-9  # An imaginary part that is this share of the modulus is rounding.
 
@@ -95,6 +97,7 @@ class _Test:
         self._system, self._free = _Shifted(pencil), pencil.free
         self._random = np.random.default_rng(0)
         self._factors: dict[complex, Factors] = {}
+        self._searches = 0
         self._values: list[complex] = []
         self._errors: list[float] = []
 
@@ -102,8 +105,9 @@ class _Test:
         nearest = self._nearest_zero()
         rightmost, slowest = complex(nearest[nearest.real.argmax()]), float(np.abs(nearest).min())
         decays = False
-        hidden = slowest < _RESOLVED * self._system.speeds.max()  # Then it may be a zero, and its error must tell.
-        if (rightmost.real < 0 and not hidden) or self._locate(rightmost):
+        # An eigenvalue far below the fastest may be a rounded zero, and only its error can tell.
+        clearly_negative = rightmost.real < -_RESOLVED * self._system.speeds.max()
+        if clearly_negative or self._note(*self._locate(rightmost, self._probes()[:, 0])):
             fastest = max(2 * float(self._system.speeds.max()), slowest)
             rungs = math.ceil(math.log(fastest / slowest, _RUNG)) + 1
             self._factors = {shift: self._system.factorise(shift) for shift in np.geomspace(fastest, slowest, rungs)}
@@ -127,24 +131,31 @@ class _Test:
         return self._random.standard_normal((len(self._free), _PROBES)) * self._free[:, None]
 
     def _decays(self) -> bool:
-        """Where a variable swells on the way and magnifies the errors, the next attempt measures it by its peak."""
+        scale = self._scale()
+        w, error = scale * self._probes(), 0.0
+        for _ in range(_MOST_PASSES):
+            before = _size(w / scale)
+            for shift in self._factors:
+                w, added = self._step(shift, w, scale)
+                error += added
+            if (left := _size(w / scale)) + error < _GONE:
+                return True
+            if (left > _SLOW_PASS * before and not self._aim_at_survivor(w, scale)) or not error < _GONE:
+                break
+        return False
+
+    def _scale(self) -> Vector:
+        """A unit for each variable in which it does not swell on the way, which would magnify the errors."""
         scale = np.ones((len(self._free), 1))
         for _ in range(_RESCALINGS):
-            w, error = scale * self._probes(), 0.0
-            peaks = scale
-            for _ in range(_MOST_PASSES):
-                before = _size(w / scale)
-                for shift in self._factors:
-                    w, added = self._step(shift, w, scale)
-                    error, peaks = error + added, np.maximum(peaks, np.abs(w).max(axis=1, keepdims=True))
-                if (left := _size(w / scale)) + error < _GONE:
-                    return True
-                if left > _SLOW_PASS * before and not self._aim_at_survivor(w, scale):
-                    return False
-                if not error < _GONE:
-                    break
+            w, peaks = scale * self._probes(), scale
+            for shift, factors in self._factors.items():
+                w = 2 * shift.real * (self._system.M @ factors.solve(w)) - w
+                peaks = np.maximum(peaks, np.abs(w).max(axis=1, keepdims=True))
+            if not _SWOLLEN < (peaks / scale).max() < np.inf:
+                break
             scale = peaks
-        return False
+        return scale
 
     def _step(self, shift: complex, w: Any, scale: Vector) -> tuple[Vector, float]:
         """The Cayley step, and its error. A complex shift is followed by its conjugate, which makes w real again."""
@@ -166,8 +177,9 @@ class _Test:
         return SAFETY * _size(system.M @ self._factors[shift].solve(worst) / scale)
 
     def _aim_at_survivor(self, w: Vector, scale: Vector) -> bool:
-        """Give a shift to the least damped mode in w. False if that mode is not shown to decay."""
-        if len(self._values) >= _MOST_MODES:
+        """Give a shift to the least damped mode in w. False if there is no point in going on."""
+        self._searches += 1
+        if self._searches > _MOST_SEARCHES or not np.isfinite(w).all():
             return False
         U, sigma, _ = np.linalg.svd(w / scale, full_matrices=False)
         basis = U[:, sigma > _SPAN * sigma[0]]
@@ -176,29 +188,36 @@ class _Test:
         # σ (σ − A)⁻¹ is near 1 for slower modes and near 0 for faster ones, so this shift is nearest the survivors.
         k = int(np.argmin([abs(abs(s) * np.linalg.norm(image[:, 0]) - 0.5) for s, image in zip(real, images)]))
         guesses = real[k] - 1 / np.linalg.eigvals(basis.T @ images[k]).astype(complex)
-        if not self._locate(complex(guesses[(guesses.real / np.abs(guesses)).argmax()])):
+        value, error = self._locate(complex(guesses[(guesses.real / np.abs(guesses)).argmax()]), w[:, 0])
+        if not error < _FOUND * abs(value):
+            return True  # The next pass may leave a clearer survivor.
+        if not self._note(value, error):
             return False
-        value = self._values[-1]
         shift = -value.conjugate() if value.imag else -value.real
         self._factors[shift] = self._system.factorise(shift)
         return True
 
-    def _locate(self, value: complex) -> bool:
-        """Find the eigenvalue near a guess and its error, by inverse iteration on both sides. Whether it decays."""
+    def _locate(self, value: complex, start: Vector) -> tuple[complex, float]:
+        """The eigenvalue near a guess, and its error, by inverse iteration on both sides."""
         system, M = self._system, self._system.M
-        right, left = self._probes().T[:2].astype(complex)
+        right, left = start.astype(complex), self._probes()[:, 0].astype(complex)
         for _ in range(_RAYLEIGH_STEPS):
             factors = system.factorise(value * _OFF_EIGENVALUE)
             for _ in range(_INVERSE_STEPS):
                 right, left = factors.solve(M @ right), factors.solve_transposed(M.T @ left)
                 right, left = right / np.abs(right).max(), left / np.abs(left).max()
-            value -= left @ system.times(value, right)[0] / (left @ (M @ right))
-        misfit, rounding, uncertain = system.times(value, right)
-        spread = np.abs(left) @ (np.abs(misfit) + rounding) + np.abs(left @ system.pencil.B) @ uncertain
-        error = float(SAFETY * spread / abs(left @ (M @ right)))
-        self._values.append(complex(value if abs(value.imag) > _REAL * abs(value) else value.real))
+            value -= left @ system.times(value, right)[0] / (overlap := left @ (M @ right))
+            misfit, rounding, uncertain = system.times(value, right)
+            spread = np.abs(left) @ (np.abs(misfit) + rounding) + np.abs(left @ system.pencil.B) @ uncertain
+            if (error := float(SAFETY * spread / abs(overlap))) < _SHARP * abs(value.real):
+                break
+        return complex(value if abs(value.imag) > _REAL * abs(value) else value.real), error
+
+    def _note(self, value: complex, error: float) -> bool:
+        """Whether the mode decays."""
+        self._values.append(value)
         self._errors.append(error)
-        return bool(value.real < -error)
+        return value.real < -error
 
 
 def _size(columns: Any) -> float:
