@@ -14,9 +14,9 @@ from steadystate.estimation.reference import Reference
 from steadystate.estimation.stabilisation import Freedom, Tuner, along_ties
 from steadystate.network import measurements as kinds
 
-# The medians of z = ln(c/K). Tight products stand in for the feedback that the model lacks, and growth is nearly
-# saturated with each of its precursors.
-_SUBSTRATE, _PRODUCT, _PRECURSOR = 0.0, math.log(10), math.log(10)
+# The medians of z = ln(c/K). Tight products stand in for the feedback that the model lacks: with K = c/10, a
+# quarter of twofold changes of an enzyme leave a genome-scale cell with no state nearby. Growth is nearly saturated.
+_SUBSTRATE, _PRODUCT, _PRECURSOR = 0.0, math.log(30), math.log(10)
 _SPREAD = 1.0
 _RANGE = -math.log(1e3), math.log(1e4)
 _USUAL_SD = math.log(2) / 2  # Of a measured ln Km that has none.

@@ -20,7 +20,7 @@ _STEPS = 12
 _TIGHTER_PRODUCTS = (0.0, 1.0, 2.5, 5.0)  # In ln K, for each attempt.
 # The largest ∂ln c/∂ln level that is aimed for. Product inhibition weakens along a pathway, so with constants as they
 # are drawn it reaches thousands, and a slight change of one enzyme would drain or flood the cell.
-_CALM = 10.0
+_CALM = 5.0
 _CALMING_ROUNDS = 5
 _NORM = 4  # A norm between the sum and the largest entry, and smooth.
 _HALVINGS = 3
