@@ -1,6 +1,7 @@
 """`parameterize` and `ensemble` as commands, and the label in what follows them."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -36,6 +37,15 @@ def test_later_outputs_say_estimated(toy, here):
     for command in ["solve"], ["control"], ["scan", "--vary", "level_T=1:2:2"], ["inspect"]:
         done = invoke(*command, "next.xml", "--format", "json")
         assert "estimated" in done.stdout and "estimated" in done.stderr, command
+
+
+def test_an_export_keeps_only_the_origins_that_still_hold(toy, here):
+    (here / "k.csv").write_text("reaction,species,Km (mM)\nT,s_e,0.3\nT,s_c,0.04\n", encoding="utf-8")
+    cell = steadystate.parameterize(toy, concentrations={"atp_c": "3 mM"}, constants="k.csv")
+    steadystate.write(steadystate.solve(cell.model, set={"T.Km_s_e": 1.0}), "next.xml")
+    measurements = r'is="measured" measured="(.*?)"'
+    assert re.findall(measurements, cell.sbml) == ["3", "0.3", "0.04"]
+    assert re.findall(measurements, (here / "next.xml").read_text(encoding="utf-8")) == ["0.04"]
 
 
 def test_failure_writes_the_report_and_no_model(here):

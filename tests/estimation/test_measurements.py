@@ -51,6 +51,7 @@ _SBTAB = "!QuantityType\t!Reaction\t!Mean\t!Unit\nequilibrium constant\tSPLIT\t{
         f"reaction,ΔrG'° (kcal/mol)\nSPLIT,{-RT * math.log(0.02) / 4.184}\n",
         f"compound,dGf0 (J/mol)\nw,-90000\nh2o,-150000\nv_e,{(-240000 - 1000 * RT * math.log(0.02)) / 2}\n",
         "reaction,Keq\nSPLIT,0.02\n",
+        f"reaction,Keq,dG0 (kJ/mol)\nSPLIT,0.021,{-RT * math.log(0.02)}\n",
         "reaction,Keq\nSPLIT,20 mM\n",
         "!!SBtab TableType='Quantity'\n" + _SBTAB.format(20),
         "!!SBtab TableType='Quantity' StandardConcentration='M'\n" + _SBTAB.format(0.02),
@@ -67,7 +68,7 @@ def test_an_energy_in_any_form(text, tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        "reaction,species,Km (uM),kcat (1/min)\nT,s_e,300,600\nT,s_c,40,\n",
+        "reaction,species,Km (uM),kcat (1/min)\nT,s_e,300,600\nT,s_c,40,600\n",
         "reaction,species,quantity,value,unit\nT,s_e,Km,0.3,mM\nT,s_c,Km,40,uM\nT,,kcat,10,1/s\n",
         "!!SBtab TableType='Quantity'\n!QuantityType\t!Reaction\t!Compound\t!Mean\t!Std\t!Unit\n"
         "Michaelis constant\tT\ts_e\t0.3\t0.1\tmM\nMichaelis constant\tT\ts_c\t0.04\tnan\tmM\n"
@@ -128,7 +129,7 @@ def test_medium_and_held_species_can_be_changed(built):
     assert result.model.compartments["c"] == pytest.approx(0.003)
 
 
-_FIVE = "s_c,{0}\na_c,{0}\nw_c,{0}\natp_c,{0}\nadp_c,{0}\n"
+_EIGHT = "".join(f"{name},{{0}}\n" for name in ("s_e", "s_c", "a_c", "w_c", "w_e", "z_c", "atp_c", "adp_c"))
 
 
 @pytest.mark.parametrize(
@@ -144,8 +145,8 @@ _FIVE = "s_c,{0}\na_c,{0}\nw_c,{0}\natp_c,{0}\nadp_c,{0}\n"
         ({"fix": {"a_c": 0}}, "must be positive"),
         ({"concentrations": "species,concentration (kJ/mol)\natp_c,2\n"}, "kJ/mol is not a unit of concentration"),
         ({"concentrations": "species,concentration (M)\natp_c,9.6\n"}, "row 2 seems to be in the wrong unit"),
-        ({"concentrations": "species,concentration\n" + _FIVE.format(0.0002)}, "wrong unit: the median"),
-        ({"concentrations": "species,concentration (mM)\n" + _FIVE.format(300)}, "wrong unit: the median"),
+        ({"concentrations": "species,concentration\n" + _EIGHT.format(0.0002)}, "wrong unit: the median"),
+        ({"concentrations": "species,concentration (mM)\n" + _EIGHT.format(300)}, "wrong unit: the median"),
         ({"concentrations": "species,concentration\natp_c,1 mM\nadp_c,2\n"}, "row 3: concentration has no unit"),
         ({"concentrations": "species,concentration (mM)\natp_c,0\n"}, "must be positive"),
         ({"concentrations": "species,concentration (mM)\natp_c,-1\n"}, "negative"),

@@ -12,12 +12,12 @@ from steadystate.estimation.network import Network, compound
 from steadystate.network import measurements as kinds
 from steadystate.network.identifiers import Names, short_form
 from steadystate.network.measurements import Measurement, Measurements
-from steadystate.network.tables import Entry, Table, matched
+from steadystate.network.tables import Entry, Table, matched, skipped
 from steadystate.network.units import CONCENTRATION, GRAM, JOULE, MOLE, SECOND, Unit, parse_unit
 
 GAS_CONSTANT = 8.314462618e-3  # In kJ/(mol K).
 _SDS_IN_INTERVAL = 2 * 1.96
-_SEVERAL = 5  # It takes this many values for their median to say anything of their unit.
+_SEVERAL = 8  # It takes this many values for their median to say anything of their unit.
 
 
 class Conditions(NamedTuple):
@@ -118,9 +118,8 @@ def _identified(table: Measurements, network: Network, warnings: list[str], skip
             f"and the model has {some(own)}."
         )
     for names, entries in unknown.items():
-        matched(Table(table.name, entries), entries, names, skip_unknown=skip_unknown)
-    if strangers:
-        warnings.append(f"{table.name}: skipped what the model does not have: {some(dict.fromkeys(strangers), 12)}.")
+        listed = Table(table.name, entries)
+        warnings += skipped(listed, matched(listed, entries, names, skip_unknown=skip_unknown)[1])
     return found
 
 
@@ -210,10 +209,12 @@ def _logarithmic(row: Measurement) -> Datum:
 
 def _store(data: Data, row: Measurement, conditions: Conditions) -> None:
     def put(values: dict[Any, Datum], key: object, read: Callable[[Measurement], Datum], factor: float = 1.0) -> None:
-        if key in values:
+        datum = read(_times(row, factor))
+        first = values.setdefault(key, datum)
+        # A row may give an energy and its Keq, and the rows of a reaction's Km may each repeat its kcat.
+        if first.value != datum.value and first.where != datum.where:
             name = " and ".join(filter(None, (row.reaction, row.species)))
-            raise InputError(f"{row.where}: duplicate {row.quantity} for {name}, first given at {values[key].where}.")
-        values[key] = read(_times(row, factor))
+            raise InputError(f"{row.where}: duplicate {row.quantity} for {name}, first given at {first.where}.")
 
     match row.quantity:
         case kinds.FLUX:

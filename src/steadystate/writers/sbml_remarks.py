@@ -4,6 +4,7 @@ import re
 from html import escape
 from typing import Any
 
+from steadystate.network.identifiers import Names
 from steadystate.network.labels import CAUTIONS, NAMESPACE, sbml_annotation
 from steadystate.results.steady import Result
 from steadystate.writers.text import printable
@@ -28,6 +29,21 @@ def add_remarks(document: Any, result: Result) -> None:
     else:
         document.appendNotes(f'<body xmlns="http://www.w3.org/1999/xhtml">{paragraphs}</body>')
     set_label(document.getModel(), result.kinetics)
+    if result.model.kinetics == "estimated":
+        _drop_origins(document.getModel(), result)
+
+
+def _drop_origins(sbml: Any, result: Result) -> None:
+    """What `parameterize` noted of its own state, and of any value that has been set since, no longer holds."""
+    parameters = {item.getId(): item for item in sbml.getListOfParameters()}
+    for reaction in sbml.getListOfReactions():
+        local = reaction.getKineticLaw().getListOfLocalParameters() if reaction.isSetKineticLaw() else ()
+        parameters |= {f"{reaction.getId()}.{item.getId()}": item for item in local}
+    names = Names(parameters, "parameter")
+    changed = [parameters[name] for name in map(names.find, result.provenance["options"]["set"]) if name]
+    for element in *sbml.getListOfSpecies(), *sbml.getListOfReactions(), *changed:
+        if element.isSetAnnotation():
+            element.removeTopLevelAnnotationElement("origin", NAMESPACE)
 
 
 def set_label(sbml: Any, kinetics: str) -> None:
