@@ -60,16 +60,17 @@ def ours(path: str, _: float, clock: Clock) -> dict:
 
 
 def scipy_bdf(path: str, end: float, clock: Clock) -> dict:
-    """It is handed compiled rates and their exact derivatives for nothing, and pays only for libsbml's read."""
-    import libsbml
+    """It has no reader, so our own gives it compiled rates and their exact sparse derivatives."""
     import numpy as np
     from scipy.integrate import solve_ivp
 
-    import steadystate
+    import steadystate.api
+    import steadystate.readers.sbml.model
     from steadystate.kinetics.general.equations import Equations, initial_values
     from steadystate.kinetics.general.system import System
     from steadystate.solving.dynamics.course import signals_of
 
+    clock.start()
     model = steadystate.load(path)
     system = System(model, timed=True)
     start, constants = initial_values(system, system.values_in(model))
@@ -82,8 +83,6 @@ def scipy_bdf(path: str, end: float, clock: Clock) -> dict:
             equations.p[: len(system.inputs)] = inputs(np.array([t]), equations.p)[0]
         return equations.p
 
-    clock.start()
-    libsbml.readSBMLFromFile(path)
     found = solve_ivp(
         lambda t, y: equations.N @ system.rates(y, p(t))[0],
         (0, end),

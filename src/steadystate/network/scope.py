@@ -4,6 +4,7 @@ A scope computes in floats. Where a value is of another type (a symbol, a polyno
 the function `apply`. One statement of SBML's semantics so serves evaluation, recognition and differentiation.
 """
 
+import gc
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -30,6 +31,18 @@ def deep_formulas() -> Iterator[None]:
         raise InputError("The model's formulas are nested too deeply.") from None
     finally:
         sys.setrecursionlimit(before)
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Reading and compiling make a great many objects and hardly a cycle, so the search for cycles only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Scope:

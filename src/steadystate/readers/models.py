@@ -1,15 +1,13 @@
 """Any model file to a plain model, by its content rather than its suffix."""
 
-import gc
 import hashlib
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from steadystate.errors import InputError
 from steadystate.network.model import Model
+from steadystate.network.scope import no_collection
 from steadystate.readers.antimony import antimony_to_sbml, looks_like_antimony
 from steadystate.readers.cobra.records import read_json, read_yaml
 from steadystate.readers.files import File, Unpacked, unpacked
@@ -28,24 +26,12 @@ def parse_model(file: File) -> Model:
         refuse_foreign_suffix(os.path.splitext(file.name.lower())[1], file.name)  # Some are zip archives.
         raise
     warnings = list(content.warnings)
-    with _no_collection():
+    with no_collection():
         model = _parse(content, file.name, warnings)
     if not model.species and not model.rate_rules:
         raise InputError(f"{file.name} has no species and no rate rules, so there is nothing to solve.")
     source = replace(model.source, name=file.name, sha256=hashlib.sha256(file.data).hexdigest())
     return replace(model, source=source, warnings=(*warnings, *model.warnings))
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Reading makes a great many objects and hardly a cycle, so Python's search for cycles would only cost time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _parse(content: Unpacked, name: str, warnings: list[str]) -> Model:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from steadystate import deadline
@@ -70,6 +71,11 @@ def _combined(operator: str, left: Coefficient, right: Coefficient) -> Coefficie
     return _arithmetic(operator, left, right)
 
 
+@lru_cache(maxsize=1024)
+def _plain_net(made: float, used: float, factor: float) -> Rational:
+    return (rational(made) - rational(used)) * rational(factor)
+
+
 class Processes:
     """`found` has the processes whose rate is not plainly zero. `index` gives each variable its row."""
 
@@ -104,6 +110,10 @@ class Processes:
                 continue
             species = scope.model.species[key]
             parts = reaction.products.get(key, 0.0), reaction.reactants.get(key, 0.0), species.conversion_factor or 1.0
+            if all(isinstance(part, float) and math.isfinite(part) for part in parts):  # As nearly all are.
+                if plain := _plain_net(*parts):
+                    process.column[self._index[key]] = plain
+                continue
             if any(map(self._variation.of, parts)):
                 rate = scope.compute("times", scope.net_coefficient(reaction, species), process.rate)
                 yield Process(reaction.id, rate, {self._index[key]: 1}, fast=reaction.fast)

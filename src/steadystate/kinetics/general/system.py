@@ -25,7 +25,7 @@ from steadystate.kinetics.general.symbols import LIVE, Symbols
 from steadystate.network.algebraic import algebraic_unknowns
 from steadystate.network.inputs import Input, without_time
 from steadystate.network.model import Model
-from steadystate.network.scope import Apply, InitialScope, RunningScope, Scope, Value
+from steadystate.network.scope import Apply, InitialScope, RunningScope, Scope, Value, no_collection
 from steadystate.network.variation import Variation
 
 _FIRST_GUESS = 1.0  # For the variable of an algebraic rule that has no value. At 0 most rules are singular.
@@ -34,6 +34,7 @@ _FIRST_GUESS = 1.0  # For the variable of an algebraic rule that has no value. A
 class System:
     """`settings` are identifiers as `--set` takes them. Unless `timed`, time stands at `model.time`."""
 
+    @no_collection()
     def __init__(self, model: Model, settings: Sequence[str] = (), *, timed: bool = False) -> None:
         self.unknowns = algebraic_unknowns(model)
         self.model = model = _with_unknowns_as_variables(model, self.unknowns)

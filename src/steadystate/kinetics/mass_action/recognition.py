@@ -13,12 +13,13 @@ from steadystate.kinetics.mass_action.network import MassAction, Side, Sides, St
 from steadystate.network.edits import ln
 from steadystate.network.expression import Expression
 from steadystate.network.model import Model, Reaction
-from steadystate.network.scope import InitialScope, RunningScope, Scope
+from steadystate.network.scope import InitialScope, RunningScope, Scope, no_collection
 from steadystate.network.support import has_constraints
 
 Recognised: TypeAlias = tuple[Sides, float, float]  # With ln kf and ln kr.
 
 
+@no_collection()
 def mass_action(model: Model, like: Structure | None = None) -> MassAction | None:
     """The network, or None if the model is not mass action. `like` is reused if it is the same structure."""
     if model.rate_rules or model.event_rules or has_constraints(model):
