@@ -2,12 +2,13 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from steadystate.analysis.states.faces import faces
-from steadystate.analysis.states.landscape import Landscape, are_same
+from steadystate.analysis.states.faces import Faces, faces
+from steadystate.analysis.states.landscape import SAME_STATE, Landscape, are_same
 from steadystate.analysis.states.ratios import Ratios
 from steadystate.arrays import Mask, Matrix, Vector, largest, to_dense
 from steadystate.options import Options
@@ -23,6 +24,7 @@ _MOST_PAIRS = 30
 _FEWEST_ON_A_FACE = 4
 _TARGET, _PATIENCE = 1e-7, 8
 _PROMISING = 1e-3  # The residual from which a point is refined.
+_REFINEMENTS = 2  # The second has set to zero what collapsed in the first.
 _KNOWN = 1e-4  # A point this close to a known state is not refined.
 _DEFLATION_RADIUS = 0.5  # In e-folds. Further from a known state, the residual is hardly changed.
 _MOST_STATES = 1000
@@ -38,16 +40,21 @@ class Census:
 
     def __init__(self, landscape: Landscape, options: Options) -> None:
         self.landscape, self._options, self._clock = landscape, options, Monitor(options)
-        self._ratios = Ratios(landscape)
-        self.faces = faces(landscape, self._ratios)
         self._random = np.random.default_rng(0)
         self.found: list[Found] = []
         self.starts = 0
         self.stopped: str | None = None  # The limit that cut the search short.
 
-    def place_of(self, y: Vector, tolerance: float | None = None) -> int | None:
-        same = (are_same(y, known) if tolerance is None else are_same(y, known, tolerance) for known in self._points)
-        return next((k for k, is_same in enumerate(same) if is_same), None)
+    @cached_property
+    def faces(self) -> Faces:
+        return faces(self.landscape)
+
+    @cached_property
+    def _ratios(self) -> Ratios:
+        return Ratios(self.landscape, max([*self._points, self.landscape.start], key=np.count_nonzero))
+
+    def place_of(self, y: Vector, tolerance: float = SAME_STATE) -> int | None:
+        return next((k for k, known in enumerate(self._points) if are_same(y, known, tolerance)), None)
 
     @property
     def _points(self) -> list[Vector]:
@@ -62,7 +69,7 @@ class Census:
         refinement, unsigned = self.landscape.refinement(monitor), self.landscape.family.unsigned
         try:
             sizes = np.maximum(np.abs(guess), np.abs(self.landscape.start))
-            candidates = search(refinement, guess, unsigned & (guess > 0), sizes, tol)
+            candidates = itertools.islice(search(refinement, guess, unsigned & (guess > 0), sizes, tol), _REFINEMENTS)
             found = next((found for found in candidates if found.accepted(tol)), None)
             if found is None or not self.landscape.is_admissible(found.point) or self.place_of(found.point) is not None:
                 return False
@@ -173,6 +180,8 @@ class Census:
         """
         total, equations = 0, self.landscape.equations
         for finding, _ in self.found:
+            if finding.isolated is False:
+                return None
             if finding.stable:
                 total += 1
                 continue

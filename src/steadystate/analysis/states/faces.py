@@ -17,9 +17,9 @@ class Faces(NamedTuple):
     exhaustive: bool
 
 
-def faces(landscape: Landscape, ratios: Ratios) -> Faces:
+def faces(landscape: Landscape) -> Faces:
     """Variables are decided one by one, beginning with those that act on an absent one, where a conflict is nearest."""
-    size, signed = len(landscape.start), ~landscape.family.unsigned
+    size, signed, ratios = len(landscape.start), ~landscape.family.unsigned, Ratios(landscape)
     # Uneven values, so that no two rates cancel; and of two sizes, for laws with a threshold.
     usual = np.where(landscape.start != 0, np.abs(landscape.start), np.abs(landscape.start).max(initial=0) or 1.0)
     probes = [values * np.linspace(0.7, 1.3, size) for values in (usual, np.ones(size))]

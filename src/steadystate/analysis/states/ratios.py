@@ -26,10 +26,15 @@ class Sides(NamedTuple):
 
 
 class Ratios:
-    def __init__(self, landscape: Landscape) -> None:
+    """With a `typical` state, the balances of its pools follow those of the variables.
+
+    Without them, any point at which the fast reactions are in equilibrium would look nearly steady.
+    """
+
+    def __init__(self, landscape: Landscape, typical: Vector | None = None) -> None:
         equations = landscape.equations
         self._directions, self._p, self.dense = landscape.family.directions, equations.p, equations.dense
-        gains, losses = _parts(equations.N)
+        gains, losses = _parts(equations.N if typical is None else equations.linearise(typical).balances)
         self._made, self._used = stack(gains.T, losses.T).T, stack(losses.T, gains.T).T
         self._alive = np.tile(equations.structure.alive, 2)
         laws, amounts = equations.stoichiometry.moieties, ExactAmounts(landscape.start)
@@ -59,7 +64,7 @@ class Ratios:
 
     def jacobian(self, y: Vector, free: Mask) -> Matrix:
         """By ln |y| of the free variables."""
-        size, (made, used) = len(y), self._sides(y)
+        size, (made, used) = self._made.shape[0], self._sides(y)
         slopes = self._directions.slopes(y, self._p)[:, free] * y[free]
         left, right = _parts(self.laws[:, free] * y[free])
         of_laws = left / made[size:, None] - right / used[size:, None]

@@ -161,6 +161,14 @@ def _is_new(result: Result, known: list[Result]) -> bool:
     return not any(np.allclose(_logarithms(result), _logarithms(other), rtol=0, atol=_SAME_LN) for other in known)
 
 
+def _counted(found: list[Result]) -> str:
+    points = sum(result.isolated is False for result in found)
+    others, stable = len(found) - points, sum(result.stable is True for result in found)
+    parts = [f"{others} steady state{'s' * (others > 1)}, {stable} stable"] if others else []
+    parts += [f"{points} point{'s' * (points > 1)} on a continuum of steady states"] if points else []
+    return ", and ".join(parts) or "No steady state"
+
+
 def _concluded(survey: _Survey, solved: Result, problem: Problem) -> States:
     kept = [result for result in survey.states if not has_negative_concentration(result)]
     kept.sort(key=lambda result: np.nan_to_num([*result.concentrations.values(), *result.values.values()]).tolist())
@@ -172,8 +180,7 @@ def _concluded(survey: _Survey, solved: Result, problem: Problem) -> States:
         warnings.append(f"From the initial values: {solved.message}")
     elif solved not in kept:
         warnings.append("The initial values lead to a state with a negative concentration, which is not listed.")
-    stable = sum(result.stable is True for result in kept)
-    count = f"{len(kept)} steady state{'' if len(kept) == 1 else 's'}, {stable} stable" if kept else "No steady state"
+    count = _counted(kept)
     if survey.proof:
         message = f"{count}. There is no{' other' if kept else 'ne'}: {survey.proof}."
     else:
