@@ -8,7 +8,7 @@ import numpy as np
 import steadystate
 from steadystate.network.scope import InitialScope
 
-STEPS = (1e-4, 1e-6)  # Relative. The shorter is for a state that is close to a fold or a kink.
+STEPS = (1e-4, 1e-3, 1e-6)  # Relative. The longer is for a flux that nearly cancels, the shorter for a near fold.
 AGREEMENT = 1e-4  # Of the largest scaled coefficient in the column, or of 1.
 
 

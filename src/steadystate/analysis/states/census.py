@@ -21,7 +21,8 @@ _SPREADS = (1.0, 3.0, 6.0, 12.0)  # In e-folds: the standard deviations of the s
 _NEARBY = (0.05, 0.5)  # The same for the starts beside a known state.
 _BETWEEN = (0.5, 0.2, 0.8)  # A saddle lies between two states, so starts are put on the way from one to the other.
 _MOST_PAIRS = 30
-_FEWEST_ON_A_FACE = 4
+_FEWEST_ON_A_FACE = 2
+_FEW_MOVED = 3  # Every third start moves only about this many variables, which finds a switch within a large model.
 _TARGET, _PATIENCE = 1e-7, 8
 _PROMISING = 1e-3  # The residual from which a point is refined.
 _REFINEMENTS = 2  # The second has set to zero what collapsed in the first.
@@ -107,6 +108,8 @@ class Census:
             sizes = np.where(centre != 0, np.abs(centre), np.where(usual > 0, usual, usual.max(initial=0) or 1.0))
             # Species of a state tend to be high or low together, so all share one part of the draw.
             draw = spread * (self._random.normal(size=len(start)) + self._random.normal()) / np.sqrt(2)
+            if k % _FEW_MOVED == _FEW_MOVED - 1:
+                draw *= self._random.random(len(start)) < _FEW_MOVED / len(start)
             flipped = signed & (self._random.random(len(start)) < self._random.choice([0, 0.3, 0.5, 1]))
             signs = np.where((centre < 0) & signed, -1, 1) * np.where(flipped, -1, 1)
             yield self._ratios.with_totals(support * signs * sizes * np.exp(draw))
