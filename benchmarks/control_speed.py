@@ -5,10 +5,12 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
 import common
 
 import steadystate
+from steadystate.solving.solver import Solver
 
 
 def least(work: Callable[[], object], repeats: int = 3) -> float:
@@ -25,15 +27,28 @@ def scaled(found: steadystate.Control) -> list:
     return [matrix.scaled for matrix in found.matrices.values()]
 
 
+def beyond_the_solve(work: Callable[[], object]) -> tuple[float, float]:
+    """The seconds of the solve within some work, and those that follow it."""
+    marks, solve = [time.process_time()], Solver.solve
+
+    def timed(*arguments: object) -> steadystate.Result:
+        result = solve(*arguments)
+        marks.append(time.process_time())
+        return result
+
+    with mock.patch.object(Solver, "solve", timed):
+        work()
+    return marks[1] - marks[0], time.process_time() - marks[1]
+
+
 def genome_scale(path: Path) -> None:
     model = steadystate.load(path)
-    solve = least(lambda: steadystate.solve(model))
-    state = steadystate.solve(model)
-    reactions = list(state.fluxes)
-    common.header(f"{path.name}: solve {solve:.3g} s", "Seconds beyond the solve", "Over the solve")
+    reactions = list(steadystate.solve(model).fluxes)
+    common.header(path.name, "Solve", "Coefficients", "Ratio")
     for title, of, to in ("All matrices", None, None), ("Control matrices", None, reactions), ("One row", "PGK", None):
-        seconds = least(lambda: scaled(steadystate.control(state, of, to)))  # noqa: B023
-        common.row(title, seconds, seconds / solve)
+        runs = [beyond_the_solve(lambda: scaled(steadystate.control(model, of, to))) for _ in range(3)]  # noqa: B023
+        solve, rest = map(min, zip(*runs))
+        common.row(title, solve, rest, rest / solve)
 
 
 def roadrunner(path: str) -> None:

@@ -1,6 +1,7 @@
 """Derivatives through an implicit equation: with A u + F q = 0 and z = C u + D q, the matrix dz/dq = D − C A⁻¹ F."""
 
 import warnings
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -46,11 +47,15 @@ class Implicit:
         first = solve(rhs)
         return first + solve(rhs - A @ first)
 
+    @cached_property
+    def _inverse_transposed(self) -> Vector:
+        return np.ascontiguousarray(self.solve(np.eye(self._A.shape[0])).T)
+
     def derivatives(self, F: Matrix, C: Matrix, D: Matrix) -> Vector:
         """By the fewest solves: one for each row, for each column, or for each unknown."""
         size, rows, columns = self._A.shape[0], C.shape[0], F.shape[1]
         if size < min(rows, columns):
-            found = -C @ np.ascontiguousarray((F.T @ self.solve(np.eye(size), transposed=True)).T)
+            found = -C @ np.ascontiguousarray((F.T @ self._inverse_transposed).T)
         elif rows < columns:
             found = np.ascontiguousarray((F.T @ self.solve(-C.T.toarray(), transposed=True)).T)
         else:

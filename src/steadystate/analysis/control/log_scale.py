@@ -55,7 +55,7 @@ def _places(names: Sequence[str], among: Sequence[str]) -> Indices:
 class LogScaleState:
     """The species are those of the network, and after them the held ones."""
 
-    def __init__(self, state: Result, network: MassAction) -> None:
+    def __init__(self, state: Result, network: MassAction, pools: Pools) -> None:
         self._model, self._network, structure = state.model, network, network.structure
         held = [name for name, item in state.model.species.items() if item.held]
         self._species, self._size = [*structure.species, *held], len(structure.species)
@@ -64,7 +64,7 @@ class LogScaleState:
         self._orders = sparse.hstack([structure.orders, _held_orders(state.model, held)], format="csr")
         self._ln_amounts = self._x[: self._size] + np.log(network.volumes)
         self._ln_rates = network.ln_rates(self._x[: self._size]).reshape(2, -1)
-        self._pose_equations()
+        self._pose_equations(pools)
         # Each direction in its reaction's unit, with its sign.
         self._shares = np.exp(self._ln_rates - self._ln_units) * [[1], [-1]]
         net = self._shares.sum(axis=0)
@@ -72,10 +72,10 @@ class LogScaleState:
         self._netting = sparse.hstack([diagonal(shares) for shares in self._shares], format="csr")
         self._slopes = self._netting @ self._orders
 
-    def _pose_equations(self) -> None:
+    def _pose_equations(self, pools: Pools) -> None:
         structure = self._network.structure
         ln_units = self._ln_rates.max(axis=0)
-        rows = Rows(structure.stoichiometry, structure.N, Pools(structure.stoichiometry).at(ln_units, self._ln_amounts))
+        rows = Rows(structure.stoichiometry, structure.N, pools.at(ln_units, self._ln_amounts))
         balances = rows.balances
         self._ln_sizes = np.maximum(_ln_largest(balances, ln_units), _ln_largest(rows.laws, self._ln_amounts))
         self._breaking = np.zeros(len(ln_units), dtype=bool)
@@ -129,37 +129,33 @@ class LogScaleState:
 
     def _by_settings(self, names: list[str]) -> tuple[Axis, Matrix, Matrix, Matrix]:
         """The settings, and what a unit of each adds to the rates, to the held species and to the laws' rows."""
-        model, network, size = self._model, self._network, self._size
-        reactions = network.structure.reactions
-        index = {name: i for i, name in enumerate(self._species)}
-        constants = {f"{name}.{way}": (d, j) for d, way in enumerate(DIRECTIONS) for j, name in enumerate(reactions)}
-        ln_products = (self._orders @ self._x).reshape(2, -1)
-        ln_volumes = np.log(network.volumes)
-        ln_reach = -_ln_largest(sparse.csr_array(self._laws.T), -self._ln_sizes)  # The amount that fills a law.
-        ln_units, sizes = np.zeros(len(names)), np.ones(len(names))
-        rates, held, amounts = ([{} for _ in names] for _ in range(3))  # type: ignore[var-annotated]
-        ln_amounts = np.zeros(len(names))  # The unit of `amounts`.
-        for k, name in enumerate(names):
-            if name in constants:
-                d, j = constants[name]
-                rates[k][j] = -1.0 if d else 1.0
-                ln_units[k], sizes[k] = self._ln_units[j] - ln_products[d, j], abs(self._shares[d, j])
-            elif (i := index.get(name, -1)) >= size:
-                held[k][i], ln_units[k] = 1.0, self._x[i]
-            elif i >= 0:
-                ln_units[k] = np.log(network.initial[i]) if network.initial[i] else min(ln_reach[i] - ln_volumes[i], 0)
-                amounts[k][i], ln_amounts[k], sizes[k] = -1.0, ln_units[k] + ln_volumes[i], network.initial[i] > 0
-            elif name in model.compartments:
-                ln_units[k] = np.log(model.compartments[name] or 1.0)
-                inside = [i for i in range(size) if model.species[self._species[i]].compartment == name]
-                gained = (np.exp(self._x[inside]) - network.initial[inside]) * network.volumes[inside]
-                amounts[k] = dict(zip(inside, gained.tolist()))
-        return (
-            Axis(tuple(names), ln_units, sizes),
-            from_rows(rates, len(reactions)).T,
-            sparse.csr_array(from_rows(held, len(index)).T),
-            _scaled(self._laws @ from_rows(amounts, size).T, self._ln_sizes, ln_amounts),
-        )
+        model, network, size, reactions = self._model, self._network, self._size, self._network.structure.reactions
+        constants = [f"{name}.{direction}" for direction in DIRECTIONS for name in reactions]
+        compartments = list(model.compartments)
+        # Each kind has a block of columns, and a parameter, which no law uses any more, an empty one.
+        every = [*model.parameters, *compartments, *self._species, *constants]
+        chosen = diagonal(np.ones(len(every)))[_places(names, every)].T.tocsr()
+        ends = np.cumsum([len(model.parameters), len(compartments), size, len(self._species) - size]).tolist()
+        of_sizes, of_starts, of_held, of_constants = (chosen[a:b] for a, b in zip(ends, [*ends[1:], None]))
+
+        # A constant's unit is the one at which its direction would run at the reaction's unit.
+        ln_constants = np.tile(self._ln_units, 2) - self._orders @ self._x
+        by_rates = of_constants[: len(reactions)] - of_constants[len(reactions) :]
+        # The unit of an initial value of zero is one that changes its laws by no more than their size.
+        ln_volumes, is_present = np.log(network.volumes), network.initial > 0
+        ln_reach = -_ln_largest(sparse.csr_array(self._laws.T), -self._ln_sizes) - ln_volumes
+        ln_starts = np.where(is_present, np.log(network.initial), np.minimum(ln_reach, 0))
+        by_starts = -_scaled(self._laws, self._ln_sizes, ln_starts + ln_volumes) @ of_starts
+        homes = np.array([model.species[name].compartment for name in self._species[:size]])
+        gained = (np.exp(self._x[:size]) - network.initial) * network.volumes
+        totals = self._laws @ sparse.csr_array((homes[:, None] == np.array(compartments, dtype=str)) * gained[:, None])
+        by_sizes = _scaled(totals, self._ln_sizes, np.zeros(len(compartments))) @ of_sizes
+
+        ln_sizes = np.log([volume or 1.0 for volume in model.compartments.values()])
+        ln_units = np.r_[np.zeros(ends[0]), ln_sizes, ln_starts, self._x[size:], ln_constants]
+        sizes = np.r_[np.ones(ends[1]), is_present, np.ones(ends[3] - ends[2]), np.abs(self._shares).ravel()]
+        by_species = sparse.vstack([sparse.csr_array((size, len(names))), of_held], format="csr")
+        return Axis(tuple(names), ln_units @ chosen, sizes @ chosen), by_rates, by_species, by_starts + by_sizes
 
 
 def _held_orders(model: Model, held: list[str]) -> Matrix:
