@@ -1,4 +1,4 @@
-"""What control and states cost beside a solve, and control against the peers. All in CPU time, the least of three."""
+"""What control and states cost beside a solve, and control against the peers. All in CPU time."""
 
 import gzip
 import tempfile
@@ -8,6 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import common
+import numpy as np
 
 import steadystate
 from steadystate.solving.solver import Solver
@@ -51,45 +52,57 @@ def genome_scale(path: Path) -> None:
         common.row(title, solve, rest, rest / solve)
 
 
-def roadrunner(path: str) -> None:
+def ours(path: str) -> Callable[[], np.ndarray]:
+    model = steadystate.load(path)
+    return lambda: scaled(steadystate.control(model, to=list(model.reactions)))[0]
+
+
+def roadrunner(path: str) -> Callable[[], np.ndarray]:
     import roadrunner as library
 
     library.Logger.disableLogging()
+    library.Config.setValue(library.Config.LOADSBMLOPTIONS_CONSERVED_MOIETIES, True)
     runner = library.RoadRunner(path)
-    runner.conservedMoietyAnalysis = True
-    runner.steadyState()
-    runner.getScaledFluxControlCoefficientMatrix()
-    runner.getScaledConcentrationControlCoefficientMatrix()
+
+    def analyse() -> np.ndarray:
+        runner.steadyState()
+        runner.getScaledConcentrationControlCoefficientMatrix()
+        return np.array(runner.getScaledFluxControlCoefficientMatrix())
+
+    return analyse
 
 
-def copasi(path: str) -> None:
+def copasi(path: str) -> Callable[[], np.ndarray]:
     import COPASI
 
     data = COPASI.CRootContainer.addDatamodel()
     data.importSBML(path)
-    task = data.getTask("Metabolic Control Analysis")
-    task.getProblem().setSteadyStateRequested(True)
-    task.process(True)
-    if task.getMethod().getSteadyStateStatus() not in (COPASI.CSteadyStateMethod.found,):
-        raise RuntimeError("no steady state")
+
+    def analyse() -> np.ndarray:
+        task = data.getTask("Metabolic Control Analysis")
+        task.getProblem().setSteadyStateRequested(True)
+        task.process(True)
+        found = task.getMethod().getScaledFluxCC()
+        return np.array([[found.get(i, j) for j in range(found.numCols())] for i in range(found.numRows())])
+
+    return analyse
 
 
 def against_peers(path: Path) -> None:
-    """From the file to the scaled flux and concentration control coefficients."""
+    """Each loads the file, and then finds the steady state and its scaled control coefficients."""
+    common.header(path.name, "Load", "Analysis", "Both, over ours", "Fluxes whose coefficients add up to 1 ± 0.001")
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder) / "model.xml"
         plain.write_bytes(gzip.decompress(path.read_bytes()))
-        reactions = list(steadystate.load(plain).reactions)
-        ours = least(lambda: scaled(steadystate.control(plain, to=reactions)))
-        common.header(path.name, "Seconds", "Over steadystate")
-        common.row("steadystate", ours, 1.0)
-        for peer in copasi, roadrunner:
+        ours(str(plain))()  # For the imports.
+        totals = []
+        for tool in ours, copasi, roadrunner:
             start = time.process_time()
-            try:
-                seconds = least(lambda: peer(str(plain)), 1)  # noqa: B023
-                common.row(peer.__name__, seconds, seconds / ours)
-            except RuntimeError as error:
-                common.row(peer.__name__, f"fails after {time.process_time() - start:.3g}: {error}", "")
+            analyse, loaded = tool(str(plain)), time.process_time()
+            matrix, end = analyse(), time.process_time()
+            totals.append(end - start)
+            sound = f"{(np.abs(matrix.sum(axis=1) - 1) < 1e-3).sum()} of {len(matrix)}"
+            common.row(tool.__name__, loaded - start, end - loaded, totals[-1] / totals[0], sound)
 
 
 def all_states(path: Path) -> None:
