@@ -88,6 +88,13 @@ def test_bad_tables(file, table, text, complaint):
         steadystate.scan(file(DOSED), conditions=table(text))
 
 
+def test_skipped_columns_and_a_code_page_are_named(file, here):
+    (here / "c.csv").write_bytes("condition,k,remark\ncafé,1,x\n".encode("cp1252"))
+    scan = steadystate.scan(file(PAIR), conditions="c.csv", skip_unknown=True)
+    skipped, decoded = scan.points[0].result.warnings
+    assert scan.conditions == ("café",) and "remark" in skipped and "Windows-1252" in decoded
+
+
 def test_the_command(file, table, here):
     command = "scan", file(DOSED), "--conditions", table(TABLE)
     done = invoke(*command)

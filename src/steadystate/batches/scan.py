@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, overload
 from steadystate import api
 from steadystate.analysis.scan import Experiment, Grid, Solved, Work, as_lists, resolved
 from steadystate.batches.scan_workers import Where, solved
-from steadystate.errors import InputError, UnsupportedError, some
+from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.edits import resolve_setting, setting_names, with_warnings
 from steadystate.network.scope import deep_formulas
 from steadystate.options import Options
@@ -64,10 +64,7 @@ def plan(
     table = read_conditions(conditions, setting_names(problem.model), skip_unknown=settings.skip_unknown)
     for name in table.columns:
         resolve_setting(problem.model, name, table.file)
-    if table.skipped:
-        network = with_warnings(
-            network, [f"{table.file}: skipped columns that name nothing in the model: {some(table.skipped)}."]
-        )
+    network = with_warnings(network, table.warnings)
     provenance = problem.provenance | {"conditions": {"file": table.file, "sha256": table.sha256}}
     experiment = Experiment(replace(problem, provenance=provenance), network, tables, table.columns)
     return Plan(experiment, table.columns, table.rows(), table.size)

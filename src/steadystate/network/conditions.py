@@ -15,7 +15,7 @@ class Conditions(NamedTuple):
     columns: tuple[str, ...]  # As the model spells them.
     names: Sequence[str]  # Empty if the table gives none.
     values: Sequence[float]  # Row after row.
-    skipped: tuple[str, ...] = ()  # The titles that name nothing in the model.
+    warnings: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:

@@ -14,12 +14,13 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from steadystate.errors import InputError
+from steadystate.errors import InputError, some
 from steadystate.network.conditions import Conditions
 from steadystate.network.identifiers import Names
-from steadystate.readers.files import File, read_file
+from steadystate.readers.files import File, read_file, unpack
 from steadystate.readers.tables.grids import Cell, Grid, UnsavedFormula, content, frame_grid, grids, text_of
 from steadystate.readers.tables.numbers import Marks, marks_in, plain_number
+from steadystate.readers.text import decode
 
 Line: TypeAlias = tuple[int, list[Cell]]
 
@@ -62,7 +63,11 @@ def read_conditions(source: Any, names: Names, *, skip_unknown: bool = False) ->
     else:
         readings = [_Reading(file.name, partial(_split, text, mark, file.name)) for mark in _SEPARATORS]
     header = _header(readings, names, file.name)
-    return _parsed(header, names, skip_unknown, file.name, hashlib.sha256(file.data).hexdigest())
+    table = _parsed(header, names, skip_unknown, file.name, hashlib.sha256(file.data).hexdigest())
+    warnings = list(table.warnings)
+    if isinstance(text, str) and not text.isascii():  # Only for its warning about a code page, which garbles names.
+        decode(unpack(file, (".csv", ".tsv", ".txt")), file.name, warnings)
+    return table._replace(warnings=tuple(warnings))
 
 
 def _of_grid(grid: Grid) -> _Reading:
@@ -153,7 +158,8 @@ def _parsed(header: _Header, names: Names, skip_unknown: bool, name: str, sha256
             labels.append(text_of(cells[key]))
     if not values:
         raise InputError(f"{place} has a header, but no rows.")
-    return Conditions(name, sha256, tuple(places), labels, values, tuple(unknown))
+    skipped = (f"{place}: skipped columns that name nothing in the model: {some(unknown)}.",) if unknown else ()
+    return Conditions(name, sha256, tuple(places), labels, values, skipped)
 
 
 def _number(cell: Cell, marks: Marks, where: str, column: str) -> float:
