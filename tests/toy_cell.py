@@ -32,6 +32,7 @@ TURBO = {
     "PAY": ("i4_c -> 3 x_c + w_e", 0, 1000),
     "GROW": ("10 x_c ->", 0, 1000),
 }
+FAR_DOWNHILL = "reaction,dG0 (kJ/mol)\n" + "".join(f"{name},-60\n" for name in list(TURBO)[2:-1])
 
 
 def write_toy(path, reactions=TOY, objective="GROW", **changed):

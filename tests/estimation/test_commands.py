@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 from helpers import contents, invoke, rows, run
-from toy_cell import TURBO, peer_of, write_toy
+from toy_cell import FAR_DOWNHILL, TURBO, peer_of, write_toy
 
 import steadystate
 
@@ -14,6 +14,13 @@ import steadystate
 @pytest.fixture
 def toy(here):
     return write_toy(here / "toy.json").name
+
+
+@pytest.fixture
+def unstable(here):
+    """The arguments for a model that cannot be made stable."""
+    (here / "dG.csv").write_text(FAR_DOWNHILL, encoding="utf-8")
+    return write_toy(here / "turbo.json", TURBO).name, "--law", "mass-action", "--energies", "dG.csv"
 
 
 def test_the_model_its_values_and_its_report(toy, here):
@@ -48,10 +55,9 @@ def test_an_export_keeps_only_the_origins_that_still_hold(toy, here):
     assert re.findall(measurements, (here / "next.xml").read_text(encoding="utf-8")) == ["0.04"]
 
 
-def test_failure_writes_the_report_and_no_model(here):
-    write_toy(here / "turbo.json", TURBO)
+def test_failure_writes_the_report_and_no_model(unstable, here):
     (here / "cell.xml").write_text("mine", encoding="utf-8")
-    done = invoke("parameterize", "turbo.json", "--law", "mass-action", "-o", "cell.xml", "--values", "v.json")
+    done = invoke("parameterize", *unstable, "-o", "cell.xml", "--values", "v.json")
     record = json.loads((here / "v.json").read_text(encoding="utf-8"))
     assert (done.exit_code, record["status"]) == (1, "unstable")
     assert all(name in done.stderr for name in record["unstable_modes"][0]["species"])
@@ -94,12 +100,11 @@ def test_the_quantiles_are_those_of_the_members_in_roadrunner(toy, here):
     assert float(found["flux_control", "GROW_biomass", "CAT"]["agreement"]) == np.mean(np.array(slopes) > 0)
 
 
-def test_an_ensemble_refuses_a_wrong_name_and_reports_lost_members(toy, here):
+def test_an_ensemble_refuses_a_wrong_name_and_reports_lost_members(toy, unstable, here):
     with pytest.raises(steadystate.InputError, match="Did you mean level_CAT"):
         steadystate.ensemble(toy, seeds=[0], set={"level_CATT": 2}, jobs=1)
     (here / "members").mkdir()
     (here / "members" / "seed_0.xml").write_text("mine", encoding="utf-8")
     assert "in the way" in invoke("ensemble", toy, "--models", "members").stderr
-    write_toy(here / "turbo.json", TURBO)
-    done = invoke("ensemble", "turbo.json", "--law", "mass-action", "--seeds", "0:2", "-j", 1, "-o", "q.csv")
+    done = invoke("ensemble", *unstable, "--seeds", "0:2", "-j", 1, "-o", "q.csv")
     assert done.exit_code == 1 and "0 of 2" in done.stderr and not (here / "q.csv").exists()

@@ -7,7 +7,18 @@ import numpy as np
 import pytest
 from helpers import finite_differences
 from scipy.linalg import null_space
-from toy_cell import FLUXES, RT, TOY, TURBO, peer_of, reversible_part, validation_errors, value_of, write_toy
+from toy_cell import (
+    FAR_DOWNHILL,
+    FLUXES,
+    RT,
+    TOY,
+    TURBO,
+    peer_of,
+    reversible_part,
+    validation_errors,
+    value_of,
+    write_toy,
+)
 
 import steadystate
 from steadystate.estimation.laws import Saturation, sites_of
@@ -148,15 +159,20 @@ def test_elasticities_and_their_gradient_match_differences(tmp_path):
 
 def test_an_unstable_network_is_stabilised_or_named(tmp_path):
     path = write_toy(tmp_path / "turbo.json", TURBO)
-    failed = steadystate.parameterize(path, law="mass-action")
+    (energies := tmp_path / "dG.csv").write_text(FAR_DOWNHILL, encoding="utf-8")
+    failed = steadystate.parameterize(path, law="mass-action", energies=energies)
     assert (failed.status, failed.sbml, failed.model) == ("unstable", None, None)
     assert failed.unstable_modes[0].eigenvalue.real > 0
     assert next(iter(failed.unstable_modes[0].species)) in failed.message
     with pytest.raises(steadystate.OutputError, match="No stable model"):
         steadystate.write(failed, tmp_path / "cell.xml")
     for seed in range(4):
-        peer = peer_of(steadystate.parameterize(path, seed=seed).sbml)
+        peer = peer_of(steadystate.parameterize(path, energies=energies, seed=seed).sbml)
         assert np.linalg.eigvals(np.array(peer.getFullJacobian())).real.max() < 0
+
+
+def test_mass_action_is_stable_near_equilibrium():
+    assert steadystate.parameterize("example:textbook", law="mass-action").stable
 
 
 def test_the_seed_decides_the_bytes(toy):

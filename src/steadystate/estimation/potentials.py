@@ -22,8 +22,6 @@ from steadystate.estimation.programme import Programme, chosen
 LEAST_FORCE = 0.2  # Below it, an enzyme spends over nine tenths of its work on flux that cancels.
 USUAL_CONCENTRATION = 1e-4  # In M.
 
-_USUAL_FORCE = {True: 2.0, False: 5.0}  # By whether the model's bounds let the reaction run both ways.
-_AMPLE_FORCE = 1.0
 _LIKELY_CONCENTRATIONS = 1e-6, 1e-2
 _POSSIBLE_CONCENTRATIONS = 1e-8, 0.05  # Only a measurement takes one beyond these.
 
@@ -38,6 +36,18 @@ _INTO_LIKELY_RANGE = 0.1
 _SAME_IN_EACH_COMPARTMENT = 0.05
 
 
+class _Forces(NamedTuple):
+    """What is assumed of them."""
+
+    ample: float
+    both_ways: float  # Where the model's bounds let the reaction run either way.
+    one_way: float
+
+
+# Under mass action a product holds its reaction back only near equilibrium, and without that few cells are stable.
+_FORCES = {"modular": _Forces(1.0, 2.0, 5.0), "mass-action": _Forces(LEAST_FORCE, LEAST_FORCE, LEAST_FORCE)}
+
+
 class Potentials(NamedTuple):
     standard: Vector
     ln_concentrations: Vector  # 0 for water and protons.
@@ -45,7 +55,7 @@ class Potentials(NamedTuple):
     forces: Vector
 
 
-def fit_potentials(network: Network, cell: Cell, data: Data, fixed: Mapping[str, float]) -> Potentials:
+def fit_potentials(network: Network, cell: Cell, data: Data, fixed: Mapping[str, float], law: str) -> Potentials:
     """`fixed` has the x of species that the user holds at a value."""
     size = len(cell.species)
     lower, upper = (np.where(cell.solvent, 0.0, math.log(limit)) for limit in _POSSIBLE_CONCENTRATIONS)
@@ -65,7 +75,7 @@ def fit_potentials(network: Network, cell: Cell, data: Data, fixed: Mapping[str,
     _follow(programme, standard, cell.species, data.formation, _USUAL_SD["energy"])
     _follow(programme, x, cell.species, data.concentrations, _USUAL_SD["concentration"])
     _assume_concentrations(programme, x[~cell.solvent & ~np.isin(cell.species, list(data.concentrations))])
-    _assume_forces(programme, forces, network, cell, data)
+    _assume_forces(programme, forces, network, cell, data, _FORCES[law])
     _assume_potentials(programme, standard, network, cell, data)
 
     found = programme.minimise()
@@ -88,10 +98,12 @@ def _assume_concentrations(programme: Programme, unmeasured: sparse.csr_array) -
     programme.prefer(unmeasured, *map(math.log, _LIKELY_CONCENTRATIONS), _INTO_LIKELY_RANGE)  # type: ignore[call-arg]
 
 
-def _assume_forces(programme: Programme, forces: sparse.csr_array, network: Network, cell: Cell, data: Data) -> None:
-    programme.prefer(forces[cell.reversible], _AMPLE_FORCE, np.inf, _TOWARDS_AMPLE_FORCE)
+def _assume_forces(
+    programme: Programme, forces: sparse.csr_array, network: Network, cell: Cell, data: Data, assumed: _Forces
+) -> None:
+    programme.prefer(forces[cell.reversible], assumed.ample, np.inf, _TOWARDS_AMPLE_FORCE)
     both_ways = dict(zip(network.reactions, ((network.lower < 0) & (network.upper > 0)).tolist()))
-    usual = np.array([_USUAL_FORCE[both_ways[name]] for name in cell.reactions])
+    usual = np.where([both_ways[name] for name in cell.reactions], assumed.both_ways, assumed.one_way)
     unmeasured = cell.reversible & ~np.isin(cell.reactions, list(data.ln_keq))
     programme.prefer(forces[unmeasured], usual[unmeasured], usual[unmeasured], _TOWARDS_USUAL_FORCE)
 

@@ -62,7 +62,8 @@ def reference_of(
     network, fluxes = with_growth_per_hour(network, fluxes, growth)
     cell = cell_of(network, fluxes, growth, fixed)
     watch("fitting energies and concentrations")
-    potentials = fit_potentials(network, cell, data, {name: x for name, x in fixed.items() if x is not None})
+    held_at = {name: x for name, x in fixed.items() if x is not None}
+    potentials = fit_potentials(network, cell, data, held_at, settings.law)
 
     warnings = (*model.warnings, *data.warnings, *_warnings(network, cell, data))
     provenance = {"version": __version__, "input": model.source.name or model.id, "sha256": model.source.sha256}
