@@ -15,6 +15,7 @@ from typing import Any
 import casadi
 import numpy as np
 
+from steadystate import deadline
 from steadystate.arrays import DENSE_LIMIT, Indices, Mask, Matrix, Vector
 from steadystate.errors import InputError
 from steadystate.kinetics.general.compiled import Compiled, column, depending, needed
@@ -55,7 +56,10 @@ class System:
         self._build_observables(scope)
         self._build_events(scope)
         self._build_parameters()
-        start = [*(initial.amount(species) for species in reacting), *map(initial.value, model.rate_rules)]
+        start = [
+            *(initial.amount(species) for species in deadline.paced(reacting)),
+            *map(initial.value, model.rate_rules),
+        ]
         self.initial = _unsoftened(at_start, [start, [slot.initial for slot in self.slots.by_name.values()]])
         self.start = Compiled([self.given], self.initial)
 
@@ -100,7 +104,7 @@ class System:
         self.observed = [
             column([scope.amount(species) for species in model.species.values()]),
             column([scope.concentration(species) for species in model.species.values()]),
-            column([scope.flux(reaction) for reaction in model.reactions.values()]),
+            column([scope.flux(reaction) for reaction in deadline.paced(model.reactions.values())]),
             column([scope.value(name) for name in self.others]),
         ]
         self._volumes = [scope.volume(species) for species in model.species.values()]

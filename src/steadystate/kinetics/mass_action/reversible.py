@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from steadystate import deadline
 from steadystate.arrays import Indices, Mask, Vector
 from steadystate.kinetics.mass_action.network import MassAction, Sides, Structure
 
@@ -74,7 +75,7 @@ def _reachable(network: MassAction) -> tuple[Mask, Mask]:
     directions = [*sides, *(side[::-1] for side in sides)]
     present, live = set(np.flatnonzero(network.initial).tolist()), set[int]()
     waiting = np.flatnonzero(network.running()).tolist()
-    while ready := [j for j in waiting if present.issuperset(directions[j][0])]:
+    while ready := [j for j in deadline.paced(waiting) if present.issuperset(directions[j][0])]:
         live.update(ready)
         present.update(i for j in ready for i in directions[j][1])
         waiting = [j for j in waiting if j not in live]
