@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from steadystate import released
-from steadystate.errors import InputError, OutputError, SteadyStateError, UnsupportedError
+from steadystate.errors import InputError, NotSteadyWarning, OutputError, SteadyStateError, UnsupportedError
 from steadystate.options import Options
 from steadystate.version import __version__
 
@@ -39,6 +39,7 @@ __all__ = [
     "InputError",
     "Inspection",
     "Model",
+    "NotSteadyWarning",
     "Options",
     "OutputError",
     "Parameterization",

@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
-from steadystate.errors import InputError
+from steadystate.arguments import checked
+from steadystate.errors import ArgumentError
 from steadystate.network.model import Model
 from steadystate.network.scope import deep_formulas
 from steadystate.network.tables import Table
@@ -13,6 +14,7 @@ from steadystate.readers.cobra.models import from_cobra
 from steadystate.readers.examples import read_model_file
 from steadystate.readers.files import File, read_file
 from steadystate.readers.models import parse_model
+from steadystate.readers.objects import as_file, is_model_text
 from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
 from steadystate.readers.tables.results import from_record
 from steadystate.results.steady import Result, Step
@@ -20,23 +22,29 @@ from steadystate.solving.memory import solve_loaded
 from steadystate.solving.preparation import Problem, prepare
 from steadystate.solving.solver import Solver
 
-ModelSource: TypeAlias = Any  # A Model, a path, "example:NAME" or a cobra.Model.
+ModelSource: TypeAlias = Any  # A Model, or anything that `load` takes.
 TableSource: TypeAlias = Any  # A path, a File, a mapping, a pandas series or data frame, a Result, or None.
 
 
+@checked
 def load(source: ModelSource) -> Model:
-    """Read a model from a path, `-`, `example:NAME` or a `cobra.Model`."""
+    """Read a model from a path, `-` or `example:NAME`; from SBML or Antimony as text or bytes; from an open file;
+    or from a libsbml document or a `cobra.Model`."""
     if isinstance(source, Model):
         return source
-    if isinstance(source, str | os.PathLike):
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and not is_model_text(source)):
         source = read_model_file(source)
-    if isinstance(source, File):
-        return parse_model(source)
+    if (file := source if isinstance(source, File) else as_file(source)) is not None:
+        return parse_model(file)
     if hasattr(source, "metabolites") and hasattr(source, "reactions"):
         return from_cobra(source)
-    raise InputError(f"Cannot load a model from a {type(source).__name__}: give a path or a cobra.Model.")
+    raise ArgumentError(
+        f"Cannot load a model from a {type(source).__name__}: give a path, SBML or Antimony text, an open file, "
+        "a libsbml document or a cobra.Model."
+    )
 
 
+@checked
 def solve(
     model: ModelSource,
     *,

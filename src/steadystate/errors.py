@@ -19,6 +19,14 @@ class OutputError(SteadyStateError):
     """A result could not be written."""
 
 
+class ArgumentError(InputError, TypeError):
+    """A function was given an argument of the wrong name or type."""
+
+
+class NotSteadyWarning(UserWarning):
+    """The values of a failed solve were asked for."""
+
+
 def some(names: Iterable[str], most: int = 4) -> str:
     """The first few names for a message, and how many more there are."""
     listed = list(names)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
+from steadystate.arguments import is_collection, refuse_unknown
 from steadystate.errors import InputError
 from steadystate.released import with_later_fields
 
@@ -42,12 +43,16 @@ class Options:
     skip_unknown: bool = False
     accumulate: bool = False
 
+    def __new__(cls, *_: Any, **keywords: Any) -> "Options":
+        refuse_unknown(keywords, cls.__dataclass_fields__)
+        return super().__new__(cls)
+
     def __post_init__(self) -> None:
         for name, plain in _PLAIN_FORMS.items():
             if (value := getattr(self, name)) is not getattr(Options, name, MISSING):  # A default is plain already.
                 object.__setattr__(self, name, plain(value, f"--{name.replace('_', '-')}"))
         for name, choices in ("method", METHOD_NAMES), ("subnetwork", SUBNETWORKS), ("strategy", STRATEGIES):
-            if getattr(self, name) not in choices:
+            if not isinstance(getattr(self, name), str) or getattr(self, name) not in choices:
                 raise InputError(f"--{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")
         for name, value in ("eta", self.eta), ("time-limit", self.time_limit):
             if value is not None and value <= 0:
@@ -93,7 +98,7 @@ def _switch(value: Any, flag: str) -> bool:
 def _identifiers(given: Any, flag: str) -> tuple[str, ...]:
     if given is None:
         return ()
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    names = list(given) if is_collection(given) else [given]
     for name in names:
         if not isinstance(name, str):
             raise InputError(f"{flag} takes identifiers, not {name!r}.")
@@ -126,7 +131,7 @@ def _held(given: Any, flag: str) -> dict[str, float | None]:
 
 
 def _limit(value: Any, flag: str) -> int:
-    return sys.maxsize if value == math.inf else _count(value, flag)
+    return sys.maxsize if isinstance(value, float) and value == math.inf else _count(value, flag)
 
 
 _PLAIN_FORMS: dict[str, Callable[[Any, str], Any]] = {

@@ -53,7 +53,8 @@ def with_later_fields(cls: Class) -> Class:
             if field.name not in values:
                 values[field.name] = field.default if field.default_factory is MISSING else field.default_factory()
         for name, value in values.items():
-            object.__setattr__(self, name, value)
+            if not isinstance(getattr(cls, name, None), property):  # What was once cached is now worked out.
+                object.__setattr__(self, name, value)
 
     cls.__setstate__ = restore  # type: ignore[attr-defined]
     return cls

@@ -1,12 +1,13 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 
 import pytest
-from helpers import COMMAND, GROWTH, PAIR, invoke, posix_only, rows, run
+from helpers import COMMAND, ENVIRONMENT, GROWTH, PAIR, invoke, needs_shell, posix_only, rows, run
 from sbml_text import sbml
 from scipy.io import loadmat
 
@@ -206,3 +207,26 @@ def test_help_loads_no_numerical_library():
         loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
         assert "click" in loaded
         assert loaded.isdisjoint({"numpy", "scipy", "libsbml", "casadi", "cobra", "matplotlib", "qdldl"})
+
+
+@posix_only
+def test_a_large_result_fills_one_screen_unless_all_is_asked_for():
+    screen = {"COLUMNS": "80", "LINES": "24", "NO_COLOR": "1"}
+    lines = on_terminal("solve", "example:textbook", "--quiet", **screen).splitlines()
+    assert len(lines) <= 22 and max(map(len, lines)) <= 80
+    assert lines[0].startswith("largest changes") and "In all 72 species, 74 reactions" in " ".join(lines)
+    assert "--rate-constants." in lines[-1].split()  # The warning is wrapped, and between words.
+    assert on_terminal("solve", "example:textbook", "--all", **screen).count("\nR_") == 74
+    assert invoke("solve", "example:textbook", "--format", "table").stdout.count("\nR_") == 74
+
+
+@needs_shell
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+def test_completion_in_bash():
+    script = """
+        eval "$(steadystate completion bash)"
+        COMP_WORDS=(steadystate solve model.xml --strategy d); COMP_CWORD=4
+        _steadystate_completion steadystate; echo "${COMPREPLY[@]}"
+    """
+    done = subprocess.run(["bash", "-c", script], env=ENVIRONMENT, capture_output=True, text=True)
+    assert done.stdout.split() == ["direct"], done.stderr

@@ -8,8 +8,9 @@ from helpers import CASES
 from rich.cells import cell_len
 
 import steadystate
+from steadystate.cli.answer import result_table
 from steadystate.cli.layout import Table, draw
-from steadystate.cli.tables import inspection_table, result_table, scan_table
+from steadystate.cli.tables import inspection_table, scan_table
 from steadystate.writers.scans import shown
 
 

@@ -140,5 +140,5 @@ def test_what_acts_on_the_rest_may_not_accumulate(file):
 
 def test_a_growing_volume():
     result = steadystate.solve(CASES / "growing_volume.xml")
-    assert (result.status, result.concentrations["A"]) == ("unbounded", pytest.approx(1 / 1.1, rel=1e-5))
+    assert (result.status, result.species[0].concentration) == ("unbounded", pytest.approx(1 / 1.1, rel=1e-5))
     assert "volume of c grows without bound, but not the concentration of A" in result.message

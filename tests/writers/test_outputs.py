@@ -58,7 +58,7 @@ def test_a_table_is_not_written_for_a_failure(file, tmp_path):
 
 @pytest.mark.parametrize("name", [*HOSTILE, "a&#x9b;31mb&#10;c"])
 def test_names_stay_text(file, name):
-    from steadystate.cli.tables import result_table
+    from steadystate.cli.answer import result_table
 
     result = steadystate.solve(file(sbml(PAIR).replace('id="A"', f'id="A" name="{name.replace("<", "&lt;")}"')))
     cell, table = rows(render(result, "csv"))[0]["name"], result_table(result, width=200)

@@ -7,6 +7,7 @@ import numpy as np
 
 from steadystate import api
 from steadystate.analysis.known_constants import known_constants
+from steadystate.arguments import checked
 from steadystate.errors import InputError
 from steadystate.kinetics.mass_action.network import MassAction, Structure
 from steadystate.kinetics.mass_action.recognition import written_structure
@@ -21,6 +22,7 @@ from steadystate.solving.solver import Solver
 from steadystate.solving.state import named_laws
 
 
+@checked
 def inspect(
     model: api.ModelSource, *, rate_constants: api.TableSource = None, initial: api.TableSource = None, **options: Any
 ) -> Inspection:

@@ -12,6 +12,7 @@ from steadystate.network.expression import Expression
 from steadystate.network.model import Model, Reaction
 from steadystate.network.rate_constants import NoUnit, RateUnits
 from steadystate.network.scope import InitialScope, Value, deep_formulas
+from steadystate.network.spelling import equations
 from steadystate.network.units import parse_unit
 from steadystate.network.written_laws import with_written_laws
 from steadystate.results.inspection import ReactionConstants
@@ -20,27 +21,18 @@ from steadystate.results.inspection import ReactionConstants
 def known_constants(model: Model, kinetics: str) -> tuple[ReactionConstants, ...]:
     """Placeholders count as unknown: in a table they would pass for measurements."""
     with deep_formulas():
-        scope = InitialScope(with_written_laws(model))
+        written = equations(with_written_laws(model), model.reactions.values(), "<=>")
         if kinetics == "placeholder":
             constants: Mapping[str, tuple[float, float]] = {}
         else:
             constants = _Laws(model).constants() if model.ln_constants is None else model.ln_constants
         units, rows = _units(model), []
-        for name, reaction in model.reactions.items():
+        for (name, reaction), equation in zip(model.reactions.items(), written):
             (forward_unit, forward_size), (reverse_unit, reverse_size) = units.get(name, [("", 0.0)] * 2)
             ln_kf = constants[name][0] - forward_size if name in constants else None
             ln_kr = constants[name][1] - reverse_size if name in constants else None
-            equation = _equation(reaction, scope)
             rows.append(ReactionConstants(name, reaction.name, equation, ln_kf, ln_kr, forward_unit, reverse_unit))
     return tuple(rows)
-
-
-def _equation(reaction: Reaction, scope: InitialScope) -> str:
-    def side(coefficients: Mapping[str, Expression]) -> str:
-        numbers = {name: scope.evaluate(coefficient) for name, coefficient in coefficients.items()}
-        return " + ".join(name if n == 1 else f"{n:.15g} {name}" for name, n in numbers.items())
-
-    return f"{side(reaction.reactants)} <=> {side(reaction.products)}".strip()
 
 
 def _units(model: Model) -> dict[str, list[tuple[str, float]]]:

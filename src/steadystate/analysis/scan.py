@@ -155,7 +155,10 @@ def as_lists(
         raise InputError(
             "A scan takes a parameter and its values, a mapping of parameters to their values, or conditions."
         )
-    axes = {name: [float(value) for value in series] for name, series in parameter.items()}
+    try:
+        axes = {str(name): [float(value) for value in series] for name, series in parameter.items()}
+    except (TypeError, ValueError):
+        raise InputError("The values of a scan must be a list of numbers for each parameter.") from None
     if not axes or not all(series and all(map(math.isfinite, series)) for series in axes.values()):
         raise InputError("A scan needs at least one value, and every value must be finite.")
     return axes

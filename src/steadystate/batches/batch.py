@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from steadystate.arguments import checked
 from steadystate.batches.folders import adopt_table, guard_for, log
 from steadystate.errors import InputError
 from steadystate.execution.discovery import discover
@@ -28,6 +29,7 @@ _RELEASED_COLUMNS = COLUMNS[: COLUMNS.index("reused") + 1]
 _OVERVIEW_TITLE = "<title>Batch overview · steadystate</title>".encode()
 
 
+@checked
 def batch(
     paths: Iterable[str | os.PathLike[str]],
     output: str | os.PathLike[str],

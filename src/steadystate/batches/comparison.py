@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from steadystate.arguments import checked
 from steadystate.batches.folders import adopt_table, guard_for, log
 from steadystate.errors import InputError
 from steadystate.execution.discovery import discover
@@ -28,6 +29,7 @@ _TUNED = ("lmls", "lmtr")
 _PROFILES, _ETA = "profiles.png", "eta.png"
 
 
+@checked
 def compare(
     paths: Iterable[str | os.PathLike[str]],
     output: str | os.PathLike[str],

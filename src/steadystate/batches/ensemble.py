@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from steadystate import api
+from steadystate.arguments import checked
 from steadystate.batches.ensemble_task import Numbers
 from steadystate.batches.folders import log
 from steadystate.errors import InputError, some
@@ -31,6 +32,7 @@ _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _NO_EFFECT = 1e-6  # A coefficient, or a ratio's distance from 1, that the solves do not resolve.
 
 
+@checked
 def ensemble(
     model: api.ModelSource,
     *,
@@ -58,7 +60,7 @@ def ensemble(
     chosen = list(dict.fromkeys(Options(seed=seed).seed for seed in seeds))
     if not chosen:
         raise InputError("--seeds needs at least one seed.")
-    changes = dict(Options(set=set or {}).set)
+    changes = dict(Options(set={} if set is None else set).set)
     tables = {"fluxes": fluxes, "concentrations": concentrations, "energies": energies, "constants": constants}
     reference = reference_of(api.load(model), tables, settings_from(options), unwatched)
     growth = reference.cell.growth and spelling_of(reference).reactions[reference.cell.growth]

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, overload
 
 from steadystate import api
 from steadystate.analysis.scan import Experiment, Grid, Solved, Work, as_lists, resolved
+from steadystate.arguments import checked
 from steadystate.batches.scan_workers import Where, solved
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.edits import resolve_setting, setting_names, with_warnings
@@ -92,6 +93,7 @@ def scan(
 ) -> Scan: ...
 
 
+@checked
 def scan(
     model: api.ModelSource,
     parameter: Axes | None = None,

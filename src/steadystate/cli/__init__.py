@@ -8,6 +8,7 @@ import click
 from steadystate.cli import console, watchdog
 from steadystate.cli.batch import batch
 from steadystate.cli.compare import compare
+from steadystate.cli.completion import completion
 from steadystate.cli.control import control
 from steadystate.cli.ensemble import ensemble
 from steadystate.cli.inspect import inspect
@@ -47,7 +48,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[solve, batch, inspect, scan, states, control, parameterize, ensemble, compare],
+    commands=[solve, batch, inspect, scan, states, control, parameterize, ensemble, compare, completion],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="steadystate")

@@ -4,6 +4,7 @@ import contextlib
 import os
 import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
@@ -38,11 +39,26 @@ def verbosity_options(command: Command) -> Command:
 def say(text: str, colour: str | None = None, *, always: bool = False) -> None:
     """One line on standard error."""
     if always or verbosity() >= 0:
-        line = printable(text)
+        line = wrapped(printable(text))
         with contextlib.suppress(OSError):  # With standard error gone, the exit status still tells.
             click.echo(
                 click.style(line, fg=colour) if colour and not os.environ.get("NO_COLOR") else line, file=sys.stderr
             )
+
+
+def wrapped(text: str) -> str:
+    """Broken between words if standard error is a terminal, which would break it anywhere. In a log it stays whole."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        return text
+    return textwrap.fill(text, terminal_size().columns, break_long_words=False, break_on_hyphens=False)
+
+
+def terminal_size() -> os.terminal_size:
+    """Of standard output, or of standard error if only that is a terminal."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        if all(size := os.get_terminal_size(sys.stderr.fileno())):
+            return shutil.get_terminal_size((size.columns, size.lines))
+    return shutil.get_terminal_size()
 
 
 def warn(text: str) -> None:
@@ -70,7 +86,7 @@ def live(description: str) -> Iterator[Callable[..., None]]:
 
     columns = (  # Text folds in a narrow terminal, where by default it would be cut.
         progress.SpinnerColumn(),
-        progress.BarColumn(min(24, shutil.get_terminal_size().columns // 5)),
+        progress.BarColumn(min(24, terminal_size().columns // 5)),
         progress.TimeElapsedColumn(Column(overflow="fold")),
         progress.TextColumn("{task.description}", markup=False, table_column=Column(overflow="fold")),
     )

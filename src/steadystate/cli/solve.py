@@ -9,7 +9,7 @@ from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, protect, stop_the_clock, timed_model_argument
 from steadystate.storage.guard import Target
 from steadystate.writers.formats import render_trace
-from steadystate.writers.outputs import DATA, PAGE, RESULT, SBML, render_result
+from steadystate.writers.outputs import DATA, ESCHER, PAGE, RESULT, SBML, render_result
 
 if TYPE_CHECKING:
     from steadystate.results.steady import Result, Step
@@ -25,6 +25,11 @@ if TYPE_CHECKING:
 @click.option(
     "--output-sbml", type=OutputFile(SBML), help="Write the model with the steady state as its initial values."
 )
+@click.option("--escher-fluxes", type=OutputFile(ESCHER), help="Write the fluxes as Escher's reaction data.")
+@click.option(
+    "--escher-concentrations", type=OutputFile(ESCHER), help="Write the concentrations as Escher's metabolite data."
+)
+@click.option("--all", "everything", is_flag=True, help="In a terminal, show every value and not only a screenful.")
 @options.model_options
 @options.method_options
 @options.paper_option
@@ -36,6 +41,9 @@ def solve(
     report: Target | None,
     trace: Target | None,
     output_sbml: Target | None,
+    escher_fluxes: Target | None,
+    escher_concentrations: Target | None,
+    everything: bool,
     **settings: Any,
 ) -> None:
     """Find and verify the steady state of a model.
@@ -54,11 +62,18 @@ def solve(
         report.write(render_result(result, "html"))
     if output_sbml and result.converged:
         output_sbml.write(render_result(result, "xml"))
+    for target, content in (escher_fluxes, "fluxes"), (escher_concentrations, "concentrations"):
+        if target and result.converged:
+            from steadystate.writers.escher import render_escher
+
+            target.write(render_escher(result, content, target.format))
     # The main output goes last, so that for make it stands for all of them.
     if result.converged and output.format == "table":
-        from steadystate.cli.tables import result_table, width_of
+        from steadystate.cli.answer import result_table
+        from steadystate.cli.tables import width_of
 
-        output.write(result_table(result, width_of(output)))
+        height = _free_lines(result) if output.is_terminal and not everything else None
+        output.write(result_table(result, width_of(output), height))
     elif result.converged or (output.format == "json" and not output.is_file):
         output.write(render_result(result, output.format))
     _conclude(result)
@@ -77,10 +92,19 @@ def _watcher(update: Callable[..., None]) -> Callable[["Step"], None]:
     return watch
 
 
+def _free_lines(result: "Result") -> int:
+    """What the closing messages, the command and the next prompt leave of the screen."""
+    messages = [*(f"Warning: {warning}" for warning in _warnings(result)), result.message]
+    return console.terminal_size().lines - 2 - sum(len(console.wrapped(text).splitlines()) for text in messages)
+
+
+def _warnings(result: "Result") -> list[str]:
+    return [warning for warning in result.warnings if warning not in result.message or console.verbosity() < 0]
+
+
 def _conclude(result: "Result") -> None:
-    for warning in result.warnings:
-        if warning not in result.message or console.verbosity() < 0:
-            console.warn(warning)
+    for warning in _warnings(result):
+        console.warn(warning)
     console.say(result.message, "green" if result.converged else "red", always=not result.converged)
     if console.verbosity() > 0:
         solver = result.solver

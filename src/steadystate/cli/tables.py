@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 
 from steadystate.cli.layout import Table, draw
 from steadystate.storage.guard import Target
-from steadystate.writers.wording import STABILITY, law_text
+from steadystate.writers.wording import KINETICS, STABILITY, law_text
 
 if TYPE_CHECKING:
     from steadystate.results.inspection import Inspection
     from steadystate.results.scan import Row, ScanRows
     from steadystate.results.states import Diagram, States
-    from steadystate.results.steady import Result, SpeciesValue
 
 _WIDTH_OFF_TERMINAL = 200
 
@@ -22,27 +21,8 @@ def width_of(target: Target) -> int:
     return shutil.get_terminal_size().columns if target.is_terminal else _WIDTH_OFF_TERMINAL
 
 
-def _concentration(species: "SpeciesValue") -> float | str:
-    """Written out from the logarithm where a float would underflow."""
-    if species.ln_concentration is None or species.ln_concentration > -700:
-        return species.concentration
-    exponent, fraction = divmod(species.ln_concentration / math.log(10), 1)
-    return f"{10**fraction:.6g}e{exponent:.0f}"
-
-
-def _placeholder(kinetics: str) -> str | None:
-    return "Placeholder rate constants: not a prediction." if kinetics == "placeholder" else None
-
-
-def result_table(result: "Result", width: int) -> str:
-    species = [(item.id, item.name, item.compartment, _concentration(item)) for item in result.species]
-    parts = [
-        Table(["species", "name", "compartment", "concentration"], species, 1),
-        Table(["reaction", "name", "flux"], result.reactions, 1),
-        Table(["variable", "value"], [item[:2] for item in result.variables], 1),
-        _placeholder(result.kinetics),
-    ]
-    return draw(parts, width)
+def kinetics_note(kinetics: str) -> str | None:
+    return KINETICS.get(kinetics)
 
 
 def _chosen(names: Sequence[str], row: "Row") -> str | None:
@@ -71,7 +51,7 @@ def scan_table(scan: "ScanRows", names: Sequence[str], width: int) -> str:
     varied = scans.titles(scan.parameters, names).values()
     keys = 1 if rows[0].condition else len(varied) + 2
     table = Table(["condition", *varied, "direction", "state", *names], lines, numbers=len(names), keys=keys)
-    return draw([table, _chosen(names, rows[0]), _placeholder(scan.provenance["kinetics"])], width)
+    return draw([table, _chosen(names, rows[0]), kinetics_note(scan.provenance["kinetics"])], width)
 
 
 def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:
@@ -93,7 +73,7 @@ def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:
         Table(["bifurcation", varied, "period", *names], points, numbers=len(names) + 2, keys=2),
         Table(["branch", "state", f"from {varied}", "to"], stretches, numbers=2),
         "Get the points of the branches with --format csv, or draw them with --plot.",
-        _placeholder(diagram.solved.kinetics),
+        kinetics_note(diagram.solved.kinetics),
     ]
     return draw(parts, width)
 
@@ -109,7 +89,7 @@ def states_table(found: "States", width: int) -> str:
         )
         for kind, field in (("species", "concentrations"), ("reaction", "fluxes"), ("variable", "values"))
     ]
-    return draw([*parts, _placeholder(found.solved.kinetics)], width)
+    return draw([*parts, kinetics_note(found.solved.kinetics)], width)
 
 
 def inspection_table(inspection: "Inspection", width: int) -> str:

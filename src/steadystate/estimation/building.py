@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from steadystate import api
+from steadystate.arguments import checked
 from steadystate.errors import some
 from steadystate.estimation.constants import constants_for
 from steadystate.estimation.drafting import Spelling, blueprint_of, spelling_of
@@ -34,6 +35,7 @@ def unwatched(_: str) -> None:
     pass
 
 
+@checked
 def parameterize(
     model: api.ModelSource,
     *,

@@ -39,7 +39,7 @@ def settings_from(given: Mapping[str, Any]) -> Settings:
     if unknown := given.keys() - {*SOLVER_OPTIONS, *Settings.__dataclass_fields__.keys() - {"solver"}}:
         raise InputError(f"parameterize has no option {', '.join(sorted(unknown))}.")
     options = Options(**{name: value for name, value in given.items() if name in (*_SHARED, *SOLVER_OPTIONS)})
-    if (law := given.get("law", Settings.law)) not in LAWS:
+    if not isinstance(law := given.get("law", Settings.law), str) or law not in LAWS:
         raise InputError(f"--law must be one of {', '.join(LAWS)}, not {law!r}.")
     if not isinstance(objective := given.get("objective"), str | None):
         raise InputError(f"--objective takes the identifier of a reaction, not {objective!r}.")

@@ -4,7 +4,8 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 
-from steadystate.errors import InputError
+from steadystate.arguments import described
+from steadystate.errors import ArgumentError, InputError
 from steadystate.readers.files import File, read_file
 
 PREFIX = "example:"
@@ -29,5 +30,7 @@ def example_path(reference: str) -> Path:
 
 def read_model_file(reference: str | os.PathLike[str]) -> File:
     """The bytes behind a path, `-` or `example:NAME`."""
-    name = os.fspath(reference)
+    if not isinstance(reference, str | os.PathLike):
+        raise ArgumentError(f"A path is expected, not {described(reference)}.")
+    name = os.fsdecode(reference)
     return File(name, read_file(example_path(name)).data) if name.startswith(PREFIX) else read_file(name)

@@ -48,7 +48,9 @@ class Unpacked(NamedTuple):
 
 
 def read_file(path: str | os.PathLike[str]) -> File:
-    name = os.fspath(path)
+    name = os.fsdecode(path)
+    if "\0" in name:
+        raise InputError(f"Cannot read {name!r}: no path has a null character.")
     if name == "-":
         return File("standard input", _drain(sys.stdin.buffer, "standard input"))
     try:

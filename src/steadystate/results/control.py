@@ -9,6 +9,7 @@ import numpy as np
 
 from steadystate.arrays import Vector
 from steadystate.network.identifiers import Names
+from steadystate.results import notebook
 from steadystate.results.steady import Result
 
 KINDS = (
@@ -93,6 +94,10 @@ class Coefficients:
             for entry in zip(self.to, scaled.tolist(), unscaled.tolist()):
                 yield Coefficient(self.kind, of, *entry)
 
+    def _repr_html_(self) -> str:
+        rows = [[of, *row] for of, row in zip(self.of, self.scaled)]
+        return notebook.html(f"Scaled {self.kind.replace('_', ' ')}", (), [notebook.Listing(("of", *self.to), rows)])
+
     def to_frame(self, *, scaled: bool = True) -> Any:
         """The matrix as a pandas data frame."""
         import pandas as pd
@@ -152,6 +157,10 @@ class Control:
     def entries(self) -> Iterator[Coefficient]:
         for matrix in self.matrices.values():
             yield from matrix.entries()
+
+    def _repr_html_(self) -> str:
+        matrices = [matrix._repr_html_() for kind, matrix in self.matrices.items() if kind != "elasticity"]
+        return notebook.html(self.message, self.warnings, ()) + "".join(matrices)
 
     def to_frame(self) -> Any:
         """A pandas data frame with the columns kind, of, to, scaled and unscaled."""

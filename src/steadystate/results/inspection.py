@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from steadystate.network.model import LeftOut
 from steadystate.released import with_later_fields
+from steadystate.results import notebook
 from steadystate.results.steady import ConservationLaw
 
 
@@ -44,3 +45,15 @@ class Inspection:
     def rate_constants(self) -> tuple[ReactionConstants, ...]:
         """Each reaction's equation, with its constants if its law is plain mass action."""
         return self._find_constants()
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each conservation law: its coefficients, and then its total."""
+        import pandas as pd
+
+        laws = pd.DataFrame([law.coefficients for law in self.conservation_laws]).fillna(0.0)
+        totals = pd.DataFrame({"total": [law.total for law in self.conservation_laws]})
+        return pd.concat([laws, totals], axis="columns").rename_axis("law")
+
+    def _repr_html_(self) -> str:
+        sizes = f"{self.species} species, {self.reactions} reactions, rank {self.rank}."
+        return notebook.html(sizes, [*self.warnings, *self.unsupported], [notebook.listing_of(self.to_frame())])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from steadystate.network.model import LeftOut, Model, Source
+from steadystate.results import notebook
 from steadystate.results.steady import Result
 
 MEASURED, ADJUSTED, ASSUMED = "measured", "adjusted", "assumed"
@@ -79,6 +80,10 @@ class Parameterization:
         counts = Counter((item.quantity, item.origin) for item in self.values)
         return {quantity: {origin: counts[quantity, origin] for origin in ORIGINS} for quantity, _ in counts}
 
+    def _repr_html_(self) -> str:
+        rows = [(quantity, *counts.values()) for quantity, counts in self.coverage.items()]
+        return notebook.html(self.message, self.warnings, [notebook.Listing(("quantity", *ORIGINS), rows)])
+
     def to_frame(self) -> Any:
         """`values` as a pandas data frame."""
         return _frame(self.values, Estimate._fields, self.kinetics)
@@ -149,6 +154,10 @@ class Ensemble:
             title = f"control of {item.of}" if item.is_control else item.kind.replace("_ratio", ", after over before")
             groups.setdefault(title, []).append(item)
         return groups
+
+    def _repr_html_(self) -> str:
+        strongest = sorted(self.predictions, key=lambda item: -item.effect)
+        return notebook.html(self.message, self.warnings, [notebook.Listing(Prediction._fields, strongest)])
 
     def to_frame(self) -> Any:
         """`predictions` as a pandas data frame."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from steadystate.released import with_later_fields
+from steadystate.results import notebook
 from steadystate.results.steady import Result
 
 
@@ -109,6 +110,11 @@ class Scan:
         names: Sequence[str | None] = self.conditions or [None] * len(self.points)
         rows = [Row.of(p.result, at, p.direction, name) for p, at, name in zip(self.points, self.coordinates, names)]
         return ScanRows(self.parameters, {**self.points[0].result.provenance, "options": self.options}, rows)
+
+    def _repr_html_(self) -> str:
+        steady = sum(point.result.converged for point in self.points)
+        headline = f"{steady} of {len(self.points)} points are steady states."
+        return notebook.html(headline, self.points[0].result.model.warnings, [notebook.listing_of(self.to_frame())])
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each point, indexed by its condition or by what is varied."""

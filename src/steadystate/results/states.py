@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from steadystate.results import notebook
 from steadystate.results.scan import ScanPoint
 from steadystate.results.steady import Result
 
@@ -32,6 +33,9 @@ class States:
 
     def __getitem__(self, place: int) -> Result:
         return self.states[place]
+
+    def _repr_html_(self) -> str:
+        return notebook.html(self.message, self.warnings, [notebook.listing_of(self.to_frame())])
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each state."""
@@ -71,6 +75,11 @@ class Diagram:
 
     def __repr__(self) -> str:
         return f"<Diagram along {self.parameter}: {self.message}>"
+
+    def _repr_html_(self) -> str:
+        points = [(item.kind, item.value, item.period) for item in self.bifurcations]
+        listing = notebook.Listing(("bifurcation", self.parameter, "period"), points)
+        return notebook.html(self.message, self.warnings, [listing])
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each point."""

@@ -1,14 +1,19 @@
 """The frozen result of a solve."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from steadystate.errors import NotSteadyWarning
 from steadystate.network.identifiers import ByIdentifier
 from steadystate.network.model import LeftOut, Model
 from steadystate.released import with_later_fields
+from steadystate.results import notebook
+
+T = TypeVar("T")
 
 _SEEN_TO_TURN = 0.5  # The frequency, over the rate of fading, below which a swing back is under 0.2% of the first.
 
@@ -36,7 +41,6 @@ class SpeciesValue(NamedTuple):
     initial_concentration: float
     role: str  # "reacting", "held", "assignment rule", "rate rule" or "algebraic rule"
     imbalance: float | None
-    rate: float | None = None  # Of the concentration, if it keeps accumulating at a constant one.
 
 
 class ReactionValue(NamedTuple):
@@ -51,12 +55,18 @@ class VariableValue(NamedTuple):
     id: str
     value: float
     role: str
-    rate: float | None = None
 
 
 class FiredEvent(NamedTuple):
     id: str
     time: float
+
+
+class TimeCourse(NamedTuple):
+    """The variables that moved most before a solve failed. Species are given as concentrations."""
+
+    times: tuple[float, ...]
+    values: Mapping[str, tuple[float, ...]]
 
 
 class ConservationLaw(NamedTuple):
@@ -75,7 +85,10 @@ class SolverSummary(NamedTuple):
 @with_later_fields
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """Unless `converged`, the values are those of the last point reached, which is not a steady state."""
+    """Unless `converged`, the values are those of the last point reached, which is not a steady state.
+
+    `concentrations`, `amounts`, `fluxes`, `values` and `to_frame` then raise a `NotSteadyWarning`.
+    """
 
     status: str  # "converged", "stalled", "limit", "unbounded" or "oscillating"
     message: str
@@ -101,6 +114,9 @@ class Result:
     eigenvalues: tuple[complex, ...] = ()  # Of the reduced Jacobian, rightmost first; of a large model, the first few.
     why_undecided: str | None = None  # Why a steady state's `stable` is None.
     events: tuple[FiredEvent, ...] = ()  # Those that were carried out, in order.
+    accumulation: Mapping[str, float | None] = field(default_factory=dict)  # What piles up, and its rate if constant.
+    gross_fluxes: tuple[float, ...] = ()  # For each reaction, the size of the terms that may cancel in its flux.
+    time_course: TimeCourse | None = None
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.message}>"
@@ -125,25 +141,71 @@ class Result:
     def conservation_laws(self) -> tuple[ConservationLaw, ...]:
         return self._find_laws()
 
-    @cached_property
+    @property
     def concentrations(self) -> Mapping[str, float]:
-        return ByIdentifier({species.id: species.concentration for species in self.species})
+        return self._checked(self._concentrations)
 
-    @cached_property
+    @property
     def amounts(self) -> Mapping[str, float]:
-        return ByIdentifier({species.id: species.amount for species in self.species})
+        return self._checked(self._amounts)
 
-    @cached_property
+    @property
     def fluxes(self) -> Mapping[str, float]:
-        return ByIdentifier({reaction.id: reaction.flux for reaction in self.reactions})
+        return self._checked(self._fluxes)
+
+    @property
+    def values(self) -> Mapping[str, float]:
+        """The parameters and compartments that rules and events set."""
+        return self._checked(self._values)
 
     @cached_property
     def rates(self) -> Mapping[str, float]:
         """How fast each variable piles up, with `accumulate`, where that is a constant."""
-        species = {item.id: item.rate for item in self.species if item.rate is not None}
-        return ByIdentifier(species | {item.id: item.rate for item in self.variables if item.rate is not None})
+        return ByIdentifier({name: rate for name, rate in self.accumulation.items() if rate is not None})
+
+    @property
+    def rows(self) -> tuple[dict[str, Any], ...]:
+        """Every species, reaction and variable with its fields, as the tables have them."""
+        kinds = ("species", self.species), ("reaction", self.reactions), ("variable", self.variables)
+        return tuple(
+            {**item._asdict(), "kind": kind, "rate": None if kind == "reaction" else self.accumulation.get(item.id)}
+            for kind, items in kinds
+            for item in items
+        )
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each species, reaction and variable, and the status in each."""
+        import pandas as pd
+
+        columns = ["id", "kind", "name", "compartment", "role", "concentration", "amount", "flux", "value"]
+        frame = pd.DataFrame(self._checked(self.rows), columns=columns + ["rate"] * bool(self.accumulation))
+        return frame.assign(status=self.status, kinetics=self.kinetics).set_index("id")
+
+    def _repr_html_(self) -> str:
+        from steadystate.results.answer import Answer
+
+        answer = Answer(self)
+        tables = [answer.concentrations(), answer.fluxes(), answer.variables()] if self.converged else []
+        return notebook.html(answer.headline, self.warnings if self.converged else [self.message], tables)
+
+    def _checked(self, values: T) -> T:
+        if not self.converged:
+            text = f"These values are not a steady state, but the last point of a solve that failed. {self.message}"
+            warnings.warn(text, NotSteadyWarning, stacklevel=3)
+        return values
 
     @cached_property
-    def values(self) -> Mapping[str, float]:
-        """The parameters and compartments that rules set."""
+    def _concentrations(self) -> Mapping[str, float]:
+        return ByIdentifier({species.id: species.concentration for species in self.species})
+
+    @cached_property
+    def _amounts(self) -> Mapping[str, float]:
+        return ByIdentifier({species.id: species.amount for species in self.species})
+
+    @cached_property
+    def _fluxes(self) -> Mapping[str, float]:
+        return ByIdentifier({reaction.id: reaction.flux for reaction in self.reactions})
+
+    @cached_property
+    def _values(self) -> Mapping[str, float]:
         return ByIdentifier({variable.id: variable.value for variable in self.variables})

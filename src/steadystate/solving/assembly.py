@@ -42,10 +42,7 @@ def assemble(problem: Problem, solution: Solution, monitor: Monitor) -> Result:
         reactions=tuple(
             ReactionValue(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)
         ),
-        variables=tuple(
-            VariableValue(name, value + 0.0, _setter(model, name), state.rates.get(name))
-            for name, value in state.others.items()
-        ),
+        variables=tuple(VariableValue(name, value + 0.0, _setter(model, name)) for name, value in state.others.items()),
         _find_laws=state.laws,
         left_out=model.left_out,
         warnings=(*model.warnings, *closed, *cautions),
@@ -56,6 +53,9 @@ def assemble(problem: Problem, solution: Solution, monitor: Monitor) -> Result:
         eigenvalues=stability.eigenvalues,
         why_undecided=stability.reason or None,
         events=finding.fired,
+        accumulation=state.rates,
+        gross_fluxes=tuple(state.gross_fluxes),
+        time_course=None if converged else finding.time_course,
     )
 
 
@@ -106,7 +106,6 @@ def _species(model: Model, state: State, imbalances: dict[str, float]) -> tuple[
             initial,
             _role(model, item, imbalances),
             None if item.id in state.rates else imbalances.get(item.id),
-            state.rates.get(item.id),
         )
         for item, c, amount, initial in zip(
             model.species.values(), state.concentrations, state.amounts, state.initial_concentrations

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from steadystate.arrays import Vector
-from steadystate.results.steady import FiredEvent
+from steadystate.results.steady import FiredEvent, TimeCourse
 from steadystate.solving.monitor import Monitor
 from steadystate.solving.state import State
 from steadystate.verification.evidence import Evidence
@@ -26,6 +26,8 @@ class Finding:
     remarks: tuple[str, ...] = ()
     refuted: bool = False  # The route knows that the model does not stay here, however good the balances are.
     fired: tuple[FiredEvent, ...] = ()
+    time_course: TimeCourse | None = None
+    gross: Vector | None = None  # Of each process of a general model, where it has been worked out.
     stop: str | None = None  # Under the published protocol, the test that ended it.
 
     @property

@@ -12,9 +12,7 @@ from steadystate.network.model import Model
 from steadystate.network.scope import InitialScope, RunningScope
 from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
 from steadystate.network.written_laws import with_written_laws
-from steadystate.results.steady import (
-    ConservationLaw,
-)
+from steadystate.results.steady import ConservationLaw
 
 
 class State(NamedTuple):
@@ -31,6 +29,7 @@ class State(NamedTuple):
     laws: Callable[[], tuple[ConservationLaw, ...]]
     rates: Mapping[str, float | None] = {}  # Of what keeps accumulating; None where the rate is not constant.
     time: float | None = None  # At which the inputs are as they are here.
+    gross_fluxes: Sequence[float] = ()
 
 
 def named_laws(
@@ -44,6 +43,13 @@ def named_laws(
         )
         for law in stoichiometry.moieties
     )
+
+
+def _gross_fluxes(network: MassAction, x: Vector) -> Vector:
+    """A rate that comes from its logarithm is as many roundings off as that logarithm is large."""
+    ln_rates = network.ln_rates(x).reshape(2, -1).max(axis=0)
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.exp(ln_rates) * (1 + np.abs(ln_rates)))
 
 
 def mass_action_state(model: Model, network: MassAction, x: Vector) -> State:
@@ -62,6 +68,7 @@ def mass_action_state(model: Model, network: MassAction, x: Vector) -> State:
         initial_concentrations=[initial.concentration(item) for item in everything],
         ln_concentrations=dict(zip(structure.species, x.tolist())),
         fluxes=network.fluxes(x).tolist(),
+        gross_fluxes=_gross_fluxes(network, x).tolist(),
         others={name: scope.value(name) for name in others},
         rank=structure.stoichiometry.rank,
         laws=partial(

@@ -12,6 +12,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator
 
 from steadystate.writers.text import printable
+from steadystate.writers.wording import KINETICS
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#222222", "#56b4e9", "#8c6d31")
 
@@ -50,8 +51,8 @@ def plain_log_ticks(axis: Any) -> None:
 
 
 def mark_kinetics(drawing: Figure, kinetics: str) -> None:
-    if kinetics == "placeholder":
-        drawing.suptitle("Placeholder rate constants: not a prediction")
+    if kinetics in KINETICS:
+        drawing.suptitle(KINETICS[kinetics].removesuffix("."))
 
 
 def saved(drawing: Figure, format: str) -> bytes:

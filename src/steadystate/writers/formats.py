@@ -48,10 +48,11 @@ def record(result: "Result") -> dict[str, Any]:
         "network": {"species": len(result.species), "reactions": len(result.reactions), "rank": result.rank},
         "solver": result.solver._asdict(),
         "provenance": result.provenance,
-        **{
-            name: [item._asdict() for item in getattr(result, name)]
-            for name in ("species", "reactions", "variables", "conservation_laws", "left_out")
-        },
+        "species": [item._asdict() | {"rate": result.accumulation.get(item.id)} for item in result.species],
+        "reactions": [item._asdict() for item in result.reactions],
+        "variables": [item._asdict() | {"rate": result.accumulation.get(item.id)} for item in result.variables],
+        "conservation_laws": [item._asdict() for item in result.conservation_laws],
+        "left_out": [item._asdict() for item in result.left_out],
         "eigenvalues": [{"real": value.real, "imaginary": value.imag} for value in result.eigenvalues],
         "why_undecided": result.why_undecided,
         "events": [event._asdict() for event in result.events],
@@ -74,10 +75,8 @@ def inspection_record(inspection: "Inspection") -> dict[str, Any]:
 
 
 def _rows(result: "Result", quantiles: Mapping[str, Mapping[str, float]]) -> Iterator[dict[str, object]]:
-    for kind, items in ("species", result.species), ("reaction", result.reactions), ("variable", result.variables):
-        for item in items:
-            added = quantiles.get(item.id, {}) if kind == "species" else {}
-            yield {**item._asdict(), "kind": kind, "kinetics": result.kinetics, **added}
+    for row in result.rows:
+        yield {**row, "kinetics": result.kinetics, **(quantiles.get(row["id"], {}) if row["kind"] == "species" else {})}
 
 
 def render(result: "Result", format: str, quantiles: Mapping[str, Mapping[str, float]] | None = None) -> str | bytes:

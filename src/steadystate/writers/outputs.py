@@ -3,8 +3,10 @@
 import os
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from steadystate.arguments import checked
 from steadystate.errors import InputError, OutputError
 from steadystate.storage.guard import Guard, Input
 from steadystate.storage.suffixes import Kind, unpacked
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 DATA = Kind(FORMATS, "csv")
 RESULT = Kind((*FORMATS, "xml", "html"), "csv")
 ROWS = Kind(("csv", "tsv", "xlsx"), "csv")
+ESCHER = Kind(("json", "csv"), "json")
 PAGE = Kind(("html",), "html")
 SBML = Kind(("xml",), "xml")
 PLOT = Kind(PICTURES)
@@ -75,9 +78,12 @@ def render_result(result: "Result", format: str) -> str | bytes:
     return render(result, format)
 
 
+@checked
 def write(
     result: "Result | Scan | Diagram | States | Control | Inspection | Parameterization | Ensemble",
     path: str | os.PathLike[str],
+    *,
+    escher: str | None = None,
 ) -> None:
     """Write a result atomically, in the form that the suffix names, and never over one of its inputs.
 
@@ -85,8 +91,13 @@ def write(
     the first five, .png, .svg or .pdf, and the last also .npz or .mat. An `Inspection` takes .json, .npz, .mat, or a
     table for its template of rate constants. Any of them may be followed by .gz, .bz2 or .zip.
     Only JSON and the report carry the verdict, so the other forms refuse a result that has found nothing.
+    `escher` is "fluxes" or "concentrations", which a `Result` then writes as Escher's .json or .csv.
     """
     formats, content, inputs = _way_to_write(result)
+    if escher is not None:
+        if content is not _result_content or escher not in ("fluxes", "concentrations"):
+            raise InputError('escher must be "fluxes" or "concentrations", and takes the result of solve.')
+        formats, content = ESCHER.formats, partial(_escher_content, escher)
     guard = Guard()
     guard.protect(*inputs)
     target = guard.claim(path, Kind(formats))
@@ -132,6 +143,13 @@ def _refuse_unless(found: object, result: Any, format: str, path: str) -> None:
 def _result_content(result: Any, format: str, path: str) -> str | bytes:
     _refuse_unless(result.converged, result, format, path)
     return render_result(result, format)
+
+
+def _escher_content(content: str, result: Any, format: str, path: str) -> str | bytes:
+    from steadystate.writers.escher import render_escher
+
+    _refuse_unless(result.converged, result, "csv", path)
+    return render_escher(result, content, format)
 
 
 def _cell_content(result: Any, format: str, path: str) -> str | bytes:

@@ -2,8 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from steadystate.results.answer import Answer
+from steadystate.results.notebook import Listing
 from steadystate.writers import result_plots
-from steadystate.writers.page import PageTable, Verdict, page
+from steadystate.writers.escher import CONTENTS, has_bigg_identifiers, render_escher
+from steadystate.writers.page import Downloads, Facts, PageTable, Plots, Section, Text, Verdict, page_of
 from steadystate.writers.wording import STABILITY, law_text
 
 if TYPE_CHECKING:
@@ -17,60 +20,81 @@ _REACHED_BY = {
 }
 
 
+_REMEDIES = {
+    "unbounded": "Give what grows a sink, lower its supply with --set, or hold it with --fix ID. If it acts on "
+    "nothing else, --accumulate gives the state of the rest.",
+    "oscillating": "If events or a periodic input drive it, use --ignore-events or --at-time T. Otherwise look for "
+    "an unstable state with steadystate states, or simulate the model.",
+    "limit": "Raise --time-limit or --max-iter, or start closer with --initial.",
+    "stalled": "Look at the rate laws of the species named above. Or start closer with --initial, or try "
+    "--strategy direct.",
+}
+
+
 def result_page(result: "Result") -> str:
-    failed = not result.converged
-    plots = {
-        "Where the imbalance is": result_plots.imbalances(result) if failed else None,
-        "Convergence": result_plots.convergence(result),
-        f"Initial and {'last' if failed else 'steady'} concentrations": result_plots.concentrations(result),
-        "Largest fluxes": result_plots.fluxes(result),
-    }
-    species = sorted(result.species, key=lambda item: -(item.imbalance or 0)) if failed else result.species
-    note = "The last point reached. It is not a steady state." if failed else ""
-    tables = [
-        PageTable(
-            "Species",
-            ["id", "name", "compartment", "role", "initial", "concentration", "ln concentration", "imbalance"],
-            [
-                (
-                    s.id,
-                    s.name,
-                    s.compartment,
-                    s.role,
-                    s.initial_concentration,
-                    s.concentration,
-                    s.ln_concentration,
-                    s.imbalance,
-                )
-                for s in species
-            ],
-            note,
-        ),
-        PageTable("Reactions", ["id", "name", "flux"], result.reactions, note),
-        PageTable("Other variables", ["id", "value", "set by"], [item[:3] for item in result.variables], note),
-        PageTable(
-            "Accumulating",
-            ["id", "rate"],
-            list(result.rates.items()),
-            "These keep piling up, by this much in each unit of time.",
-        ),
+    answer = Answer(result)
+    verdict = Verdict(result.converged, "", answer.headline, result.warnings if result.converged else ())
+    outcome = _steady_state(result, answer) if result.converged else _failure(result, answer)
+    return page_of(model_title(result), verdict, [*outcome, *_details(result), *_evidence(result)], result.provenance)
+
+
+def _table(title: str, listing: Listing, note: str = "") -> PageTable:
+    return PageTable(title, *listing.without_empty_columns(), note)
+
+
+def _steady_state(result: "Result", answer: Answer) -> list[Section]:
+    from steadystate.writers.network_plot import network
+
+    legend = "Boxes are species, dotted if held or set by a rule. Arrows run with the flux, and widen with it."
+    return [
+        _table("Concentrations", answer.concentrations()),
+        _table("Fluxes", answer.fluxes(), "Positive along the arrow. What is only rounding is shown as 0."),
+        _table("Other variables", answer.variables()),
+        Plots({"Network": network(result)}, wide=True, note=legend),
+        Plots({"Largest changes": result_plots.changes(result), "Largest fluxes": result_plots.fluxes(result)}),
+        _escher_files(result),
+    ]
+
+
+def _escher_files(result: "Result") -> Downloads:
+    contents = CONTENTS if has_bigg_identifiers(result) else ()
+    files = {f"{content}.json": str(render_escher(result, content, "json")) for content in contents}
+    return Downloads("For Escher", files, "Load them in its Data menu, as reaction data and as metabolite data.")
+
+
+def _failure(result: "Result", answer: Answer) -> list[Section]:
+    note = "The last point reached. It is not a steady state."
+    worst = sorted(result.species, key=lambda item: -(item.imbalance or 0))
+    species = answer.concentrations(worst)
+    rows = [(*row, item.imbalance) for row, item in zip(species.rows, worst)]
+    return [
+        Text("What went wrong", [result.message, *(f"Warning: {text}" for text in result.warnings)]),
+        Text("What to try", [_REMEDIES.get(result.status, "")]),
+        Plots(result_plots.time_courses(result) | {"Where the imbalance is": result_plots.imbalances(result)}),
+        _table("Last concentrations", Listing((*species.titles, "imbalance"), rows), note),
+        _table("Last fluxes", answer.fluxes(), note),
+        _table("Other variables", answer.variables(), note),
+    ]
+
+
+def _details(result: "Result") -> list[Section]:
+    laws = [(law_text(law.coefficients, 30), len(law.coefficients), law.total) for law in result.conservation_laws]
+    return [
         PageTable("Events", ["id", "time"], result.events, "In the order in which they were carried out."),
-        PageTable(
-            "Eigenvalues",
-            ["real part", "imaginary part"],
-            [(value.real, value.imag) for value in result.eigenvalues],
-            "Of the Jacobian within the conserved totals, rightmost first.",
-        ),
-        PageTable(
-            "Conserved moieties",
-            ["sum of amounts", "species", "total"],
-            [(law_text(law.coefficients, 30), len(law.coefficients), law.total) for law in result.conservation_laws],
-        ),
+        PageTable("Conserved moieties", ["sum of amounts", "species", "total"], laws),
         PageTable("Left out", ["id", "kind", "reason"], result.left_out),
     ]
-    warnings = [warning for warning in result.warnings if warning not in result.message]
-    verdict = Verdict(not failed, result.status, result.message, warnings, evidence(result))
-    return page(model_title(result), verdict, plots, tables, result.provenance)
+
+
+def _evidence(result: "Result") -> list[Section]:
+    eigenvalues = [(value.real, value.imag) for value in result.eigenvalues]
+    within = "Of the Jacobian within the conserved totals, rightmost first."
+    return [
+        Text("Evidence", [result.message if result.converged else f"The status is {result.status}."]),
+        Facts(evidence(result)),
+        Plots({"Convergence": result_plots.convergence(result) if len(result.history) > 1 else None}),
+        PageTable("Eigenvalues", ["real part", "imaginary part"], eigenvalues, within),
+    ]
 
 
 def model_title(result: "Result") -> str:
@@ -98,11 +122,11 @@ def evidence(result: "Result") -> list[tuple[str, str, str]]:
 
 
 def _time_scales(result: "Result") -> list[tuple[str, str, str]]:
-    found = []
+    found, unit = [], Answer(result).time_unit
     if result.time_scale and result.stable:
-        found.append(("Slowest time scale", f"{result.time_scale:.3g}", "in which a disturbance fades e-fold"))
+        found.append(("Slowest time scale", f"{result.time_scale:.3g} {unit}", "in which a disturbance fades e-fold"))
     elif result.time_scale:
-        found.append(("Time to leave", f"{result.time_scale:.3g}", "in which a disturbance grows e-fold"))
+        found.append(("Time to leave", f"{result.time_scale:.3g} {unit}", "in which a disturbance grows e-fold"))
     if result.period:
-        found.append(("Period", f"{result.period:.3g}", "of small oscillations about the state"))
+        found.append(("Period", f"{result.period:.3g} {unit}", "of small oscillations about the state"))
     return found

@@ -8,13 +8,17 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from steadystate.arrays import Vector
+from steadystate.results.answer import Answer, with_unit
 from steadystate.writers.figures import COLOURS, figure, label, saved
 
 if TYPE_CHECKING:
-    from steadystate.results.steady import Result
+    from steadystate.results.steady import Result, SpeciesValue
 
 _SIZE = 5.2, 3.4
 _BARS = 15
+_TICKS = 7
+_WIDE = 100  # An axis whose end is this many times its median is logarithmic.
+_LARGEST = 1e250  # Room is left for the margins of an axis.
 _FLOOR = 1e-17  # Where an exact zero is drawn on a logarithmic axis.
 
 
@@ -37,40 +41,68 @@ def convergence(result: "Result") -> bytes | None:
         return saved(drawing, "svg")
 
 
-def concentrations(result: "Result") -> bytes | None:
-    """In powers of ten, from the logarithms, which do not underflow."""
-    shown = [s for s in result.species if 0 <= s.concentration < math.inf and 0 <= s.initial_concentration < math.inf]
-    before = np.array([math.log10(s.initial_concentration) if s.initial_concentration else -math.inf for s in shown])
-    after = np.array([-math.inf if s.ln_concentration is None else s.ln_concentration / math.log(10) for s in shown])
-    if not (np.isfinite(before).any() or np.isfinite(after).any()):
+def changes(result: "Result") -> bytes | None:
+    """From the initial to the steady value, in powers of ten. A zero is drawn a power below the smallest value."""
+    answer = Answer(result)
+    shown = [s for s in answer.most_changed(_BARS) if 0 <= min(s.concentration, s.initial_concentration) < math.inf]
+    points = np.array([[_log10(s.initial_concentration), _log10_steady(s)] for s in shown]).reshape(-1, 2)
+    if not np.isfinite(points).any():
         return None
-    title = f"log₁₀ {'steady' if result.converged else 'last'} concentration"
+    zero = ~np.isfinite(points)
+    points[zero] = math.floor(points[~zero].min()) - 1
     with figure(*_SIZE) as drawing:
-        axes = drawing.subplots()
-        if len(shown) > _BARS and np.isfinite([before, after]).all() and np.ptp(before) == 0:
-            axes.hist(after, bins=40, log=True)
-            axes.axvline(before[0], color=COLOURS[1], label="the initial value of all species")
-            axes.set(xlabel=title, ylabel="species")
-        else:
-            _scatter(axes, before, after)
-            axes.set(xlabel="log₁₀ initial concentration", ylabel=title)
-        axes.legend()
+        axes, rows = drawing.subplots(), np.arange(len(shown))
+        axes.hlines(rows, points[:, 0], points[:, 1], color="#bbbbbb", linewidth=1)
+        axes.plot(points[:, 0], rows, "o", color="#777777", markerfacecolor="white", label="initial")
+        axes.plot(points[:, 1], rows, "o", markersize=5, color=COLOURS[0], label="steady")
+        axes.set_yticks(rows, [label(item.id, 24) for item in shown])
+        axes.set(xlabel=with_unit("concentration", answer.common_unit), ylim=(max(len(shown), 4) - 0.4, -0.6))
+        _powers_of_ten(axes, points, points[zero].max() if zero.any() else None)
+        drawing.legend(loc="outside upper right", ncols=2)
         return saved(drawing, "svg")
 
 
-def _scatter(axes: Any, before: Vector, after: Vector) -> None:
-    """A zero is drawn one power of ten below the smallest value."""
-    points = np.array([before, after])
-    positive, lowest = np.isfinite(points).all(axis=0), points[np.isfinite(points)].min()
-    axes.axline((lowest, lowest), slope=1, color="#bbbbbb", linewidth=0.8, label="unchanged")
-    for chosen, marker, name in (positive, "o", "species"), (~positive, "x", "zero, drawn at the edge"):
-        if chosen.any():
-            x, y = np.maximum(points[:, chosen], lowest - 1)
-            axes.plot(x, y, marker, markersize=4, alpha=0.6, label=name, rasterized=len(x) > 1000)
+def _log10(value: float) -> float:
+    return math.log10(value) if value else -math.inf
+
+
+def _log10_steady(item: "SpeciesValue") -> float:
+    return -math.inf if item.ln_concentration is None else item.ln_concentration / math.log(10)
+
+
+def _powers_of_ten(axes: Any, points: Vector, zero: float | None) -> None:
+    low, high = math.floor(points.min()), max(math.ceil(points.max()), math.floor(points.min()) + 1)
+    ticks = list(range(low, high + 1, math.ceil((high - low) / _TICKS)))
+    axes.set_xticks(ticks, ["0" if k == zero else f"{10.0**k:g}" if abs(k) < 4 else f"1e{k}" for k in ticks])
+
+
+def time_courses(result: "Result") -> dict[str, bytes | None]:
+    """A plot for each variable, since their sizes differ."""
+    if result.time_course is None:
+        return {}
+    times, answer = np.array(result.time_course.times), Answer(result)
+    return {
+        f"Time course of {name}": _curve(times, np.array(values), answer.time_unit, answer.units.get(name, ""))
+        for name, values in result.time_course.values.items()
+    }
+
+
+def _curve(times: Vector, values: Vector, time_unit: str, unit: str) -> bytes:
+    long_run = times[0] == 0 and times[-1] > _WIDE * np.median(times)
+    drawn = (np.abs(values) < _LARGEST) & ((times > 0) | ~long_run)
+    times, values = times[drawn], values[drawn]
+    growing = len(values) and values.min() >= 0 and values[-1] > _WIDE * np.median(values) > 0
+    with figure(_SIZE[0], 2.2) as drawing:
+        axes = drawing.subplots()
+        axes.plot(times, values)
+        axes.set(xscale="log" if long_run else "linear", yscale="log" if growing else "linear")
+        axes.set(xlabel=with_unit("time", time_unit), ylabel=unit)
+        return saved(drawing, "svg")
 
 
 def fluxes(result: "Result") -> bytes | None:
-    return _bars([(item.id, item.flux) for item in result.reactions], "flux (amount per time)")
+    answer = Answer(result)
+    return _bars(list(answer.clear_fluxes.items()), f"flux ({answer.flux_unit or 'amount per time'})")
 
 
 def imbalances(result: "Result") -> bytes | None:

@@ -3,6 +3,10 @@
 from collections.abc import Mapping
 
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
+KINETICS = {
+    "placeholder": "Placeholder rate constants: not a prediction.",
+    "estimated": "Estimated kinetics: most constants are assumed, not measured.",
+}
 
 
 def is_about_placeholders(warning: str) -> bool:

@@ -10,6 +10,7 @@ from steadystate.analysis.control.coefficients import coefficients
 from steadystate.analysis.control.linear import Linear, Undefined
 from steadystate.analysis.control.log_scale import LogScaleState, is_plain_table
 from steadystate.analysis.control.question import Question, question
+from steadystate.arguments import checked
 from steadystate.errors import InputError
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action
@@ -39,6 +40,7 @@ class _Lender(Solver):
         return self._balancer.pools if self._balancer and fits else Pools(network.structure.stoichiometry)
 
 
+@checked
 def control(
     model: api.ModelSource,
     of: Iterable[str] | str | None = None,

@@ -63,7 +63,7 @@ class _Atlas:
         if simulator.system.acting_inputs.any():
             raise UnsupportedError("The model's rates depend on time. Use --at-time T to draw its branches at time T.")
         self._solved = self._solver.solve(with_settings(problem, {name: values[0]}))
-        piling = [item.id for item in self._solved.species + self._solved.variables if item.rate is not None]
+        piling = list(self._solved.rates)
         self._range = Range(Family(simulator, piling), settings, min(values), max(values))
         asked = sorted(set(values))
         evenly = [asked[k] for k in np.linspace(0, len(asked) - 1, _SEEDED_VALUES).round().astype(int)]

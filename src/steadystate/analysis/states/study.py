@@ -10,6 +10,7 @@ from steadystate import api
 from steadystate.analysis.states.census import Census, Found
 from steadystate.analysis.states.landscape import Family, has_negative_concentration, refuse_events
 from steadystate.analysis.states.proofs import exact_states
+from steadystate.arguments import checked
 from steadystate.arrays import DENSE_LIMIT, Vector, largest
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.kinetics.general.terms import is_linear
@@ -41,6 +42,7 @@ class _Survey(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
+@checked
 def states(
     model: api.ModelSource,
     *,

@@ -4,6 +4,7 @@ Has it arrived?  Is it steady but for end products?  Does it grow without bound?
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from steadystate.solving.dynamics.recurrence import Recurrence, Recurrences
 from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.dynamics.rest import Rest, rest_of
 from steadystate.solving.dynamics.search import first_steady
+from steadystate.solving.dynamics.time_course import Recorder, some_periods
 from steadystate.solving.dynamics.trajectory import Resolution, Trajectory
 from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.route import Finding
@@ -58,6 +60,7 @@ class Follower:
         self._track = self._trajectory.track
         self._arrival = Arrival(self._trajectory, resolution, self._tol)
         self._recurrences = Recurrences(self._trajectory)
+        self._recorder = Recorder(course.time, course.y)
         self._known_rest: tuple[object, Rest] | None = None
         self._quiet, self._searched = 0, False
         self._centre: Ending | None = None
@@ -65,14 +68,21 @@ class Follower:
 
     def run(self) -> Ending:
         try:
-            return self._at_start() or self._follow() or self._last_resort()
+            ending = self._at_start() or self._follow() or self._last_resort()
         except LimitReached as limit:
-            return self._failed("limit", str(limit))
+            ending = self._failed("limit", str(limit))
+        if ending.finding.accepted(self._tol) or ending.finer:
+            return ending
+        with suppress(LimitReached):
+            shown = self._recorder.time_course(self._course.equations)
+            ending = ending._replace(finding=replace(ending.finding, time_course=shown))
+        return ending
 
     def _follow(self) -> Ending | None:
         course = self._course
         start = course.y
         for leg in self._trajectory.legs():
+            self._recorder.add(leg, course.y)
             point = np.where(self._track.vanishing(), 0.0, course.y)
             self._monitor.record("integration", course.time, largest(course.equations.linearise(point).imbalances))
             self._quiet = self._quiet + 1 if self._track.calm().all() else 0
@@ -201,8 +211,10 @@ class Follower:
     def _keeps_moving(self, recurrence: Recurrence) -> Ending | None:
         course, gaining = self._course, recurrence.gain != 0
         rest = self._rest(moved_since_jump=False)
-        if recurrence.events:
-            cause, advice = f"the event {some(recurrence.events)} keeps firing", "--ignore-events solves without it."
+        if len(recurrence.events) == 1:
+            cause, advice = f"the event {recurrence.events[0]} keeps firing", "--ignore-events solves without it."
+        elif recurrence.events:
+            cause, advice = f"the events {some(recurrence.events)} keep firing", "--ignore-events solves without them."
         elif course.signals.recurring:
             users = rest_of(course.system, course.equations.constants, course.signals).restless
             if not users:
@@ -217,7 +229,10 @@ class Follower:
         if not advice and rest and (centre := self._search(rest, gaining)):
             remark = _STILL_OSCILLATING if centre.finding.stable else _OSCILLATING
             return centre._replace(finding=replace(centre.finding, remarks=(remark,)))
-        return self._failed("oscillating", cause, advice)
+        ending = self._failed("oscillating", cause, advice)
+        with suppress(LimitReached):
+            self._recorder = some_periods(self._trajectory, recurrence.period)
+        return ending
 
     def _long_oscillation(self) -> Ending | None:
         """One that does not repeat: it is damped, or chaotic."""

@@ -40,6 +40,7 @@ class Visit(NamedTuple):
 class Recurrence(NamedTuple):
     events: list[str]  # Those that keep firing.
     gain: Vector  # What each passive variable gains in a cycle; 0 for all others.
+    period: float
 
 
 class Recurrences:
@@ -130,7 +131,7 @@ class Recurrences:
         size, passive = len(self._course.y), self._course.equations.passive()
         earlier = [other for other in self._visits[-_COMPARED:] if other.kind == visit.kind and other.time < visit.time]
         best: tuple[float, Visit, Vector] | None = None
-        for other in reversed(earlier):
+        for other in reversed(self._in_phase(earlier, visit)):
             swing = np.max(self._highs[other.leg :], axis=0) - np.min(self._lows[other.leg :], axis=0)
             change = (visit.x - other.x)[:size]
             gaps = ratio(np.where(np.abs(change) > self._noise(visit.x[:size]), change, 0.0), swing)
@@ -144,7 +145,17 @@ class Recurrences:
         confirmed = last_gap <= _RETURNED and (gap <= _EXACTLY or gap <= _CONTRACTING * last_gap)
         if not (confirmed and self._repeats(other, visit, gain)):
             return None
-        return Recurrence(self._events_since(other), gain)
+        return Recurrence(self._events_since(other), gain, visit.time - other.time)
+
+    def _in_phase(self, earlier: list[Visit], visit: Visit) -> list[Visit]:
+        """The visits at which each acting input that recurs had the value that it has now."""
+        course, size = self._course, len(self._course.y)
+        if not (earlier and course.signals.recurring):
+            return earlier
+        places = size + np.flatnonzero(course.signals.recurring_inputs & course.system.acting_inputs)
+        values = np.array([other.x[places] for other in (*earlier, visit)])
+        same = np.abs(values[:-1] - values[-1]) <= _RETURNED * np.ptp(values, axis=0) + _NOISE * np.abs(values[-1])
+        return [other for other, alike in zip(earlier, same) if alike.all()]
 
     def _noise(self, y: Vector) -> Vector:
         return _NOISE * np.abs(y) + self._trajectory.sight
@@ -210,7 +221,7 @@ class Recurrences:
             (bounded | passive).all() and (events or (lasting & turning).any()) and self._repeats(earlier, last, gain)
         ):
             return None
-        return Recurrence(events, gain)
+        return Recurrence(events, gain, last.time - earlier.time)
 
 
 def _converging(moves: Vector, slack: Vector) -> Mask:

@@ -68,7 +68,7 @@ class Refinement:
 
     def _finding(self, balances: ScaledBalances) -> Finding:
         balances = self._polished(balances)
-        return Finding(balances.y, self._evidence(balances))
+        return Finding(balances.y, self._evidence(balances), gross=balances.at.gross)
 
     def _descended(self, y: Vector, logarithmic: Mask | None) -> ScaledBalances:
         patience = _PATIENCE if logarithmic is None else _PATIENCE_FROM_AFAR

@@ -66,13 +66,14 @@ class Trajectory:
         self._lowered[:] = np.inf
         self.track.restart(course.y, course.time, course.equations.constants[: len(course.system.inputs)])
 
-    def legs(self) -> Iterator[Leg]:
+    def legs(self, longest: float = np.inf) -> Iterator[Leg]:
         """Advance until the integrator's patience ends; `trouble` then says why."""
         course, duration = self.course, _FIRST_LEG * self._fastest
         for _ in range(_MOST_LEGS):
             self._monitor.check_time()
             if self.steps > self._resolution.most_steps or course.time > _LATEST:
                 break
+            duration = min(duration, longest)
             scale = self._scale(duration)
             leg = course.attempt(self.integrator, duration, scale)
             self.steps += leg.steps

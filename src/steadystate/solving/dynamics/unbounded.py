@@ -80,6 +80,6 @@ def describe(equations: Equations, y: Vector, growing: Mask, directions: Vector)
         + words.flows(stoichiometry.real_row(stoichiometry.rows[i]))
         for i in order[:_NAMED]
     ]
-    if order[_NAMED:]:
-        sentences.append(f"So do {some(equations.variables[i] for i in order[_NAMED:])}")
+    if others := [equations.variables[i] for i in order[_NAMED:]]:
+        sentences.append(f"So {'do' if len(others) > 1 else 'does'} {some(others)}")
     return ". ".join(sentences)

@@ -39,8 +39,17 @@ def general_state(ending: Ending, start: Vector, constants: Vector) -> State:
         rank=whole.stoichiometry.rank,
         laws=partial(named_laws, whole.stoichiometry, system.variables, ending.reference, _amounts_per_unit(whole, y)),
         rates=rates,
+        gross_fluxes=_by_reaction(system, ending.finding.gross),
         time=ending.rest.time if ending.rest and system.inputs else system.model.time,
     )
+
+
+def _by_reaction(system: System, gross: Vector | None) -> list[float]:
+    sizes = [0.0] * len(system.model.reactions)
+    for reaction, size in zip(system.reaction_of, () if gross is None else gross.tolist()):
+        if reaction is not None and size > sizes[reaction]:
+            sizes[reaction] = size
+    return sizes
 
 
 def _first_parameters(system: System, start: Vector, constants: Vector) -> Vector:

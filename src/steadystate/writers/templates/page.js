@@ -1,12 +1,14 @@
 "use strict";
 // Only one page of rows is in the document at a time, and cells are set as text, never as markup.
-const PAGE = 200;
+const PAGE = 30;
+const MORE = 500;
+const WORTH_SEARCHING = 10;
 
 function show(value) {
   if (typeof value !== "number") return value === null ? "" : String(value);
   const size = Math.abs(value);
   if (Number.isInteger(value) && size < 1e7) return String(value);
-  return size >= 1e-3 && size < 1e6 ? String(Number(value.toPrecision(6))) : value.toExponential(3);
+  return size >= 1e-3 && size < 1e6 ? String(Number(value.toPrecision(6))) : Number(value.toPrecision(6)).toExponential();
 }
 
 for (const section of document.querySelectorAll("section.table")) {
@@ -20,6 +22,12 @@ for (const section of document.querySelectorAll("section.table")) {
   const collator = new Intl.Collator(undefined, { numeric: true });
   let limit = PAGE;
 
+  const fit = () => {
+    const box = section.querySelector(".scroll");
+    section.classList.remove("stacked");
+    section.classList.toggle("stacked", box.scrollWidth > box.clientWidth);
+  };
+
   const draw = () => {
     const words = search.value.toLowerCase().split(/\s+/);
     const found = rows.filter((row) => words.every((word) => row.text.includes(word)));
@@ -29,12 +37,14 @@ for (const section of document.querySelectorAll("section.table")) {
       row.cells.forEach((value, k) => {
         const cell = line.insertCell();
         cell.textContent = show(value);
+        cell.dataset.title = headers[k].textContent;
         cell.classList.toggle("number", numeric[k]);
         cell.classList.toggle("long", cell.textContent.length > 70);
       });
     }
     count.textContent = `${found.length} of ${rows.length}` + (found.length > limit ? `, first ${limit} shown` : "");
     more.hidden = found.length <= limit;
+    fit();
   };
 
   headers.forEach((header, k) => {
@@ -49,6 +59,8 @@ for (const section of document.querySelectorAll("section.table")) {
     });
   });
   search.addEventListener("input", () => { limit = PAGE; draw(); });
-  more.addEventListener("click", () => { limit += 5 * PAGE; draw(); });
+  more.addEventListener("click", () => { limit += MORE; draw(); });
+  search.hidden = count.hidden = rows.length <= WORTH_SEARCHING;
+  addEventListener("resize", fit);
   draw();
 }

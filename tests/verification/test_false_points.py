@@ -1,6 +1,7 @@
-"""A rate law is undefined where it takes a fractional power of a negative number."""
+"""Points at which every balance holds, and that are still no steady state of the model."""
 
 import numpy as np
+from helpers import PAIR
 
 import steadystate
 from steadystate.kinetics.general.equations import Equations
@@ -16,3 +17,10 @@ def test_balances_that_hold_outside_the_domain_are_not_accepted(file):
         evidence = verify_rates(equations, equations.linearise(y), y, 0.0)
     assert evidence.imbalance == 0 and not evidence.accepts(1e-8)
     assert "fractional power of a negative number" in evidence.shortfall(1e-8)
+
+
+def test_an_equilibrium_with_other_totals_is_not_accepted(file):
+    equations = Equations(System(steadystate.load(file(PAIR))), np.zeros(0))
+    with np.errstate(all="ignore"):
+        evidence = verify_rates(equations, equations.linearise(np.array([0.5, 1.5])), np.array([1.0, 0.0]), 0.0)
+    assert (evidence.imbalance, evidence.drift, evidence.accepts(1e-8)) == (0, 0.5, False)
