@@ -75,7 +75,7 @@ def test_pandas_numpy_lists_and_results():
         (lambda: steadystate.solve(TEXT, initial=[1, 2]), "initial"),
         (lambda: steadystate.scan(TEXT, "k", 5), "list of numbers"),
         (lambda: steadystate.scan(TEXT, "k", ["low"]), "list of numbers"),
-        (lambda: steadystate.control(TEXT, of=[1]), "an identifier or a list"),
+        (lambda: steadystate.control(TEXT, of=[1]), "one or more identifiers"),
         (lambda: steadystate.batch("models", "out"), "a list of paths"),
         (lambda: steadystate.write(steadystate.solve(TEXT), None), "must be a path"),
         (lambda: steadystate.write({}, "r.csv"), "give the result of solve"),

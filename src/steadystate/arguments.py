@@ -40,7 +40,7 @@ def _is_count(value: Any) -> bool:
 
 
 _PATH = _Expected("a path", _is_path)
-_NAMES = _Expected("an identifier or a list of them", lambda value: _is_text(value) or _each(_is_text)(value))
+_NAMES = _Expected("one or more identifiers", lambda value: _is_text(value) or _each(_is_text)(value))
 _SWITCH = _Expected("True or False", lambda value: not isinstance(value, Iterable) and value in (True, False))
 _EXPECTED = {
     **dict.fromkeys(("path", "output", "report", "models"), _PATH),

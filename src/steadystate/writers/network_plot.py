@@ -28,12 +28,12 @@ class _Node(NamedTuple):
 
 def network(result: "Result") -> bytes | None:
     """An arrow runs the way that its flux does, and its width grows with the flux."""
-    if len(result.reactions) > MOST_NODES:
+    if len(result.species) + len(result.reactions) > MOST_NODES:
         return None
     fluxes = Answer(result).clear_fluxes
     arrows = [(*ends, abs(flux)) for name, flux in fluxes.items() for ends in _arrows(result, name, flux)]
     graph = networkx.Graph([arrow[:2] for arrow in arrows])
-    if not arrows or len(graph) > MOST_NODES or not all(map(math.isfinite, fluxes.values())):
+    if not arrows or not all(map(math.isfinite, fluxes.values())):
         return None
     sizes = np.array([[_LETTER * max(min(len(node.id), _LONGEST_NAME), 7), _NODE_HEIGHT] for node in graph])
     points = _spread_out(_layout(graph), sizes + _CLEARANCE)
