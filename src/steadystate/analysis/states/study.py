@@ -165,8 +165,9 @@ def _is_new(result: Result, known: list[Result]) -> bool:
 
 def _counted(found: list[Result]) -> str:
     points = sum(result.isolated is False for result in found)
-    others, stable = len(found) - points, sum(result.stable is True for result in found)
-    parts = [f"{others} steady state{'s' * (others > 1)}, {stable} stable"] if others else []
+    others = [result.stable for result in found if result.isolated is not False]
+    kinds = f"{others.count(True)} stable" + (f" and {others.count(None)} undecided" if None in others else "")
+    parts = [f"{len(others)} steady state{'s' * (len(others) > 1)}, {kinds}"] if others else []
     parts += [f"{points} point{'s' * (points > 1)} on a continuum of steady states"] if points else []
     return ", and ".join(parts) or "No steady state"
 
