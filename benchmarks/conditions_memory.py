@@ -19,7 +19,7 @@ if __name__ == "__main__":
             with table.open("w", encoding="utf-8") as stream:
                 stream.write("condition,a,b\n")
                 stream.writelines(f"c{k},{1 + draw():.6f},{draw():.6f}\n" for k in range(count))
-            scan = ["scan", "example:brusselator", "--conditions", table, "--strategy=direct", "-j", options.jobs]
+            scan = ["scan", "example:brusselator", "--conditions", table, "-j", options.jobs]
             done = common.run([*common.COMMAND, *scan, "-o", output])
             with output.open(encoding="utf-8") as stream:
                 common.row(count, done.status, sum(1 for _ in stream) - 1, f"{done.megabytes:.0f}")
