@@ -7,4 +7,9 @@ for name in network_sizes realistic iteration growth kinetic_peers large_models 
     python "$here/$name.py" "$1"
 done
 python "$here/small_models.py"
+python "$here/control_speed.py" "$1"
+python "$here/control_responses.py" "$1" --settings 3
+python "$here/control_responses.py" "$1" --folder biomodels-driven --settings 3
+python "$here/control_responses.py" "$1" --folder sbml-suite --settings 0
+python "$here/conditions_memory.py"
 steadystate compare "$1/genome-scale" -o build/comparison --eta-sweep --time-limit 20 -j 1
