@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import steadystate
-from steadystate.solving.dynamics.shortcut import Shortcut
+from steadystate.solving.dynamics.shortcut import Shortcut, _errors_stayed_small
 
 
 @pytest.fixture
@@ -53,3 +53,10 @@ def test_random_switches_against_close_integration(file, taken, seed):
         result = steadystate.solve(model, set=dict(zip("xy", start)))
         assert list(result.values.values()) == pytest.approx(end, rel=1e-6)
     assert any(taken)
+
+
+def test_an_error_that_grows_must_be_small_beside_the_way_still_to_go():
+    """Each step has its error, the spread after it and its move. The spread triples, as it does beside a saddle."""
+    assert _errors_stayed_small([(1e-3, 0.01, 0.1), (1e-3, 0.03, 0.2), (1e-3, 0.02, 0.3)])
+    assert not _errors_stayed_small([(1e-3, 0.01, 0.1), (1e-3, 0.03, 0.02), (1e-3, 0.02, 0.03)])
+    assert _errors_stayed_small([(1e-3, 0.04, 0.1), (1e-3, 0.03, 0.02), (1e-3, 0.02, 0.03)])
