@@ -50,18 +50,21 @@ class Basis:
 
 
 class Pools:
-    """Finds the basis for given rates and amounts, and reuses the last one while it is valid."""
+    """Finds the basis for given rates and amounts, and reuses a recent one while it is valid."""
 
-    def __init__(self, stoichiometry: Stoichiometry) -> None:
-        self.stoichiometry = stoichiometry
+    def __init__(self, stoichiometry: Stoichiometry, kept: int = 1) -> None:
+        self.stoichiometry, self._kept = stoichiometry, kept
         self._ln_denominators = np.array([math.log(value) for value in stoichiometry.denominators])
-        self._last: Basis | None = None
+        self._recent: list[Basis] = []  # The latest first.
 
     def at(self, ln_rates: Vector, ln_amounts: Vector) -> Basis:
         ln_weights = np.fmin(np.fmax(np.concatenate([ln_rates, ln_amounts]), _NOTHING), -_NOTHING)
-        if self._last is None or largest(ln_weights - self._last.ln_weights) > _FRESH:
-            self._last = self._find(ln_weights)
-        return self._last
+        for k, basis in enumerate(self._recent):
+            if largest(ln_weights - basis.ln_weights) <= _FRESH:
+                self._recent.insert(0, self._recent.pop(k))
+                return basis
+        self._recent = [self._find(ln_weights), *self._recent][: self._kept]
+        return self._recent[0]
 
     def _find(self, ln_weights: Vector) -> Basis:
         rows, reactions = self.stoichiometry.rows, self.stoichiometry.shape[1]

@@ -1,8 +1,8 @@
 """The Jacobian of a network within one class of totals, in coordinates that keep slow modes above rounding."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from steadystate.network.stoichiometry import Rational, Stoichiometry, real_law
 
 if TYPE_CHECKING:
     from steadystate.numerics.decay import Pencil
+
+Part = TypeVar("Part")
 
 
 class Reduction:
@@ -38,10 +40,16 @@ class Reduction:
     @cached_property
     def _coordinates(self) -> tuple[list[int], Vector, Matrix]:
         """The free coordinates, T, and their rows of B."""
-        stoichiometry, basis = self._stoichiometry, self._basis
-        T = np.eye(self._size)
         if self._projection:
-            return self._with_constraints(T)
+            return self._with_constraints(np.eye(self._size))
+        return self._remembered("coordinates", self._of_pools)
+
+    def _remembered(self, name: str, work: Callable[[], Part]) -> Part:
+        """Without constraints the coordinates follow from the basis. Those of a large model are too large to keep."""
+        return self._basis.once(name, work) if self._dense and not self._projection else work()
+
+    def _of_pools(self) -> tuple[list[int], Vector, Matrix]:
+        stoichiometry, basis, T = self._stoichiometry, self._basis, np.eye(self._size)
         for i in basis.pools:
             members = basis.members(i)
             T[i, list(members)] = list(members.values())
@@ -80,6 +88,9 @@ class Reduction:
     @cached_property
     def link(self) -> Vector:
         """∂y/∂w, for the free coordinates."""
+        return self._remembered("link", self._inverse)
+
+    def _inverse(self) -> Vector:
         free, T, _ = self._coordinates
         mixed = np.flatnonzero((np.eye(self._size) != T).any(axis=1))
         link = np.eye(self._size)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steadystate import deadline
-from steadystate.arrays import EPSILON, Mask, Vector
+from steadystate.arrays import EPSILON, Mask, Vector, largest
 from steadystate.numerics.blocks import blocks
 
 Complex = NDArray[np.complex128]
@@ -19,6 +19,7 @@ Complex = NDArray[np.complex128]
 SAFETY = 4.0  # For the terms of higher order that the bounds leave out.
 # A repeated eigenvalue can come with parallel eigenvectors, and so without a bound. Noise this small splits it.
 _SPLITTING = 16 * EPSILON
+_SMALLEST = float(np.finfo(float).tiny)
 _CLEAR_GAP = 1.01  # The ratio of two moduli between which the spectrum can be cut without losing an eigenvalue.
 
 
@@ -32,6 +33,10 @@ class Spectrum(NamedTuple):
         return ~(np.abs(self.values.real) > self.errors)
 
     @property
+    def decided(self) -> bool:
+        return np.count_nonzero(np.abs(self.values.real) > self.errors) == len(self.errors)
+
+    @property
     def growing(self) -> Mask:
         return self.values.real > self.errors
 
@@ -41,17 +46,17 @@ def spectrum(matrix: Vector, uncertainty: Vector) -> Spectrum:
     values, errors = matrix.diagonal().astype(complex), uncertainty.diagonal().copy()
     for block in blocks((matrix != 0) | (uncertainty != 0)):
         if len(block) > 1:
-            part = np.ix_(block, block)
+            part = block[:, None], block
             values[block], errors[block] = _of_block(matrix[part], uncertainty[part])
     order = np.lexsort((-values.imag, -values.real))
     return Spectrum(values[order], errors[order])
 
 
 def _of_block(matrix: Vector, uncertainty: Vector) -> Spectrum:
-    unit = np.abs(matrix).max() or 1.0  # Keeps products within the range of a float.
+    unit = largest(matrix) or 1.0  # Keeps products within the range of a float.
     matrix, uncertainty = matrix / unit, uncertainty / unit
     found = _bounded(matrix, uncertainty)
-    if found.undecided.any() and not found.growing.any():
+    if not found.decided and not found.growing.any():
         found = _with_slow_end(found, matrix, uncertainty)
     return Spectrum(found.values * unit, found.errors * unit)
 
@@ -61,21 +66,27 @@ def _signs(size: int) -> Vector:
     return np.random.default_rng(0).uniform(-1, 1, size)
 
 
+def _split(matrix: Vector) -> Vector:
+    signs = _signs(len(matrix))
+    noise = signs[:, None] * signs[::-1]
+    noise.flat[:: len(matrix) + 1] += signs
+    return matrix * (1 + _SPLITTING * noise)
+
+
 def _bounded(matrix: Vector, uncertainty: Vector) -> Spectrum:
     """To first order, an eigenvalue moves by l·E·r under a change E, where l and r are its eigenvectors with l·r = 1.
 
     Both the residual of r and the uncertainty count entry by entry, so a graded matrix keeps its small eigenvalues.
     """
     deadline.check()
-    signs = _signs(len(matrix))
     try:
-        values, right = np.linalg.eig(matrix * (1 + _SPLITTING * np.outer(signs, signs[::-1])) + _split(matrix))
+        values, right = np.linalg.eig(_split(matrix))
         left = np.abs(np.linalg.inv(right))
     except np.linalg.LinAlgError:
         return Spectrum(np.zeros(len(matrix), dtype=complex), np.full(len(matrix), np.inf))
     misfit = np.abs(matrix @ right - right * values) + (uncertainty + EPSILON * np.abs(matrix)) @ np.abs(right)
     errors = SAFETY * _moves(values, left @ misfit)
-    return Spectrum(values.astype(complex), np.where(np.isnan(errors), np.inf, errors))
+    return Spectrum(values.astype(complex), np.fmin(errors, np.inf))
 
 
 def _moves(values: Complex, coupling: Vector) -> Vector:
@@ -83,15 +94,10 @@ def _moves(values: Complex, coupling: Vector) -> Vector:
 
     Beside its own entry, each is pushed by every other eigenvalue. Within a cluster, that is the larger part.
     """
-    own = coupling.diagonal().copy()
-    mutual = np.sqrt(coupling) * np.sqrt(coupling.T)
-    np.fill_diagonal(mutual, 0.0)
-    gaps = np.maximum(np.abs(values[:, None] - values), mutual)
-    return own + (mutual * np.divide(mutual, gaps, out=np.zeros_like(gaps), where=mutual > 0)).sum(axis=1)
-
-
-def _split(matrix: Vector) -> Vector:
-    return np.diag(_SPLITTING * matrix.diagonal() * _signs(len(matrix)))
+    roots = np.sqrt(coupling)
+    mutual = roots * roots.T
+    gaps = np.maximum(np.abs(values[:, None] - values), mutual)  # On the diagonal, that leaves the entry itself.
+    return (mutual * (mutual / np.maximum(gaps, _SMALLEST))).sum(axis=1)
 
 
 def _with_slow_end(fast: Spectrum, matrix: Vector, uncertainty: Vector) -> Spectrum:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from steadystate.arrays import EPSILON, Indices, Mask, Matrix, Vector
+from steadystate.arrays import EPSILON, Indices, Mask, Matrix, Vector, uneven
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.linearisation import Linearisation
 from steadystate.kinetics.general.symbols import LIVE
@@ -55,8 +55,8 @@ def stability(equations: Equations, at: Linearisation, error: Vector, *, on_cont
 
 
 def _slope_errors(equations: Equations, at: Linearisation, error: Vector) -> Matrix:
-    uneven = 8 * EPSILON * at.y * np.cos(np.arange(len(at.y)) * 2.0)  # Rounding has no common sign.
-    moved = equations.linearise(at.y + 2 * error + uneven).dv
+    rounding = 8 * EPSILON * at.y * uneven(len(at.y))
+    moved = equations.linearise(at.y + 2 * error + rounding).dv
     return abs(moved - at.dv) + LAW_ROUNDING * abs(at.dv)
 
 

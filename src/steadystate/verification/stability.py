@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from steadystate import deadline
-from steadystate.arrays import EPSILON, Matrix
+from steadystate.arrays import EPSILON, Matrix, all_finite
 from steadystate.network.reduction import Reduction
 from steadystate.numerics.eigenvalues import Spectrum, spectrum
 
@@ -50,7 +50,7 @@ def _by_eigenvalues(reduced: Reduction, errors: Matrix) -> Stability:
         jacobian, uncertainty = reduced.jacobian, reduced.uncertainty(errors)
     except np.linalg.LinAlgError:
         return undecided("the constraints do not determine their variables there")
-    if not (np.isfinite(jacobian).all() and np.isfinite(uncertainty).all()):
+    if not (all_finite(jacobian) and all_finite(uncertainty)):
         return undecided("the time scales span more than the range of a float")
     return verdict(spectrum(jacobian, uncertainty))
 
@@ -76,7 +76,7 @@ def verdict(found: Spectrum) -> Stability:
     listed = tuple(found.values[: None if len(found.values) <= _ALL_LISTED else _RIGHTMOST_LISTED].tolist())
     if found.growing.any():
         return Stability(False, listed)
-    if not found.undecided.any():
+    if found.decided:
         return Stability(True, listed)
     k = int(found.undecided.argmax())
     real, error = found.values[k].real + 0.0, found.errors[k]

@@ -28,7 +28,7 @@ class Compiled:
 
     def __call__(self, *arguments: Vector) -> list[Vector]:
         for array, argument in zip(self._inputs, arguments):
-            array[:] = argument
+            array[...] = argument
         self._evaluate()
         return [array.copy() for array in self._outputs]
 

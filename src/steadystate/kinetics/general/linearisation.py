@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from steadystate.arrays import Mask, Matrix, Vector, from_rows, ratio, stack
+from steadystate.arrays import Mask, Matrix, Vector, all_finite, finite_or_zero, from_rows, ratio, stack
 from steadystate.kinetics.general.structure import Structure
 from steadystate.kinetics.general.system import System
 from steadystate.network.pools import Basis, Pools
@@ -22,7 +22,7 @@ class Linearisation:
     ) -> None:
         self._system, self._structure, self._pools, self._p = system, structure, pools, p
         self.y, self.v = y, v
-        self._entries = np.where(np.isfinite(entries), entries, 0.0)
+        self._entries = finite_or_zero(entries)
         self.gross = np.abs(v)
         np.maximum.at(self.gross, system.dv_rows, np.abs(self._entries * y[system.dv_columns]))
 
@@ -68,16 +68,15 @@ class Linearisation:
 
     @cached_property
     def basis(self) -> Basis:
-        return self._pools.at(np.log(np.nan_to_num(self.gross, posinf=0.0)), np.log(np.abs(self.y)))
+        return self._pools.at(np.log(finite_or_zero(self.gross)), np.log(np.abs(self.y)))
 
     @cached_property
     def balances(self) -> Matrix:
         """The rows of N, and beneath them those of the pools."""
-        if not self.basis.pools:
-            return self._structure.N
-        return stack(
-            self._structure.N, from_rows(list(self.basis.pools.values()), len(self.v), dense=self._system.dense)
-        )
+        N, pools = self._structure.N, list(self.basis.pools.values())
+        if not pools:
+            return N
+        return self.basis.once("balances", lambda: stack(N, from_rows(pools, N.shape[1], dense=self._system.dense)))
 
     @cached_property
     def reduction(self) -> Reduction:
@@ -86,7 +85,7 @@ class Linearisation:
         # Pools that hide slow modes follow from the slopes, which do not vanish with the variables as rates do.
         slopes = np.zeros(len(self.v))
         np.maximum.at(slopes, self._system.dv_rows, np.abs(self._entries))
-        basis = Pools(structure.stoichiometry).at(np.log(slopes), np.log(np.abs(self.y)))
+        basis = self._pools.at(np.log(slopes), np.log(np.abs(self.y)))
         return Reduction(structure.stoichiometry, basis, self.dv, structure.projection)
 
     @property
@@ -114,8 +113,8 @@ class Linearisation:
     def singular_among(self, processes: Mask, variables: Mask) -> bool:
         system = self._system
         # A rate that is 0/0 has a limit, but slopes that depend on the direction of approach.
-        undefined = ~np.isfinite(system.derivatives(self.y, self._p)[0])
-        if (undefined & processes[system.dv_rows] & variables[system.dv_columns]).any():
+        slopes = system.derivatives(self.y, self._p)[0]
+        if not all_finite(slopes[processes[system.dv_rows] & variables[system.dv_columns]]):
             return True
         if system.powers is not None:
             _, bases, exponents = system.powers(self.y, self._p)
@@ -132,6 +131,6 @@ class Linearisation:
         """y with each variable moved by an uneven share of itself, or off zero."""
         return self.y + np.where(self.y == 0, _OFF_ZERO, self.y) * shares * np.linspace(1, 2, len(self.y))
 
-    @property
+    @cached_property
     def smooth(self) -> bool:
         return not (self.kinks.any() or self.singular_laws)

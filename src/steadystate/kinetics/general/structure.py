@@ -21,6 +21,7 @@ from steadystate.network.stoichiometry import Rational, Stoichiometry
 Column = dict[int, Rational]
 
 _MOST_REMEMBERED = 16
+_BASES_KEPT = 4  # A solve needs one for its rates, one for its slopes, and one just above its zeros.
 
 
 class Pace(NamedTuple):
@@ -53,7 +54,7 @@ class Structure:
         self.N: Matrix = self.stoichiometry.matrix(dense=self.dense)
         self.magnitudes: Matrix = abs(self.N)
         self.stopped = None if self.alive.all() else ~self.alive
-        self.pools = Pools(self.stoichiometry)
+        self.pools = Pools(self.stoichiometry, _BASES_KEPT)
         self._influences: Matrix = None
 
     def influences(self, processes: Indices, variables: Indices) -> Matrix:
