@@ -18,6 +18,7 @@ from steadystate.estimation.settings import settings_from
 from steadystate.network.identifiers import Names
 
 CHANGES, FEW, FOLDS, SHUFFLES = 10, 5, 5, 4
+LONG_RUN = 1e8
 SAME_STATE = 1e-4
 
 
@@ -76,26 +77,32 @@ def changed_level(cell):
         model, our_loading = timed(lambda: steadystate.load(path))
         our_loading += timed(lambda: steadystate.solve(model))[1]
         peer, its_loading = timed(lambda: roadrunner.RoadRunner(str(path)))
-    ours, its = [], []
+    ours, its, long_runs = [], [], []
     for change in changes(cell, CHANGES):
         state, seconds = timed(lambda change=change: steadystate.solve(model, set=change, time_limit=60))
         if not state.stable:
             raise SystemExit(f"{change}: {state.message}")
         ours.append(seconds)
         its.append(simulated(peer, change, state))
+        long_runs.append(simulation(peer, change, LONG_RUN))
     header("a changed level", "load and compile, CPU s", "median change, CPU s", f"all {CHANGES}, CPU s")
     row("steadystate", our_loading, statistics.median(ours), sum(ours))
-    row("libRoadRunner", its_loading, statistics.median(its), sum(its))
+    row("libRoadRunner, to 1e8", its_loading, statistics.median(long_runs), sum(long_runs))
+    row("libRoadRunner, to the shortest time that will do", its_loading, statistics.median(its), sum(its))
+
+
+def simulation(peer, change, hours):
+    peer.resetAll()
+    for name, value in change.items():
+        peer[name] = value
+    return timed(lambda: peer.simulate(0, hours, 2))[1]
 
 
 def simulated(peer, change, state):
     """The time of the shortest simulation, by powers of ten, that reaches the state. No user knows that in advance."""
     expected = np.array([state.concentrations[name] for name in peer.model.getFloatingSpeciesIds()])
     for hours in 10.0 ** np.arange(8):
-        peer.resetAll()
-        for name, value in change.items():
-            peer[name] = value
-        _, seconds = timed(lambda hours=hours: peer.simulate(0, hours, 2))
+        seconds = simulation(peer, change, hours)
         if np.allclose(peer.model.getFloatingSpeciesConcentrations(), expected, rtol=SAME_STATE, atol=0):
             return seconds
     raise SystemExit(f"libRoadRunner does not reach the state of {change}.")

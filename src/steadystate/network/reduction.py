@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 Part = TypeVar("Part")
 
+_MOST_KEPT = 1000  # Variables. Their dense coordinates take 16 MB.
+
 
 class Reduction:
     """Coordinates w = T y: for each species its own amount, that of its pool, or a conserved total.
@@ -46,7 +48,7 @@ class Reduction:
 
     def _remembered(self, name: str, work: Callable[[], Part]) -> Part:
         """Without constraints the coordinates follow from the basis. Those of a large model are too large to keep."""
-        return self._basis.once(name, work) if self._dense and not self._projection else work()
+        return self._basis.once(name, work) if self._size <= _MOST_KEPT and not self._projection else work()
 
     def _of_pools(self) -> tuple[list[int], Vector, Matrix]:
         stoichiometry, basis, T = self._stoichiometry, self._basis, np.eye(self._size)

@@ -11,7 +11,13 @@ from steadystate.network.scope import Value
 
 
 def column(values: Sequence[Value]) -> Any:
-    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *values))
+    """Joining costs as much as ten operations, so it is done only where there is something to join."""
+    parts = [value for value in values if not (isinstance(value, casadi.SX) and value.is_empty())]
+    if len(parts) == 1 and isinstance(parts[0], casadi.SX):
+        joined = casadi.SX(parts[0])
+    else:
+        joined = casadi.vertcat(casadi.SX(0, 1), *parts) if parts else casadi.SX(0, 1)
+    return joined if joined.is_dense() else casadi.densify(joined)
 
 
 class Compiled:

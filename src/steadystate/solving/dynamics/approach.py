@@ -39,36 +39,34 @@ class _Ratios:
 
     def __init__(self, equations: Equations, reference: Vector, guess: Vector, positive: Mask) -> None:
         self._equations, self._guess, self._positive = equations, guess, positive
-        self._laws = equations.structure.laws
-        self._totals = self._laws @ reference
+        N, laws = equations.N, equations.structure.laws
+        self._making, self._using = N * (N > 0), -N * (N < 0)
+        self._adding, self._taking = laws * (laws > 0), -laws * (laws < 0)
+        self._totals = laws @ reference
 
     def state(self, u: Vector) -> Vector:
         return self._guess * np.where(self._positive, np.exp(u), 1 + u)
 
     def residual(self, u: Vector) -> Vector:
         self._at = at = self._equations.linearise(y := self.state(u))
-        self._exchange = _SMOOTHING * np.maximum(at.gross - _HIGHEST_ORDER * np.abs(at.v), 0)
-        rates = _gains_and_losses(self._equations.N, np.maximum(at.v, 0), np.maximum(-at.v, 0))
-        totals = _gains_and_losses(self._laws, np.maximum(y, 0), np.maximum(-y, 0))
-        both_ways = self._equations.magnitudes @ self._exchange
-        gains = np.concatenate([rates[0] + both_ways, totals[0] + np.maximum(-self._totals, 0)])
-        losses = np.concatenate([rates[1] + both_ways, totals[1] + np.maximum(self._totals, 0)])
+        exchange = _SMOOTHING * np.maximum(at.gross - _HIGHEST_ORDER * np.abs(at.v), 0)
+        forward, backward = np.maximum(at.v, 0) + exchange, np.maximum(-at.v, 0) + exchange
+        above, below = np.maximum(y, 0), np.maximum(-y, 0)
+        held = self._adding @ above + self._taking @ below + np.maximum(-self._totals, 0)
+        owed = self._taking @ above + self._adding @ below + np.maximum(self._totals, 0)
+        gains = np.concatenate([self._making @ forward + self._using @ backward, held])
+        losses = np.concatenate([self._using @ forward + self._making @ backward, owed])
         self._gains, self._losses = gains + _WIDEST * losses + _TINY, losses + _WIDEST * gains + _TINY
         return np.log(self._gains / self._losses) / 2
 
     def jacobian(self, _: Vector) -> Matrix:
         """At the point of the last residual. The exchange of a process near equilibrium counts as constant."""
         at, units = self._at, np.where(self._positive, self._at.y, self._guess)
-        N, laws, dv = self._equations.N, self._laws, at.dv * units
-        rates = _gains_and_losses(N, dv * (at.v >= 0)[:, None], dv * -1.0 * (at.v < 0)[:, None])
-        terms = laws * np.sign(at.y)
-        gains, losses = stack(rates[0], laws * (terms > 0) * units), stack(rates[1], -laws * (terms < 0) * units)
-        return (gains * (1 / self._gains)[:, None] - losses * (1 / self._losses)[:, None]) / 2
-
-
-def _gains_and_losses(matrix: Matrix, forward: Matrix, backward: Matrix) -> tuple[Matrix, Matrix]:
-    making, using = matrix * (matrix > 0), -matrix * (matrix < 0)
-    return making @ forward + using @ backward, using @ forward + making @ backward
+        forward, backward = at.dv * (at.v >= 0)[:, None], -at.dv * (at.v < 0)[:, None]
+        above, below = at.y >= 0, (at.y < 0) * -1.0
+        gains = stack(self._making @ forward + self._using @ backward, self._adding * above + self._taking * below)
+        losses = stack(self._using @ forward + self._making @ backward, self._taking * above + self._adding * below)
+        return (gains * (0.5 / self._gains)[:, None] - losses * (0.5 / self._losses)[:, None]) * units
 
 
 def in_sizes(equations: Equations, reference: Vector, guess: Vector, positive: Mask, monitor: Monitor) -> Vector:

@@ -83,8 +83,10 @@ def _attempts(refinement: Refinement, guess: Vector, positive: Mask, monitor: Mo
     tried = []
     signless = positive & refinement.equations.is_species  # A parameter under a rate rule may turn negative.
     for approach, kept in ((in_ratios, positive), (in_sizes, signless)) if guess.size else ():
-        tried.append(refinement.refine(approach(refinement.equations, refinement.reference, guess, kept, monitor)))
-        yield tried[-1]
+        near = approach(refinement.equations, refinement.reference, guess, kept, monitor)
+        for finish in refinement.finish, refinement.refine:
+            tried.append(finish(near))
+            yield tried[-1]
     balanced = refinement.with_zeros(refinement.reference, refinement.reference == 0)
     for found in search(refinement, balanced, positive & (balanced > 0), np.abs(balanced), monitor.options.tol):
         tried.append(found)
