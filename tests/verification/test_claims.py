@@ -197,3 +197,9 @@ def test_laws_are_stated_in_amounts(solved):
 def test_a_value_that_is_not_a_number_is_named(file):
     done = run("solve", file("species A = 0; r = 0; r := ln(A - 1); R: A -> | A"))
     assert (done.returncode, "The value of r is not a finite number" in done.stderr) == (0, True)
+
+
+def test_a_state_that_is_left_for_a_pole_is_not_claimed_to_be_reached(solved):
+    result = solved("x = 0.9999999; x' = ln(x)")
+    assert (result.values["x"], result.stable, result.reached_by) == (pytest.approx(1, abs=1e-12), False, "direct")
+    assert "then leaves it" in result.message

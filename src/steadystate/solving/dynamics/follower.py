@@ -33,11 +33,13 @@ _RESTING_IN_VAIN = 5  # Legs without a move and without a state, after which wha
 _SUSTAINED = 40_000  # The steps after which an oscillation that does not repeat, such as chaos, is taken to last.
 # The imbalance of an end product that is no error of the rest: that of rounding, or on a continuum of integration.
 _PILING_UP, _PILING_UP_ON_CONTINUUM = 1e-12, 1e-6
+_NEAR_PAUSE = 0.5  # The relative distance. Along a very slow mode, a pause says little about the place.
 _GONE_THROUGHOUT = 1e-6  # The share of its peak that a variable stays under, all through a cycle, if it has died out.
 
 _OSCILLATING = "From its initial values the model oscillates, and does not settle at this state."
 _STILL_OSCILLATING = "From its initial values the model was still oscillating at the end, and may never settle."
 _NOT_REACHED = "It was found by a direct solve, and may not be the state that the initial values lead to."
+_LEFT_BEHIND = "The model pauses near this state and then leaves it. Where it goes is not known: {}."
 ACCUMULATE = "The rest is steady, and --accumulate gives that state."
 
 
@@ -275,5 +277,20 @@ class Follower:
                 return centre._replace(finding=replace(found, remarks=(_STILL_OSCILLATING,)))
             if found.stable and (np.abs(found.point) >= np.abs(track.y))[rising].all():
                 return centre._replace(finding=replace(found, remarks=(_NOT_REACHED,)))
+        if rest and (left := self._state_left_behind(rest)):
+            return left
         names = some(np.array(self._course.equations.variables)[rising & ~track.settled()].tolist())
         return self._failed("stalled", self._trajectory.trouble + (f", with {names} still growing" if names else ""))
+
+    def _state_left_behind(self, rest: Rest) -> Ending | None:
+        """An unstable state near which the model paused, before it went where it could not be followed."""
+        refinement = self._refinement(rest)
+        for pause in self._track.pauses[:1]:
+            found = refinement.refine(pause)
+            if not found.accepted(self._tol) or moved(pause, found.point) > _NEAR_PAUSE:
+                continue
+            found = refinement.judged(found)
+            if found.accepted(self._tol) and found.stable is False and self._arrival.lasting(found, rest, refinement):
+                remark = _LEFT_BEHIND.format(self._trajectory.trouble)
+                return Ending(replace(found, remarks=(remark,)), refinement.equations, refinement.reference, rest)
+        return None

@@ -66,7 +66,8 @@ class Track:
             stillest = int(moves[: departures[-1]].argmin())
             if moves[stillest] < _PAUSE:
                 self.pauses.append(samples[:, stillest + 1])
-        if len(departures) and len(self.ends) > 1 and self.settled(_PAUSE).all():
+        moves_on = len(departures) or moves.sum() > _PAUSE  # A departure may be spread over many samples.
+        if moves_on and len(self.ends) > 1 and self.settled(_PAUSE).all():
             self.pauses.append(self.y)
 
     def calm(self) -> Mask:
