@@ -39,12 +39,12 @@ def networks(data: Path) -> dict[str, Path]:
     return {path.name.partition(".")[0]: path for path in sorted((data / "genome-scale").glob("*.xml*"))}
 
 
-def fastest(work: Callable[[], object], repeats: int = 7) -> float:
+def fastest(work: Callable[[], object], repeats: int = 7, clock: Callable[[], float] = time.perf_counter) -> float:
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 

@@ -15,12 +15,7 @@ from steadystate.solving.solver import Solver
 
 
 def least(work: Callable[[], object], repeats: int = 3) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+    return fastest(work, repeats, time.process_time)
 
 
 def scaled(found: steadystate.Control) -> list:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from steadystate.analysis.scan import Work
 from steadystate.errors import InputError, SteadyStateError
 from steadystate.execution.tasks import Output, Task
+from steadystate.execution.workers import GRACE
 from steadystate.readers.files import File
 
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 _TRIAL_SECONDS = 2.0  # Of solving here, from which the rest is estimated.
 _WORTH_WORKERS = 8.0  # The seconds that must remain: each worker takes one or two to start and to compile.
 _TASK_SECONDS, _MOST_IN_A_TASK = 1.0, 250  # In points, which bounds the memory of those that wait their turn.
-_GRACE = 3.0  # A solve stops itself at the time limit. Its worker is killed if that takes this much longer.
 _WAKE_SECONDS = 0.2  # On Windows, Ctrl-C is seen only between waits.
 
 
@@ -79,7 +79,7 @@ class _Dispatch:
 
     def _submit(self, share: list[Any]) -> Any:
         limit = self._work.problem.options.time_limit
-        deadline = limit and limit * len(share) * self._work.points_in_a_unit + _GRACE
+        deadline = limit and limit * len(share) * self._work.points_in_a_unit + GRACE
         arguments = {"units": share, "kept": self._kept}
         return self._workers.submit(Task(f"{__name__}:solve_units", self._files, arguments, deadline))
 

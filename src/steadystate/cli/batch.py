@@ -12,15 +12,6 @@ from steadystate.cli.folders import warn_of, watched
 from steadystate.writers.formats import FORMATS
 
 
-def _seeds(_: click.Context, __: click.Parameter, given: str | None) -> range | None:
-    if given is None:
-        return None
-    first, colon, last = given.partition(":")
-    if not (colon and first.isdecimal() and last.isdecimal() and 0 < int(last) - int(first) <= 100_000):
-        raise click.BadParameter("it takes A:B for the seeds A to B-1, such as 0:20, and at most 100,000 of them.")
-    return range(int(first), int(last))
-
-
 @command
 @options.folder_options
 @click.option(
@@ -30,7 +21,9 @@ def _seeds(_: click.Context, __: click.Parameter, given: str | None) -> range | 
     show_default=True,
     help="Of each result.",
 )
-@click.option("--seeds", metavar="A:B", callback=_seeds, help="An ensemble of placeholder constants: seeds A to B-1.")
+@click.option(
+    "--seeds", metavar="A:B", callback=options.seed_range, help="An ensemble of placeholder constants: seeds A to B-1."
+)
 @click.option("--report", metavar="FILE.html", type=click.Path(readable=False), help="Write an overview page.")
 @options.model_options
 @options.method_options

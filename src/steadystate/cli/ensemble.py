@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.batch import _seeds
 from steadystate.cli.command import OutputFile, command, model_argument, protect
 from steadystate.cli.parameterize import cell_options
 from steadystate.storage.guard import Target
@@ -20,12 +19,14 @@ _MOST_SHOWN = 10
 @command
 @model_argument
 @options.output_options(DATA)
-@click.option("--seeds", metavar="A:B", default="0:20", show_default=True, callback=_seeds, help="Seeds A to B-1.")
+@click.option(
+    "--seeds", metavar="A:B", default="0:20", show_default=True, callback=options.seed_range, help="Seeds A to B-1."
+)
 @click.option(
     "--set",
     metavar="ID=VALUE",
     multiple=True,
-    callback=options._assignments,
+    callback=options.assignments,
     help="A change to predict, such as level_R_PFK=0.5. Several act together.",
 )
 @click.option("--of", metavar="ID", multiple=True, help="A flux or species whose control is wanted.  [default: growth]")

@@ -14,7 +14,7 @@ from steadystate.writers.formats import FORMATS
 _DEFAULTS = Options()
 
 
-def _assignments(_: click.Context, option: click.Parameter, given: Iterable[str]) -> dict[str, float | None]:
+def assignments(_: click.Context, option: click.Parameter, given: Iterable[str]) -> dict[str, float | None]:
     values: dict[str, float | None] = {}
     for text in given:
         name, equals, value = map(str.strip, text.partition("="))
@@ -26,6 +26,15 @@ def _assignments(_: click.Context, option: click.Parameter, given: Iterable[str]
             raise click.BadParameter(f"{name} is given twice, with different values. Keep one.")
         values[name] = number
     return values
+
+
+def seed_range(_: click.Context, __: click.Parameter, given: str | None) -> range | None:
+    if given is None:
+        return None
+    first, colon, last = given.partition(":")
+    if not (colon and first.isdecimal() and last.isdecimal() and 0 < int(last) - int(first) <= 100_000):
+        raise click.BadParameter("it takes A:B for the seeds A to B-1, such as 0:20, and at most 100,000 of them.")
+    return range(int(first), int(last))
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -52,14 +61,14 @@ model_options = _together(
         "--set",
         metavar="ID=VALUE",
         multiple=True,
-        callback=_assignments,
+        callback=assignments,
         help="A parameter, size or initial value; REACTION.ID for a local one. Repeatable.",
     ),
     click.option(
         "--fix",
         metavar="ID[=VALUE]",
         multiple=True,
-        callback=_assignments,
+        callback=assignments,
         help="Hold a species, or the variable of a rule, constant. Repeatable.",
     ),
     click.option(

@@ -58,7 +58,7 @@ def cell_options(function: Command) -> Command:
             "--fix",
             metavar="SPECIES[=mM]",
             multiple=True,
-            callback=options._assignments,
+            callback=options.assignments,
             help="Hold a species, as the medium is held. Repeatable.",
         ),
         setting("--volume", "Of the cells, in mL for each gram of dry weight.", type=float),

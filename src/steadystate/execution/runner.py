@@ -13,7 +13,7 @@ from steadystate.errors import InputError, some
 from steadystate.execution.discovery import Found
 from steadystate.execution.mapping import connect
 from steadystate.execution.tasks import SHARED, TABLES, Output, Task, failure
-from steadystate.execution.workers import Workers
+from steadystate.execution.workers import GRACE, Workers
 from steadystate.readers.examples import PREFIX, read_model_file
 from steadystate.readers.files import File
 from steadystate.storage.folder import Folder
@@ -23,7 +23,6 @@ from steadystate.version import __version__
 Row: TypeAlias = dict[str, Any]
 Progress: TypeAlias = Callable[[Row, int], None]  # A finished row, and the number of rows there will be.
 
-_GRACE = 3.0  # A solve stops itself at the time limit. Its worker is killed if that takes this much longer.
 _WAKE_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait; it is seen only between waits.
 
 
@@ -110,7 +109,7 @@ class _Run:
         if self._workers is None:
             self._workers = connect(self._runner.workers, self._runner.scheduler, len(self._jobs) - len(self._rows))
         future = self._workers.submit(
-            Task(job.function, files, job.arguments, job.time_limit and job.time_limit + _GRACE)
+            Task(job.function, files, job.arguments, job.time_limit and job.time_limit + GRACE)
         )
         self._running[future] = k, fingerprint
         future.add_done_callback(self._finished.put)

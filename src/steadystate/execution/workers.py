@@ -18,6 +18,8 @@ import pebble
 from steadystate.execution.tasks import Output, Task, execute, failure
 from steadystate.threads import use_one_thread
 
+GRACE = 1.8  # A solve stops itself at the time limit. Its worker is killed if that takes this much longer.
+
 _PRELOADED = (
     "steadystate.api",
     "steadystate.readers.sbml.model",

@@ -11,18 +11,22 @@ from steadystate.writers.page import PageTable, Verdict, page
 _COLUMNS = (
     "model", "status", "cause", "species", "reactions", "kinetics", "imbalance", "stable", "iterations", "seconds",
 )  # fmt: skip
+_LABELLED = {
+    "placeholder": "{} of the models have placeholder rate constants. Their results are not predictions.",
+    "estimated": "{} of the models have estimated kinetics: most of their constants are assumed, not measured.",
+}
 
 
 def overview_page(rows: Sequence[Mapping[str, Any]], options: Mapping[str, object]) -> str:
     statuses = Counter(row["status"] for row in rows)
-    placeholders = sum(row.get("kinetics") == "placeholder" for row in rows)
-    warning = f"{placeholders} of the models have placeholder rate constants. Their results are not predictions."
+    labels = Counter(row.get("kinetics") for row in rows)
+    warnings = [text.format(labels[label]) for label, text in _LABELLED.items() if labels[label]]
     good = statuses["converged"] == len(rows)
     verdict = Verdict(
         good,
         "all solved" if good else "some failed",
         f"{statuses['converged']} of {len(rows)} models have a verified steady state.",
-        [warning] if placeholders else [],
+        warnings,
         [(status, str(count), "") for status, count in statuses.most_common()],
     )
     failures_first = sorted(rows, key=lambda row: row["status"] == "converged")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from steadystate.writers.figures import figure, label, plain_log_ticks, saved
+from steadystate.writers.wording import KINETICS
 
 MEASURES = {
     "iterations": "iterations, $N_i$",
@@ -40,8 +41,8 @@ def _draw_profile(axes: Any, rows: Sequence[Row], solver: str, measure: str, pre
 
 def _finish(drawing: Any, axes: Any, rows: Sequence[Row]) -> bytes:
     drawing.legend(*axes.get_legend_handles_labels(), loc="outside right upper")
-    if any(row.get("kinetics") == "placeholder" for row in rows):
-        drawing.suptitle("With placeholder rate constants", fontsize=9)
+    if labels := [label for label in KINETICS if any(row.get("kinetics") == label for row in rows)]:
+        drawing.suptitle(f"With {' and '.join(labels)} rate constants", fontsize=9)
     return saved(drawing, "png")
 
 
