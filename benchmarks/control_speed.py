@@ -15,7 +15,7 @@ from steadystate.solving.solver import Solver
 
 
 def least(work: Callable[[], object], repeats: int = 3) -> float:
-    return fastest(work, repeats, time.process_time)
+    return common.fastest(work, repeats, time.process_time)
 
 
 def scaled(found: steadystate.Control) -> list:

@@ -9,7 +9,6 @@ import pytest
 from helpers import CASES, GROWTH, PAIR, ROOT, contents, invoke, rows
 
 import steadystate
-from steadystate.execution import runner
 from steadystate.execution.tasks import execute
 
 
@@ -32,7 +31,7 @@ def in_process(monkeypatch):
         def close(self):
             pass
 
-    monkeypatch.setattr(runner, "LocalWorkers", lambda count: Workers())
+    monkeypatch.setattr("steadystate.execution.mapping.LocalWorkers", lambda count: Workers())
 
 
 def command(line):

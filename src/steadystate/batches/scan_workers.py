@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from steadystate.analysis.scan import Work
 from steadystate.errors import InputError, SteadyStateError
+from steadystate.execution.mapping import connect
 from steadystate.execution.tasks import Output, Task
 from steadystate.execution.workers import GRACE
 from steadystate.readers.files import File
@@ -47,18 +48,11 @@ def solved(work: Work, units: Iterator[Any], count: int, where: Where, kept: Cal
             if not (stays_here := cores() == 1):
                 break
     if done < count:
-        workers = _connect(where, count - done)
+        workers = connect(where.jobs, where.scheduler, count - done)
         try:
             yield from _Dispatch(work, packed, workers, kept).points(units)
         finally:
             workers.close()
-
-
-def _connect(where: Where, units: int) -> "Workers":
-    from steadystate.execution.cluster import ClusterWorkers
-    from steadystate.execution.workers import LocalWorkers, cores
-
-    return ClusterWorkers(where.scheduler) if where.scheduler else LocalWorkers(min(where.jobs or cores(), units))
 
 
 class _Dispatch:

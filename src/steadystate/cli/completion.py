@@ -3,10 +3,11 @@
 import click
 from click.shell_completion import get_completion_class
 
+from steadystate.cli.command import command
 from steadystate.storage.streams import write_stdout
 
 
-@click.command()
+@command
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 @click.pass_context
 def completion(context: click.Context, shell: str) -> None:

@@ -41,17 +41,8 @@ class _Memory:
             model = self._network(model, options)
             problem = prepare(model, options)
         names = _named(problem.model, options)
-        overridden = names.intersection(model.initial_assignments)
         held = frozenset((name, value is None) for name, value in options.fix.items())
-        shape = (
-            overridden,
-            held,
-            options.knock_out,
-            options.ignore_events,
-            options.at_time,
-            options.seed,
-            options.subnetwork,
-        )
+        shape = held, options.knock_out, options.ignore_events, options.at_time, options.seed, options.subnetwork
         kept = self._borrow(shape, names, problem.model)
         kept.solver.progress = progress
         result = kept.solver.solve(problem)
