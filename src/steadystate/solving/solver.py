@@ -19,6 +19,7 @@ from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.preparation import Problem
 from steadystate.solving.route import Route, Solution
 from steadystate.solving.state import mass_action_state
+from steadystate.verification.evidence import ROUNDING_FLOOR
 
 if TYPE_CHECKING:
     from steadystate.kinetics.mass_action.reversible import Core
@@ -44,7 +45,7 @@ class Solver:
         self._structure: Structure | None = None
         self._balancer: Balancer | None = None
         self._simulator: Simulator | None = None
-        self._one_way: Problem | None = None  # The last that was found to be no reversible network.
+        self._one_way: tuple[Problem, MassAction | None] | None = None  # The last that was no reversible network.
 
     def solve(self, problem: Problem, guess: Vector | None = None) -> Result:
         """`guess` is ln c of a neighbouring solution, for a problem that `in_log_scale` is true of."""
@@ -71,8 +72,10 @@ class Solver:
             return self._as_published(problem).solve(monitor)
         if _prefers_log_scale(problem) and (found := self._reversible(problem)):
             return self._log_scale(problem, *found, monitor, guess)
+        if _prefers_dilution(problem) and (network := self._network_of(problem)):
+            return self._diluted(problem, network, monitor)
         if problem.options.strategy == "continuation":
-            raise UnsupportedError("--strategy continuation needs mass action in which every reaction is reversible.")
+            raise UnsupportedError("--strategy continuation needs mass action, with no rate rules or events.")
         if problem.options.strategy == "direct":
             from steadystate.solving.dynamics.direct import Direct
 
@@ -82,7 +85,9 @@ class Solver:
 
     def in_log_scale(self, problem: Problem) -> bool:
         """Whether an admitted problem is solved without following its dynamics."""
-        return _prefers_log_scale(problem) and self._reversible(problem) is not None
+        if _prefers_log_scale(problem) and self._reversible(problem):
+            return True
+        return _prefers_dilution(problem) and self._network_of(problem) is not None
 
     def compiled(self, problem: Problem) -> "tuple[Simulator, Vector]":
         """The compiled system of an admitted problem, and the values of its settings."""
@@ -109,14 +114,16 @@ class Solver:
         self._structure = network.structure if network else None
         return network if network and len(network.initial) else None
 
+    def _network_of(self, problem: Problem) -> MassAction | None:
+        """Recognising a large model's laws again would take seconds."""
+        return self._one_way[1] if self._one_way and self._one_way[0] is problem else self.mass_action(problem)
+
     def _reversible(self, problem: Problem) -> "tuple[MassAction, Core] | None":
         from steadystate.kinetics.mass_action.reversible import reversible_core
 
-        if problem is self._one_way:  # Recognising a large model's laws again would take seconds.
-            return None
-        network = self.mass_action(problem)
+        network = self._network_of(problem)
         core = reversible_core(network) if network else None
-        self._one_way = None if core else problem
+        self._one_way = None if core else (problem, network)
         return (network, core) if network and core else None
 
     def _log_scale(
@@ -137,6 +144,15 @@ class Solver:
         if finding.reached_by in ("continuation", "direct") and not _arbitrary(problem):
             finding = replace(finding, remarks=(_NOT_FOLLOWED,))
         return Solution(finding, state)
+
+    def _diluted(self, problem: Problem, network: MassAction, monitor: Monitor) -> Solution:
+        """A path that is lost shows nothing about the model, so integration then has the last word."""
+        from steadystate.solving.log_scale.irreversible import Irreversible
+
+        finding, state = Irreversible(problem, network).solve(monitor)
+        if finding.evidence.accepts(ROUNDING_FLOOR) or finding.failure == "limit" or problem.options.strategy != "auto":
+            return Solution(replace(finding, remarks=(_NOT_FOLLOWED,)), state)
+        return self._integrated(problem, monitor)
 
     def _integrated(self, problem: Problem, monitor: Monitor) -> Solution:
         """A reversible network has a positive steady state, so log scale takes over if integration ends otherwise."""
@@ -179,6 +195,19 @@ def _prefers_log_scale(problem: Problem) -> bool:
         return strategy == "continuation"
     extreme = any(_LN_RANGE < abs(k) < np.inf for pair in (model.ln_constants or {}).values() for k in pair)
     return _arbitrary(problem) or extreme or len(model.reacting()) > INTEGRATION_LIMIT
+
+
+def _prefers_dilution(problem: Problem) -> bool:
+    """Where an irreversible network ends depends on the way there, so a real start is followed, however large it is.
+
+    A constraint-based model has no such start: its concentrations are 1, apart from those that the user gives.
+    """
+    model, strategy = problem.model, problem.options.strategy
+    if strategy != "auto":
+        return strategy == "continuation"
+    if model.ln_constants is None or len(reacting := model.reacting()) <= INTEGRATION_LIMIT:
+        return False
+    return _arbitrary(problem) or 2 * sum(item.initial == 1 for item in reacting) > len(reacting)
 
 
 def _arbitrary(problem: Problem) -> bool:

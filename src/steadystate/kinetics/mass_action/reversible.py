@@ -59,6 +59,21 @@ def reversible_core(network: MassAction) -> Core | None:
     return Core(core, np.flatnonzero(present), size)
 
 
+def running_part(network: MassAction) -> Core:
+    """Without the species that are never made, and the directions that can never run."""
+    structure, size = network.structure, len(network.initial)
+    present, live = _reachable(network)
+    if present.all():
+        return Core(network, np.arange(size), size)
+    position = {i: k for k, i in enumerate(np.flatnonzero(present).tolist())}
+    kept = np.flatnonzero(live.reshape(2, -1).any(axis=0)).tolist()
+    sides = [Sides(*({position[i]: value for i, value in side.items()} for side in structure.sides[j])) for j in kept]
+    part = Structure([structure.species[i] for i in position], [structure.reactions[j] for j in kept], sides)
+    ln_k = np.where(live, network.ln_k, -np.inf).reshape(2, -1)[:, kept].ravel()
+    core = MassAction(part, ln_k, network.volumes[present], network.initial[present])
+    return Core(core, np.flatnonzero(present), size)
+
+
 def _plainly_one_way(network: MassAction, live: Mask) -> bool:
     """A quick look for a direction without an opposite, in which each side is stood for by one exact number."""
     orders = network.structure.orders
@@ -71,6 +86,8 @@ def _plainly_one_way(network: MassAction, live: Mask) -> bool:
 
 def _reachable(network: MassAction) -> tuple[Mask, Mask]:
     """The species that are present or can be made, and the directions that can run."""
+    if network.initial.all():
+        return network.initial > 0, network.running()
     sides = network.structure.sides
     directions = [*sides, *(side[::-1] for side in sides)]
     present, live = set(np.flatnonzero(network.initial).tolist()), set[int]()

@@ -1,1 +1,1 @@
-"""The route for reversible mass action, in logarithms of concentrations."""
+"""The routes for mass action, in logarithms of concentrations."""

@@ -1,16 +1,17 @@
-"""The default residual of a reversible mass-action network: ln(production) − ln(consumption).
+"""The default residual of a mass-action network: ln(production) − ln(consumption).
 
 There is one row for each species: its own balance, that of a pool, or a conservation law as the log ratio of its
 two sides. It has the zeros of the paper's h, but a bounded Jacobian, and it does not shrink when reactions stop.
 Log-sum-exp keeps it exact where concentrations are far below the range of a float.
 """
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from steadystate.arrays import Matrix, Vector, from_rows
+from steadystate.arrays import Indices, Matrix, Vector, from_rows
 from steadystate.engines.linear import LinearStep, linear_step
 from steadystate.kinetics.mass_action.network import MassAction, Structure
 from steadystate.network.pools import Basis, Pools
@@ -22,14 +23,13 @@ _LDL_LIMIT = 2500  # The most species for which the LM step factorises the augme
 
 
 class LogBalances:
-    """The terms are the 2n rates, the m amounts, and the constant 1 that carries the totals."""
+    """`equations` has a row for each species, and columns for the n net rates, the m amounts and the constant 1."""
 
-    def __init__(self, network: MassAction, basis: Basis) -> None:
-        self.basis = basis
+    def __init__(self, network: MassAction, equations: Matrix) -> None:
         self._orders = network.structure.orders
         self._ln_volumes = np.log(network.volumes)
         m, n = network.structure.stoichiometry.shape
-        rows, terms, values = _entries(network, basis)
+        rows, terms, values = _entries(network, equations)
         sides = 2 * rows + (values < 0)
         order = np.argsort(sides, kind="stable")
         self._sides, self._terms, self._ln_values = sides[order], terms[order], np.log(np.abs(values[order]))
@@ -73,23 +73,35 @@ class LogBalances:
         return SquareStep(lambda: self.lu) if large else linear_step(self._product.matrix)
 
 
-def _entries(network: MassAction, basis: Basis) -> tuple[Matrix, Matrix, Vector]:
-    """Row, term and coefficient of every part of every equation."""
+def _entries(network: MassAction, equations: Matrix) -> tuple[Indices, Indices, Vector]:
+    """Row, term and coefficient of every part of every equation. Each net rate has a term for either direction."""
     m, n = network.structure.stoichiometry.shape
-    amounts = ExactAmounts(network.initial * network.volumes)
-    own = network.structure.N.tocoo()
-    kept = ~np.isin(own.row, [*basis.pools, *basis.laws])
-    pools = from_rows(list(basis.pools.values()), n).tocoo()
-    laws = from_rows([real_law(law) | {m: -amounts.total(law)} for law in basis.laws.values()], m + 1).tocoo()
-    laws.eliminate_zeros()
-    rows = np.concatenate([own.row[kept], np.fromiter(basis.pools, np.intp)[pools.row]])
-    terms = np.concatenate([own.col[kept], pools.col]).astype(np.intp)
-    values = np.concatenate([own.data[kept], pools.data])
-    return (
-        np.concatenate([rows, rows, np.fromiter(basis.laws, np.intp)[laws.row]]),
-        np.concatenate([terms, terms + n, laws.col + 2 * n]),
-        np.concatenate([values, -values, laws.data]),
-    )
+    parts = equations.tocoo()
+    is_rate = parts.col < n
+    rows = np.concatenate([parts.row[is_rate], parts.row]).astype(np.intp)
+    terms = np.concatenate([parts.col[is_rate], parts.col + n]).astype(np.intp)
+    values = np.concatenate([parts.data[is_rate], np.where(is_rate, -parts.data, parts.data)])
+    kept = np.r_[network.running(), np.ones(m + 1, dtype=bool)][terms] & (values != 0)
+    return rows[kept], terms[kept], values[kept]
+
+
+def with_rows(matrix: Matrix, rows: Mapping[int, Mapping[int, float]]) -> Matrix:
+    """The matrix with these rows in place of its own."""
+    old, new = matrix.tocoo(), from_rows(list(rows.values()), matrix.shape[1]).tocoo()
+    places = np.fromiter(rows, np.intp)
+    kept = ~np.isin(old.row, places)
+    positions = np.r_[old.row[kept], places[new.row]], np.r_[old.col[kept], new.col]
+    return sparse.coo_array((np.r_[old.data[kept], new.data], positions), matrix.shape)
+
+
+def _closed_equations(network: MassAction, basis: Basis) -> Matrix:
+    m, n = network.structure.stoichiometry.shape
+    amounts, own = ExactAmounts(network.initial * network.volumes), network.structure.N.tocoo()
+    laws = {
+        i: {n + k: value for k, value in real_law(law).items()} | {n + m: -amounts.total(law)}
+        for i, law in basis.laws.items()
+    }
+    return with_rows(sparse.coo_array((own.data, own.coords), (m, n + m + 1)), basis.pools | laws)
 
 
 def _basis_at(network: MassAction, pools: Pools, x: Vector, ln_k: Vector) -> Basis:
@@ -103,10 +115,10 @@ class Balancer:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self.pools = Pools(structure.stoichiometry)
-        self._last: tuple[LogBalances, Vector] | None = None
+        self._last: tuple[LogBalances, Basis, Vector] | None = None
 
     def at(self, network: MassAction, x: Vector, ln_k: Vector) -> LogBalances:
         basis, given = _basis_at(network, self.pools, x, ln_k), np.r_[network.initial, network.volumes]
-        if self._last is None or self._last[0].basis is not basis or not np.array_equal(self._last[1], given):
-            self._last = LogBalances(network, basis), given
+        if self._last is None or self._last[1] is not basis or not np.array_equal(self._last[2], given):
+            self._last = LogBalances(network, _closed_equations(network, basis)), basis, given
         return self._last[0]

@@ -11,7 +11,7 @@ from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.numerics.square_lu import Factors
 from steadystate.numerics.tracer import End, Stride, Tracer
 from steadystate.solving.descent import descend
-from steadystate.solving.log_scale.balances import Balancer
+from steadystate.solving.log_scale.balances import Balancer, LogBalances
 from steadystate.solving.monitor import Monitor
 
 _SPAN = 10.0  # The length of the way from s = 0 to 1, in units of ln c.
@@ -47,18 +47,20 @@ class _Path:
         self._monitor.record("continuation", y[-1] / _SPAN, float(np.linalg.norm(h)))
 
     def descend(self, y: Vector) -> Vector:
-        balances, ln_k = self._balances, self._ln_k(y)
-        x = descend(
-            lambda x: balances.residual(x, ln_k),
-            balances.jacobian,
-            y[:-1],
-            self._monitor,
-            target=_ON_PATH,
-            patience=_PATIENCE,
-            linear=balances.linear,
-            position=y[-1] / _SPAN,
-        )
-        return np.append(x, y[-1])
+        return np.append(towards_path(self._balances, self._ln_k(y), y[:-1], self._monitor, y[-1] / _SPAN), y[-1])
+
+
+def towards_path(balances: LogBalances, ln_k: Vector, x: Vector, monitor: Monitor, position: float) -> Vector:
+    return descend(
+        lambda x: balances.residual(x, ln_k),
+        balances.jacobian,
+        x,
+        monitor,
+        target=_ON_PATH,
+        patience=_PATIENCE,
+        linear=balances.linear,
+        position=float(position),
+    )
 
 
 class Continuation:

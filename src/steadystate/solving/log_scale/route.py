@@ -26,7 +26,7 @@ from steadystate.verification.stability import Stability
 
 _BALANCED = 1e-9  # |ln(forward/reverse)| of a reaction in detailed balance,
 _BALANCED_PER_MAGNITUDE = 1e-14  # and what rounding adds for each unit of the sums behind it.
-_LN_LARGEST = 700.0  # A concentration above this could not be reported, summed or used.
+LN_LARGEST = 700.0  # A concentration above this could not be reported, summed or used.
 _NEAR = 3.0  # The longest Newton step, in ln c, that polishing takes.
 _NEWTON_STEPS = 12
 _LAST_DIGITS = 1e-12  # A Newton step this short is not worth taking.
@@ -166,7 +166,7 @@ class LogScale:
         evidence = replace(evidence, doubt=GHOST) if polished.is_ghost else evidence
         if not evidence.accepts(self._tol):
             return Finding(whole, evidence, reached_by=reached_by)
-        if (top := whole.max()) > _LN_LARGEST:
+        if (top := whole.max()) > LN_LARGEST:
             cause = (
                 f"{self._whole.structure.species[whole.argmax()]} grows past the range of a float, because the network "
                 f"creates mass; it would balance only at 1e{top / math.log(10):.0f}"
