@@ -230,3 +230,9 @@ def test_completion_in_bash():
     """
     done = subprocess.run(["bash", "-c", script], env=ENVIRONMENT, capture_output=True, text=True)
     assert done.stdout.split() == ["direct"], done.stderr
+
+
+@posix_only
+def test_a_long_inspection_is_brief_only_in_a_terminal():
+    brief, whole = on_terminal("inspect", "example:textbook", COLUMNS="200"), invoke("inspect", "example:textbook")
+    assert " more" in brief and "R_EX_succ_e" not in brief and "R_EX_succ_e" in whole.stdout

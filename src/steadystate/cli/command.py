@@ -132,7 +132,9 @@ def _load(path: str, guard: Guard, time_limit: float | None) -> Any:
 
 
 def command(function: Callable[..., None]) -> click.Command:
-    return click.command(cls=GuardedCommand)(function)
+    """The list of commands has the first line of each docstring, wrapped where click would cut it."""
+    summary = (function.__doc__ or "").partition("\n")[0]
+    return click.command(cls=GuardedCommand, short_help=summary)(function)
 
 
 model_argument = click.argument("model", type=ModelFile())

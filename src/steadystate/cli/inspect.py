@@ -37,7 +37,11 @@ def inspect(model: Any, output: Target, export: Target | None, template: Target 
         template.write(tabular(*rate_constant_rows(found), template.format))
     if output.is_file or not template or template.is_file:  # In a pipe, the template goes alone.
         as_json = output.format == "json"
-        output.write(strict_json(inspection_record(found)) if as_json else inspection_table(found, width_of(output)))
+        output.write(
+            strict_json(inspection_record(found))
+            if as_json
+            else inspection_table(found, width_of(output), brief=output.is_terminal)
+        )
     for warning in found.warnings:
         if not is_about_placeholders(warning):  # The inspection itself says that.
             console.warn(warning)

@@ -36,7 +36,7 @@ def states(model: Any, output: Target, plot: Target | None, report: Target | Non
     if found and output.format == "table":
         from steadystate.cli.tables import states_table, width_of
 
-        output.write(states_table(found, width_of(output)))
+        output.write(states_table(found, width_of(output), brief=output.is_terminal))
     elif found or (output.format == "json" and not output.is_file):
         output.write(render_states(found, output.format))
     conclude(found.warnings, found.message, good=bool(found))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from steadystate.cli.layout import Table, draw
+from steadystate.errors import some
 from steadystate.storage.guard import Target
 from steadystate.writers.wording import KINETICS, STABILITY, law_text
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from steadystate.results.states import Diagram, States
 
 _WIDTH_OFF_TERMINAL = 200
+_BRIEF = 6  # Rows.
 
 
 def width_of(target: Target) -> int:
@@ -78,21 +80,25 @@ def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:
     return draw(parts, width)
 
 
-def states_table(found: "States", width: int) -> str:
-    """A column for each state."""
+def states_table(found: "States", width: int, *, brief: bool = False) -> str:
+    """A column for each state. With `brief`, a long table keeps the rows that differ most between them."""
     titles = [f"{k}: {STABILITY[s.stable]}{', reached' * (k == found.reached)}" for k, s in enumerate(found)]
-    parts = [
-        Table(
-            [kind, *titles],
-            [[name, *(getattr(state, field)[name] for state in found)] for name in getattr(found[0], field)],
-            numbers=len(titles),
-        )
-        for kind, field in (("species", "concentrations"), ("reaction", "fluxes"), ("variable", "values"))
-    ]
-    return draw([*parts, kinetics_note(found.solved.kinetics)], width)
+    parts: list[Table | str | None] = []
+    hidden = 0
+    for kind, field in ("species", "concentrations"), ("reaction", "fluxes"), ("variable", "values"):
+        rows = [[name, *(getattr(state, field)[name] for state in found)] for name in getattr(found[0], field)]
+        if brief and len(rows) > 2 * _BRIEF:
+            hidden += len(rows) - _BRIEF
+            rows = sorted(rows, key=lambda row: (min(row[1:]) - max(row[1:]), -abs(row[1])))[:_BRIEF]
+        parts.append(Table([kind, *titles], rows, numbers=len(titles)))
+    rest = f"These differ most. {hidden:,} more rows come with --format csv, or in a pipe." if hidden else None
+    return draw([*parts, rest, kinetics_note(found.solved.kinetics)], width)
 
 
-def inspection_table(inspection: "Inspection", width: int) -> str:
+def inspection_table(inspection: "Inspection", width: int, *, brief: bool = False) -> str:
+    """With `brief`, only the first few laws and identifiers are listed."""
+    laws = inspection.conservation_laws
+    shown = laws[:_BRIEF] if brief and len(laws) > 2 * _BRIEF else laws
     kinetics = "mass action" if inspection.mass_action else "general laws"
     facts = [
         ("species", f"{inspection.species} ({inspection.reacting_species} changed by reactions)"),
@@ -109,14 +115,11 @@ def inspection_table(inspection: "Inspection", width: int) -> str:
         reasons.setdefault(f"{item.kind}: {item.reason}", []).append(item.id)
     parts = [
         Table(["model", inspection.provenance["input"]], facts),
-        Table(
-            ["conservation law", "total"],
-            [(law_text(law.coefficients, 8), law.total) for law in inspection.conservation_laws],
-            1,
-        ),
+        Table(["conservation law", "total"], [(law_text(law.coefficients, 8), law.total) for law in shown], 1),
+        f"{len(laws) - len(shown):,} more laws come with --format json, or in a pipe." if shown != laws else None,
         Table(
             ["left out", "count", "which"],
-            [(reason, len(names), ", ".join(names)) for reason, names in reasons.items()],
+            [(reason, len(names), some(names) if brief else ", ".join(names)) for reason, names in reasons.items()],
         ),
     ]
     return draw(parts, width)

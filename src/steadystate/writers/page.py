@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import jinja2
 
+from steadystate.results.notebook import Listing
 from steadystate.writers.text import finite
 
 
@@ -75,12 +76,18 @@ def page_of(title: str, verdict: Verdict, sections: Iterable[Section], provenanc
     return environment.from_string(markup).render(
         title=title,
         verdict=verdict,
-        sections=[(type(section).__name__, section) for section in sections],
+        sections=[(type(section).__name__, _tidied(section)) for section in sections],
         provenance=[(name.replace("_", " "), _plain(value)) for name, value in provenance.items() if value is not None],
         style=style,
         script=script,
         script_hash=f"sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}",
     )
+
+
+def _tidied(section: Section) -> Section:
+    if not isinstance(section, PageTable):
+        return section
+    return PageTable(section.title, *Listing(section.columns, section.rows).without_empty_columns(), section.note)
 
 
 def _embedded(content: str | bytes, media_type: str) -> str:

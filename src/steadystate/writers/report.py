@@ -39,7 +39,7 @@ def result_page(result: "Result") -> str:
 
 
 def _table(title: str, listing: Listing, note: str = "") -> PageTable:
-    return PageTable(title, *listing.without_empty_columns(), note)
+    return PageTable(title, *listing, note)
 
 
 def _steady_state(result: "Result", answer: Answer) -> list[Section]:
