@@ -34,26 +34,28 @@ def community(model: steadystate.Model, copies: int) -> steadystate.Model:
 def measure(path: str, copies: int, limit: float) -> dict[str, object]:
     """Set-up runs from the model in memory to the first factorisation."""
     model = community(steadystate.load(path), copies)
-    start = time.perf_counter()
+    start = time.process_time()
     network = mass_action(problem(model, steadystate.Options(), None, None).model)
     size = len(network.initial)
     balances = Balancer(network.structure).at(network, np.zeros(size), network.ln_k)
     balances.residual(np.zeros(size), network.ln_k)
     balances.factorise()
-    set_up = time.perf_counter() - start
-    newton = newton_iteration(network, balances)[0]
+    set_up = time.process_time() - start
+    newton = newton_iteration(network, balances)
     lm = engine_iteration(lambda x: balances.residual(x, network.ln_k), balances.jacobian, size, balances.linear, 1)  # noqa: F821
     del network, balances
+    start = time.process_time()
     result = steadystate.solve(model, time_limit=limit)
-    solve = f"{result.status}, {result.solver.iterations} iterations, {result.solver.seconds:.3g} s"
-    overall = result.solver.seconds / max(result.solver.iterations, 1)
+    seconds = time.process_time() - start
+    solve = f"{result.status}, {result.solver.iterations} iterations, {seconds:.3g} s"
+    overall = seconds / max(result.solver.iterations, 1)
     memory = common.peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
     return {"species": size, "figures": [set_up, 1e3 * newton, 1e3 * lm, 1e3 * overall, memory], "solve": solve}
 
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--copies", type=int, nargs="+", default=[1, 10, 50])
+    parser.add_argument("--copies", type=int, nargs="+", default=[1, 10, 50, 100])
     parser.add_argument("--limit", type=float, default=900, help="seconds for each solve")
     parser.add_argument("--alone", action="store_true", help="measure the first community in this process")
     arguments = parser.parse_args()

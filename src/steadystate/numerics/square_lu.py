@@ -10,6 +10,8 @@ from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from steadystate import deadline
 from steadystate.arrays import Indices, Matrix, Vector
+from steadystate.numerics.block_lu import BlockFactors, BlockLU, PoorPivot
+from steadystate.numerics.members import members
 from steadystate.numerics.ordering import fill_reducing_order
 
 _CG_ROUNDS = 60
@@ -17,6 +19,7 @@ _LONG_ROW = 300
 _PIVOT = 1e-3  # The diagonal is passed over only if it is this small in its column.
 _IN_GIVEN_ORDER = {"SymmetricMode": True, "Equil": False}
 _INVERSE_ITERATIONS = 3
+_REFUSALS = 3  # In a row. Choosing pivots anew costs about as much as this many general factorisations.
 
 
 class Singular(Exception):
@@ -48,6 +51,8 @@ class Factors:
 
     def sign(self) -> int:
         """The sign of the determinant, up to a factor that is the same for all factors from one `SquareLU`."""
+        if isinstance(self._lu, BlockFactors):
+            return self._lu.sign
         negatives = np.count_nonzero(self._lu.U.diagonal() < 0)
         moved = self._lu.perm_r != self._lu.perm_c
         cycles = dict(zip(self._lu.perm_r[moved].tolist(), self._lu.perm_c[moved].tolist()))
@@ -62,7 +67,8 @@ class Factors:
 class SquareLU:
     """The first matrix decides the order: heavy entries go on the diagonal, so that pivoting seldom spoils it.
 
-    `filling` is for matrices whose factors may have large dense parts.
+    `filling` is for matrices whose factors may have large dense parts. Other matrices are eliminated member by
+    member, if they are those of a community.
     """
 
     def __init__(self, first: Matrix, *, filling: bool = False) -> None:
@@ -78,16 +84,32 @@ class SquareLU:
         lengths = np.bincount(first.indices, minlength=first.shape[0])
         self._row_scales = np.where(lengths > max(_LONG_ROW, len(lengths) / 3), 2.0**-16, 1.0)
         self._entry_scales = self._row_scales[first.indices[self._sources]]
+        self._members = None if filling else members(self.ordered)
+        self._blocks: BlockLU | None = None
+        self._refusals = 0
 
     def factorise(self, matrix: Matrix) -> Factors:
         self.ordered.data = matrix.data[self._sources] * self._entry_scales
         if not np.isfinite(self.ordered.data.sum()):  # SuperLU would print BLAS errors.
             raise Singular
         try:
-            lu = _supernodal_lu(self.ordered) if self._filling else bare_lu(self.ordered)
+            lu = _supernodal_lu(self.ordered) if self._filling else self._by_members() or bare_lu(self.ordered)
             return Factors(lu, self._rows, self._columns, self._row_scales)
         except RuntimeError:
             raise Singular from None
+
+    def _by_members(self) -> BlockFactors | None:
+        """The pivots are chosen for one matrix, and again when they no longer suit those that follow."""
+        if self._members is None:
+            return None
+        if self._blocks is None or self._refusals == _REFUSALS:
+            self._blocks = BlockLU(self.ordered, self._members)
+        try:
+            factors, self._refusals = self._blocks.factorise(self.ordered.data), 0
+        except PoorPivot:
+            self._refusals += 1
+            return None
+        return factors
 
 
 class SquareStep:
