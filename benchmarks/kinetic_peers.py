@@ -7,11 +7,12 @@ import statistics
 import tempfile
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import common
 import pebble
-from peers import PEERS
+from peers import PEERS, roadrunner
 
 import steadystate
 
@@ -23,7 +24,7 @@ def ours(path: str) -> dict[str, float] | None:
     return dict(result.concentrations) if result.converged else None
 
 
-TOOLS = {"steadystate": ours, **PEERS}
+TOOLS = {"steadystate": ours, **PEERS, "roadrunner, simulating to 1e8": partial(roadrunner, simulating=True)}
 
 
 def warm_up(tool: str) -> None:
@@ -74,7 +75,7 @@ def main() -> None:
         pools[tool].stop()
         common.row(tool, counts["right"], counts["different"], counts["missing"])
     common.header("peer", "models both get right", "steadystate, s", "peer, s", "median ratio")
-    for peer in PEERS:
+    for peer in list(TOOLS)[1:]:
         pairs = [
             (times["steadystate"][name], seconds)
             for name, seconds in times[peer].items()

@@ -31,12 +31,16 @@ def copasi(path: str) -> dict[str, float] | None:
     return {species.getSBMLId(): species.getConcentration() for species in data.getModel().getMetabolites()}
 
 
-def roadrunner(path: str) -> dict[str, float] | None:
+def roadrunner(path: str, *, simulating: bool = False) -> dict[str, float] | None:
+    """With `simulating`, the end of a long simulation stands for the steady state."""
     import roadrunner as library
 
     library.Logger.disableLogging()
     runner = library.RoadRunner(path)
-    runner.steadyState()
+    if simulating:
+        runner.simulate(0, 1e8, 2)
+    else:
+        runner.steadyState()
     names = [*runner.model.getFloatingSpeciesIds(), *runner.model.getBoundarySpeciesIds()]
     return {name: runner[f"[{name}]"] for name in names}
 

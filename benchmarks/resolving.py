@@ -9,11 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import common  # isort: skip
+import numpy as np
+import pandas as pd
 import roadrunner
 
 import steadystate
+from steadystate.readers.examples import example_path
 
 HORIZON = 1e8
+ROWS, WITH_TABLE = 1000, 12  # Every twelfth model also gets a table of conditions.
 CHANGES = (1.01, 0.99, 1.02, 0.98, 1.03)  # The factors on one parameter. The median of the solves counts.
 
 
@@ -38,7 +42,7 @@ def varied(model: steadystate.Model) -> tuple[str, float] | None:
     return next(((name, value) for name, value in values.items() if value and name not in defined), None)
 
 
-def measure(path: Path) -> dict[str, float]:
+def measure(path: Path, rows: int = 0) -> dict[str, float]:
     ours_cold = seconds(lambda: steadystate.solve(path))
     model = steadystate.load(path)
     start = time.process_time()
@@ -54,6 +58,11 @@ def measure(path: Path) -> dict[str, float]:
         solve(set={name: value})
         ours = statistics.median(seconds(partial(solve, set={name: value * factor})) for factor in CHANGES)
         ratios[f"solve again, {strategy}"] = ours / theirs
+    if rows:
+        values = np.linspace(0.9, 1.1, rows) * value
+        theirs = sum(seconds(partial(simulate, peer, in_peer, float(each))) for each in values)
+        table = pd.DataFrame({name: values})
+        ratios[f"a row of {rows:,} conditions"] = seconds(lambda: steadystate.scan(model, conditions=table)) / theirs
     return ratios
 
 
@@ -64,11 +73,11 @@ def main() -> None:
     roadrunner.Logger.disableLogging()
     folder = options.data / "biomodels"
     paths = [folder / f"{name}.xml.gz" for name in json.loads((folder / "expected.json").read_text())]
-    measure(paths[-1])  # Imports and first calls belong to neither side.
+    measure(example_path("two_site"), 2)  # Imports and first calls belong to neither side.
     found: dict[str, list[float]] = {}
-    for path in paths[: -1 : options.every]:
+    for k, path in enumerate(paths[:: options.every]):
         try:
-            ratios = measure(path)
+            ratios = measure(path, 0 if k % WITH_TABLE else ROWS)
         except (RuntimeError, steadystate.SteadyStateError):  # The peer failed, or the direct strategy is refused.
             continue
         for task, ratio in ratios.items():

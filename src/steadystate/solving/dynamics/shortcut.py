@@ -24,8 +24,10 @@ from steadystate.solving.monitor import Monitor
 from steadystate.solving.route import Finding
 from steadystate.verification.vanishing import nothing_hidden
 
-_LOOSE, _CLOSER = 5e-3, 1e-4  # The relative error of a step.
-_MOST_STEPS = {_LOOSE: 400, _CLOSER: 1200}  # A model that needs more is oscillating, or growing.
+_LOOSE = 5e-3  # The relative error of a step, at first.
+_CLOSER, _MOST_GLIDES = 8, 3  # A doubt brings a look that is this much closer, with twice the steps.
+_MOST_STEPS = 400  # At first. A model that needs more is oscillating, or growing.
+_SAME_END = 1e-4  # How far Newton's method may still move a variable.
 _LEVEL = 1e-4  # The share of its first size beneath which a variable is followed in absolute terms.
 _DISTURBANCE = 1e-8  # Of the start. It grows into sight if the start is at an unstable state, or symmetric about one.
 _LINEAR = 0.2  # The spread up to which the linearised equations describe it.
@@ -57,21 +59,23 @@ class Shortcut:
         """A stable state that the start leads to, or None if that is not shown."""
         if (stepper := self._stepper(equations.structure)) is None:
             return None
-        levels = _first_levels(start)
-        for tolerance in _LOOSE, _CLOSER:
+        levels, tolerance = _first_levels(start), _LOOSE
+        for _ in range(_MOST_GLIDES):
             monitor.check_time()
             if (glide := _glide(stepper, equations, start, levels, tolerance)) is None:
                 return None
             end = np.where(np.abs(glide.end) < _GONE * levels, 0.0, glide.end)
             if (unseen := (np.abs(end) < levels) & (end != 0)).any():
                 levels = np.where(unseen, _LEVEL * np.abs(end), levels)
-            elif glide.certain:
+                continue
+            if glide.certain:
                 refinement = Refinement(equations, start, monitor)
                 if (found := _stable_state(refinement, end, glide, levels, monitor.options.tol)) is None:
                     return None
                 if refinement.stands_alone(found, _ALONE * tolerance):
                     monitor.record("integration", glide.time, found.evidence.imbalance)
                     return found
+            tolerance /= _CLOSER
         return None
 
     def _stepper(self, structure: Structure) -> Stepper | None:
@@ -108,7 +112,7 @@ def _glide(stepper: Stepper, equations: Equations, start: Vector, levels: Vector
     if not 0 < speed < math.inf:
         return None
     h, time, steps = _FIRST_STEP / speed, 0.0, []
-    for _ in range(_MOST_STEPS[tolerance]):
+    for _ in range(round(_MOST_STEPS * (_LOOSE / tolerance) ** (1 / ORDER))):
         error, spread, move, sound = stepper.attempt(h)
         factor = _SAFETY * (tolerance / error) ** (1 / ORDER) if error > 0 else _MOST_GROWTH
         if not (sound and error <= tolerance):
@@ -137,7 +141,7 @@ def _errors_stayed_small(steps: list[tuple[float, float, float]]) -> bool:
 def _stable_state(refinement: Refinement, end: Vector, glide: Glide, levels: Vector, tol: float) -> Finding | None:
     equations, found = refinement.equations, refinement.finish(end)
     y = found.point
-    strayed = (np.abs(y - end) > _CLOSER * np.abs(end)) | ((y < 0) & equations.is_species)
+    strayed = (np.abs(y - end) > _SAME_END * np.abs(end)) | ((y < 0) & equations.is_species)
     if not found.accepted(tol) or strayed.any():
         return None
     found = refinement.judged(replace(found, reached_by="integration"))
