@@ -1,5 +1,6 @@
 """The command line: a thin layer over the Python API. Each command imports the numerics only when it runs."""
 
+import gc
 import signal
 from typing import Any
 
@@ -24,6 +25,9 @@ from steadystate.version import __version__
 __all__ = ["main", "run"]
 
 _SIGPIPE = 13
+# New objects between two searches for cycles. At Python's 700, imports and exact elimination spend a tenth of their
+# time on searches that find next to nothing.
+_COLLECT_AFTER = 200_000
 
 
 class _Group(click.Group):
@@ -65,10 +69,12 @@ def main() -> None:
 def run() -> None:
     """The entry point of the process."""
     use_one_thread()
+    gc.set_threshold(_COLLECT_AFTER)
     watchdog.start()
     try:
         main(prog_name="steadystate")
     except SystemExit as end:
         if isinstance(end.code, int):
             watchdog.hurry(end.code)
+        gc.freeze()  # Every output is closed, so the last search would only delay the exit.
         raise

@@ -11,6 +11,7 @@ from typing import Any
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"(^|;)(\s*[=+@-])")  # Some locales split a CSV at semicolons.
+_PLAIN = re.compile(r"(\w[ -:<-~]*)?")  # Most text, in which neither of those finds anything.
 
 
 def printable(text: str) -> str:
@@ -22,7 +23,7 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return repr(float(value)) if math.isfinite(value) else ""
     if isinstance(value, str):
-        return _FORMULA.sub(r"\1'\2", printable(value))
+        return value if _PLAIN.fullmatch(value) else _FORMULA.sub(r"\1'\2", printable(value))
     return "" if value is None else str(value).lower()
 
 
