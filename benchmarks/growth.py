@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 import common
 import numpy as np
@@ -12,8 +13,9 @@ from iteration import engine_iteration, newton_iteration
 
 import steadystate
 from steadystate.api import problem
+from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action
-from steadystate.solving.log_scale.balances import Balancer
+from steadystate.solving.log_scale.balances import Balancer, LogBalances
 
 
 def community(model: steadystate.Model, copies: int) -> steadystate.Model:
@@ -31,26 +33,41 @@ def community(model: steadystate.Model, copies: int) -> steadystate.Model:
     return replace(model, species=species, reactions=reactions)
 
 
-def measure(path: str, copies: int, limit: float) -> dict[str, object]:
-    """Set-up runs from the model in memory to the first factorisation."""
-    model = community(steadystate.load(path), copies)
-    start = time.process_time()
+def factorised(model: steadystate.Model) -> tuple[MassAction, LogBalances]:
     network = mass_action(problem(model, steadystate.Options(), None, None).model)
-    size = len(network.initial)
-    balances = Balancer(network.structure).at(network, np.zeros(size), network.ln_k)
-    balances.residual(np.zeros(size), network.ln_k)
+    x = np.zeros(len(network.initial))
+    balances = Balancer(network.structure).at(network, x, network.ln_k)
+    balances.residual(x, network.ln_k)
     balances.factorise()
-    set_up = time.process_time() - start
-    newton = newton_iteration(network, balances)
-    lm = engine_iteration(lambda x: balances.residual(x, network.ln_k), balances.jacobian, size, balances.linear, 1)  # noqa: F821
-    del network, balances
+    return network, balances
+
+
+def lm_iteration(network: MassAction, balances: LogBalances) -> float:
+    h = partial(balances.residual, ln_k=network.ln_k)
+    return engine_iteration(h, balances.jacobian, len(network.initial), balances.linear, 1)
+
+
+def iterations(model: steadystate.Model, cell: steadystate.Model) -> list[object]:
+    """The community and the single cell take turns, so that a busy machine slows both."""
+    start = time.process_time()
+    pair = [factorised(model)]
+    cells = [len(pair[0][0].initial), time.process_time() - start]
+    pair.append(factorised(cell))
+    for work, turns in (newton_iteration, 5), (lm_iteration, 1):
+        whole, one = np.min([[work(*each) for each in pair] for _ in range(turns)], axis=0)
+        cells.append(f"{1e3 * whole:.4g} ({whole / one:.1f}×)")
+    return cells
+
+
+def measure(path: str, copies: int, limit: float) -> list[object]:
+    """Set-up runs from the model in memory to the first factorisation."""
+    cell = steadystate.load(path)
+    model = community(cell, copies)
+    cells = iterations(model, cell)
     start = time.process_time()
     result = steadystate.solve(model, time_limit=limit)
-    seconds = time.process_time() - start
-    solve = f"{result.status}, {result.solver.iterations} iterations, {seconds:.3g} s"
-    overall = seconds / max(result.solver.iterations, 1)
-    memory = common.peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
-    return {"species": size, "figures": [set_up, 1e3 * newton, 1e3 * lm, 1e3 * overall, memory], "solve": solve}
+    solve = f"{result.status}, {result.solver.iterations} iterations, {time.process_time() - start:.3g} s"
+    return [*cells, round(common.peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))), solve]
 
 
 def main() -> None:
@@ -68,23 +85,10 @@ def main() -> None:
     runs = {name: common.run([*common.COMMAND, "solve", file]) for name, file in files.items()}
     for name, run in runs.items():
         common.row(name, run.status, run.seconds, run.seconds / runs["iJO1366"].seconds, round(run.megabytes))
-    common.header(
-        "copies",
-        "species",
-        "set-up, s",
-        "Newton iteration, ms",
-        "LM iteration, ms",
-        "solve over iterations, ms",
-        "peak MB",
-        "solve",
-    )
-    base = None
+    common.header("copies", "species", "set-up, s", "Newton iteration, ms", "LM iteration, ms", "peak MB", "solve")
     for copies in arguments.copies:
         command = [sys.executable, __file__, arguments.data, "--alone", "--copies", copies, "--limit", arguments.limit]
-        found = json.loads(common.run(command).output)
-        base = base or found["figures"]
-        cells = [f"{value:.4g} ({value / one:.1f}×)" for value, one in zip(found["figures"], base)]
-        common.row(copies, found["species"], *cells, found["solve"])
+        common.row(copies, *json.loads(common.run(command).output))
 
 
 if __name__ == "__main__":

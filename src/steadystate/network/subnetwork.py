@@ -5,6 +5,7 @@ import random
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cache
 
 from steadystate.errors import InputError
 from steadystate.network.model import LeftOut, Model, Reaction
@@ -68,8 +69,9 @@ def _blocked(model: Model, opened: Collection[str]) -> set[str]:
         columns.append(column)
     generator = random.Random(0)
     flux = [generator.randrange(1, _PRIME) for _ in columns]
+    inverse = cache(lambda value: pow(value, -1, _PRIME))
     for step in reversed(list(eliminate(Stoichiometry(columns, len(row)).rows))):
         if step.pivot is not None:
             others = sum(value * flux[j] for j, value in step.row.items() if j != step.pivot)
-            flux[step.pivot] = -others * pow(step.row[step.pivot], -1, _PRIME) % _PRIME
+            flux[step.pivot] = -others * inverse(step.row[step.pivot]) % _PRIME
     return {name for name, value in zip(model.reactions, flux) if not value}

@@ -6,7 +6,8 @@ Rounds of sparse pivots leave a dense core K of each member, with its columns B 
     [C  S]      S − Σ C K⁻¹ B is then factorised as one dense matrix.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from steadystate.numerics.rounds import Entries, pattern, plan, with_values
 # Rows are exchanged only within a dense block. Products this much larger than the matrix's entries would leave
 # fewer than seven digits of a solution.
 _MOST_GROWTH = 1e9
+_TOGETHER = 5  # The members that update S in one pass over it.
 _PANEL = 64  # The columns that LAPACK gets room to work on at once.
 
 
@@ -53,7 +55,6 @@ class _Sweep(NamedTuple):
 class _Core(NamedTuple):
     rows: slice  # Among those of all cores.
     K: _Gathered
-    B: _Gathered  # Transposed.
     C: _Gathered
 
 
@@ -89,30 +90,36 @@ class BlockLU:
         for part, start, stop in zip(parts, edges.tolist(), edges[1:].tolist()):
             below, beside, size = part.rows >= border, part.columns >= border, stop - start
             K = _Gathered(part.where(~(below | beside)), (start, start), (size, size))
-            B = _Gathered(Entries(part.columns, part.rows, part.slots).where(beside), (border, start), (width, size))
             C = _Gathered(part.where(below), (border, start), (width, size))
-            self.cores.append(_Core(slice(start - first, stop - first), K, B, C))
+            self.cores.append(_Core(slice(start - first, stop - first), K, C))
 
     def factorise(self, data: Vector) -> "BlockFactors":
         values = np.zeros(self._slots)
         values[: len(data)] = data
         with np.errstate(all="ignore"):
             sweeps = list(self._sweeps(values))
-            S, inverses, signs = self._S.of(values).toarray(order="F"), [], 1
-            for core in self.cores:
-                lu, swaps, sign = _dense_lu(core.K.of(values).toarray().T)  # LAPACK's order, with no copy.
-                inverse = lapack.dgetri(lu, swaps, lwork=_PANEL * len(lu), overwrite_lu=True)[0].T
-                S -= (core.B.of(values) @ (core.C.of(values) @ inverse).T).T
-                inverses.append(inverse)
-                signs *= sign
-            if not max(largest(values), largest(S.ravel())) < _MOST_GROWTH * largest(data):
+            inverses, signs = zip(*(_inverse(core.K.of(values)) for core in self.cores)) if self.cores else ((), ())
+            B = self._B.of(values)
+            S = self._complement(values, inverses, B)
+            if not np.max([values.max(), -values.min(), S.max(), -S.min()]) < _MOST_GROWTH * largest(data):
                 raise PoorPivot
         if not all(sweep.pivots.all() for sweep in sweeps):
             raise PoorPivot
         lu, swaps, sign = _dense_lu(S)
         negatives = sum(np.count_nonzero(sweep.pivots < 0) for sweep in sweeps)
-        sign *= signs * (-1 if negatives % 2 else 1)
-        return BlockFactors(self, sweeps, inverses, self._B.of(values), self._C.of(values), (lu, swaps), sign)
+        sign *= math.prod(signs) * (-1 if negatives % 2 else 1)
+        return BlockFactors(self, sweeps, inverses, B, self._C.of(values), (lu, swaps), sign)
+
+    def _complement(self, values: Vector, inverses: Sequence[Vector], B: Matrix) -> Vector:
+        S = self._S.of(values).toarray(order="F")
+        for k in range(0, len(self.cores), _TOGETHER):
+            cores = self.cores[k : k + _TOGETHER]
+            first, last = cores[0].rows.start, cores[-1].rows.stop
+            weights = np.empty((last - first, len(S)))
+            for core, inverse in zip(cores, inverses[k:]):
+                weights[core.rows.start - first : core.rows.stop - first] = (core.C.of(values) @ inverse).T
+            S -= (B[first:last].T @ weights).T
+        return S
 
     def _sweeps(self, values: Vector) -> Iterator[_Sweep]:
         done = 0
@@ -120,6 +127,12 @@ class BlockLU:
             pivots, lower, upper = found.eliminate(values)
             own = slice(done, done := done + len(pivots))
             yield _Sweep(own, slice(done, None), pivots, with_values(L, lower), with_values(U, upper))
+
+
+def _inverse(K: Matrix) -> tuple[Vector, int]:
+    """With the sign of the determinant. LAPACK works on the transpose, which needs no copy."""
+    lu, swaps, sign = _dense_lu(K.toarray().T)
+    return lapack.dgetri(lu, swaps, lwork=_PANEL * len(lu), overwrite_lu=True)[0].T, sign
 
 
 def _dense_lu(matrix: Vector) -> tuple[Vector, Indices, int]:
@@ -134,7 +147,7 @@ def _dense_lu(matrix: Vector) -> tuple[Vector, Indices, int]:
 class BlockFactors(NamedTuple):
     blocks: BlockLU
     sweeps: list[_Sweep]
-    inverses: list[Vector]
+    inverses: Sequence[Vector]
     B: Matrix
     C: Matrix
     shared: tuple[Vector, Indices]

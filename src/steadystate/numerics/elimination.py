@@ -77,12 +77,12 @@ def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None) ->
 
 def _choose_pivot(row: Row, rows_in: dict[int, set[int]], ln_weights: Sequence[float] | None) -> int:
     candidates = list(row)
-    if len(row) == 1:
-        return candidates[0]
-    if ln_weights is not None:
+    if len(row) > 1 and ln_weights is not None:
         weights = [math.log(abs(value)) + ln_weights[j] for j, value in row.items()]
         floor = max(weights) - _PIVOT_SLACK
         candidates = [j for j, weight in zip(row, weights) if weight >= floor]
+    if len(candidates) == 1:
+        return candidates[0]
     return min([(len(rows_in[j]), abs(row[j]), j) for j in candidates])[2]
 
 

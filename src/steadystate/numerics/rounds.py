@@ -31,24 +31,24 @@ class Entries(NamedTuple):
 class Round:
     """The pivots, their columns of L (`lower`, by column) and their rows of U (`upper`, by row).
 
-    The slots `targets` lose sums of products. The pattern `products` has a row for each, whose columns are positions
-    in `lower`; `right` has the position in `upper` that goes with each entry.
+    The slots `targets` lose sums of products. The pattern `products` has a row for each, and a column for each entry of
+    `upper`; `left` has the position in `lower` that goes with each product.
     """
 
     def __init__(
-        self, entries: tuple[Entries, Entries, Entries], targets: Indices, products: Matrix, right: Indices
+        self, entries: tuple[Entries, Entries, Entries], targets: Indices, products: Matrix, left: Indices
     ) -> None:
         self.pivots, self._lower, self._upper = entries
-        self._targets, self._products, self._right = targets, products, right
-        self._pivot_of = self.pivots.slots[np.searchsorted(self.pivots.rows, self._lower.columns)]
+        self._targets, self._products, self._left = targets, products, left
+        self._heights = np.bincount(self._lower.columns, minlength=self.pivots.rows[-1] + 1)[self.pivots.rows]
 
     def eliminate(self, values: Vector) -> tuple[Vector, Vector, Vector]:
         """Update the values in place. Returns those of the pivots, of L and of U."""
-        upper = values.take(self._upper.slots)
-        lower = values.take(self._lower.slots) / values.take(self._pivot_of)
-        products = with_values(self._products, upper.take(self._right))
-        np.subtract.at(values, self._targets, products @ lower)
-        return values.take(self.pivots.slots), lower, upper
+        pivots, lower, upper = (values.take(part.slots) for part in (self.pivots, self._lower, self._upper))
+        lower /= pivots.repeat(self._heights)
+        products = with_values(self._products, lower.take(self._left))
+        np.subtract.at(values, self._targets, products @ upper)
+        return pivots, lower, upper
 
     def patterns(self, position: Indices) -> tuple[Matrix, Matrix]:
         """Of L and U, over the rows that come later. `position` is each row's place in the order of elimination."""
@@ -129,14 +129,12 @@ def _eliminated(entries: Entries, chosen: Mask, slots: int) -> tuple[Round, Entr
     right = np.repeat(np.arange(len(meetings)), meetings)
     firsts = (heights.cumsum() - heights)[upper.rows] - (meetings.cumsum() - meetings)
     left = np.arange(len(right)) + firsts[right]
-    keys = upper.columns[right] * size + lower.rows[left]
-    order = np.argsort(keys, kind="stable")
-    is_first = np.diff(keys[order], prepend=-1) != 0
-    keys, known = keys[order[is_first]], np.append(rest.columns * size + rest.rows, size * size)
+    keys, sums = np.unique(upper.columns[right] * size + lower.rows[left], return_inverse=True)
+    known = np.append(rest.columns * size + rest.rows, size * size)
     places = np.searchsorted(known, keys)
     is_new = known[places] != keys
     targets = np.where(is_new, slots + is_new.cumsum() - 1, np.append(rest.slots, 0)[places])
     filled = keys[is_new] % size, keys[is_new] // size, targets[is_new]
     rest = Entries(*(np.insert(old, places[is_new], new) for old, new in zip(rest, filled)))
-    products = pattern(is_first.cumsum() - 1, left[order], (len(targets), len(lower.rows)))
-    return Round((pivots, lower, upper), targets, products, right[order]), rest, slots + len(filled[0])
+    products = pattern(right, sums, (len(upper.rows), len(targets))).T
+    return Round((pivots, lower, upper), targets, products, left), rest, slots + len(filled[0])
