@@ -81,9 +81,8 @@ def solve(
 
 def _watcher(update: Callable[..., None]) -> Callable[["Step"], None]:
     def watch(step: "Step") -> None:
-        place = (
-            "" if step.position is None else f" at {'t' if step.phase == 'integration' else 's'} = {step.position:.3g}"
-        )
+        symbol = {"integration": "t", "dilution": "ln tau"}.get(step.phase, "s")
+        place = "" if step.position is None else f" at {symbol} = {step.position:.3g}"
         text = f"{step.phase}{place}, iteration {step.iteration}, residual {step.norm_h:.1e}"
         if console.verbosity() > 0:
             console.say(text)

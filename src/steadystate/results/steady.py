@@ -22,7 +22,7 @@ class Step(NamedTuple):
     """One line of the history."""
 
     iteration: int
-    phase: str  # "integration", "continuation", "newton", or the name of an engine.
+    phase: str  # "integration", "continuation", "dilution", "newton", or the name of an engine.
     position: float | None  # The time, or how far the continuation is from 0 to 1.
     norm_h: float
     norm_g: float | None = None

@@ -156,6 +156,8 @@ def _in_log_scale(solver: Solver, problem: Problem, solved: Result, starts: int)
             verified = solver.solve(problem, _logarithms(other))
             found += [verified] if verified.converged and _is_new(verified, found) else []
     warning = "In a network of this size or range, only states in which all species are present were looked for."
+    if reversible_core(network) is None:
+        warning = "In a network of this size or range, only states that a continuation ends at were looked for."
     return _Survey(found, None, tries + 1, warnings=(warning,))
 
 
