@@ -85,6 +85,8 @@ def agreement(result: steadystate.Result) -> str:
     state = np.array(list(ours.values()))
     if np.allclose(rows[-1], state, rtol=SAME, atol=FLOOR * np.abs(rows).max()):
         return "agrees"
+    if result.reached_by == "direct":
+        return "does not get there, which is not claimed"
     gaps = np.abs(rows[-3:] - state).max(axis=1)
     return "the peer is still on its way there" if gaps[2] < gaps[1] < gaps[0] else "differs"
 

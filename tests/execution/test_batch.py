@@ -206,3 +206,9 @@ def test_an_interrupted_run_leaves_nothing_behind_and_resumes(tmp_path, name):
     assert run(*arguments).returncode == 0
     assert [row["reused"] for row in rows(out / "summary.csv")].count("true") == len(finished)
     assert len(os.listdir(out)) == 16 + 2
+
+
+def test_exported_placeholders_are_not_drawn_again(tmp_path):
+    steadystate.write(steadystate.solve("example:textbook"), tmp_path / "exported.xml")
+    [row] = steadystate.batch([tmp_path / "exported.xml"], tmp_path / "out", seeds=range(3), jobs=1)
+    assert (row["kinetics"], row["status"], row.get("seeds_solved")) == ("placeholder", "converged", None)

@@ -82,3 +82,11 @@ def test_an_address_without_a_scheduler(tmp_path, scheme):
         address = f"{scheme}://127.0.0.1:{reserved.getsockname()[1]}"
         done = run("batch", "example:binding", "-o", tmp_path, "--scheduler", address)
     assert (done.returncode, "Cannot reach a dask scheduler" in done.stderr) == (2, True)
+
+
+def test_conditions_and_an_ensemble_on_the_cluster(cluster, file, tmp_path):
+    (table := tmp_path / "conditions.csv").write_text("condition,k\n" + "".join(f"c{k},{k}\n" for k in range(1, 9)))
+    found = rows(run("scan", file(PAIR), "--conditions", table, "--scheduler", cluster[0]).stdout)
+    assert [float(row["A"]) for row in found] == pytest.approx([1 / (1 + k) for k in range(1, 9)])
+    spread = rows(run("ensemble", "example:textbook", "--seeds", "0:2", "--scheduler", cluster[0]).stdout)
+    assert {row["members"] for row in spread} == {"2"}

@@ -35,7 +35,8 @@ def solve_model(
         result = solve(seeds[0] if seeds else settings.seed)
     except InputError as error:
         return refusal(error, loaded, files, settings, replace(settings, **WITHOUT_EDITS, paper=False, strategy="auto"))
-    if seeds and result.kinetics == "placeholder":
+    drawn = model.lawless and model.ln_constants is None  # An exported model has the label, but constants of its own.
+    if seeds and drawn and result.kinetics == "placeholder":
         ensemble = _Ensemble()
         for k, seed in enumerate(seeds):
             ensemble.add(seed, solve(seed) if k else result)
