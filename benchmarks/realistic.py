@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import time
 from dataclasses import replace
 
 import common
@@ -54,8 +55,9 @@ def main() -> None:
         seconds, missed = [], []
         for name, model in models.items():
             for seed in arguments.seeds:
-                result = steadystate.solve(drawn(model, seed, *case), time_limit=arguments.limit)
-                seconds.append(result.solver.seconds)
+                varied, start = drawn(model, seed, *case), time.process_time()
+                result = steadystate.solve(varied, time_limit=arguments.limit)
+                seconds.append(time.process_time() - start)
                 worst = max(result.imbalance, result.pool_imbalance, result.drift)
                 missed += [] if result.converged else [f"{name} seed {seed} ({result.status}, {worst:.0e})"]
         common.row(
