@@ -16,7 +16,7 @@ from steadystate.writers.sbml_network import network_document
 def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--cap", type=float, default=120, help="the seconds at which a peer is stopped")
+    parser.add_argument("--cap", type=float, default=20, help="the seconds at which a peer is stopped")
     arguments = parser.parse_args()
     common.header("network", "species", "steadystate, s", "COPASI, s", "libRoadRunner, s", "ratio to the faster peer")
     for name, path in common.networks(arguments.data).items():
@@ -25,7 +25,7 @@ def main() -> None:
         model = problem(path, Options(), None, None).model
         with tempfile.TemporaryDirectory() as scratch:
             file = Path(scratch, f"{name}.xml")
-            libsbml.writeSBMLToFile(network_document(model, dict.fromkeys(model.species, 1.0)), str(file))
+            libsbml.writeSBMLToFile(network_document(model, dict.fromkeys(model.species, 1.0), {}), str(file))
             ours = common.run([*common.COMMAND, "solve", file], arguments.cap)
             script = Path(__file__).with_name("peers.py")
             theirs = [common.run([sys.executable, script, peer, file], arguments.cap) for peer in PEERS]
