@@ -13,6 +13,7 @@ _ABSENT = 300  # How many e-folds beneath the smallest species one is put that i
 # Eigenvalues are worked out for a larger network only if its species' time scales span fewer decades than this:
 # the matrix and its inverse each resolve about twelve.
 _ALWAYS_TRIED, _RESOLVED_DECADES = 300, 24
+_MOST_DENSE = 800  # Beyond this, all eigenvalues take many times as long as the solve in log scale.
 
 
 def stability(network: MassAction, x: Vector, distance: float, *, worthwhile: bool = True) -> Stability:
@@ -42,4 +43,4 @@ def stability(network: MassAction, x: Vector, distance: float, *, worthwhile: bo
     errors = structure.orders @ (2 * distance + 4 * EPSILON * (np.abs(x) + 1)) + 4 * EPSILON * largest(
         speeds[np.isfinite(speeds)]
     )
-    return linear_stability(len(x), reduction, lambda: matrix(slopes * errors[orders.row]))
+    return linear_stability(len(x), reduction, lambda: matrix(slopes * errors[orders.row]), _MOST_DENSE)

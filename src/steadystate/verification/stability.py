@@ -17,7 +17,7 @@ LAW_ROUNDING = 32 * EPSILON  # What the few operations of a rate law leave in it
 _ALL_LISTED, _RIGHTMOST_LISTED = 300, 20
 _QUICK = 500  # The most variables whose eigenvalues take no noticeable time.
 _SAME_EIGENVALUE = 1e-6
-_TOO_LARGE = f"more than {MOST_VARIABLES:,} variables are too many to find all eigenvalues"
+_TOO_LARGE = "all eigenvalues are not worked out for more than {:,} variables"
 
 
 class Stability(NamedTuple):
@@ -30,15 +30,18 @@ def undecided(reason: str, eigenvalues: tuple[complex, ...] = ()) -> Stability:
     return Stability(None, eigenvalues, reason)
 
 
-def linear_stability(size: int, reduction: Callable[[], Reduction], slope_errors: Callable[[], Matrix]) -> Stability:
-    """`slope_errors` bounds the error of each entry of ∂v/∂y."""
+def linear_stability(
+    size: int, reduction: Callable[[], Reduction], slope_errors: Callable[[], Matrix], most: int | None = None
+) -> Stability:
+    """`slope_errors` bounds the error of each entry of ∂v/∂y. `most` lowers the size limit of dense eigenvalues."""
+    most = min(most or MOST_VARIABLES, MOST_VARIABLES)
     try:
         reduced, errors = reduction(), slope_errors()
-        found = _by_decay(reduced, errors) if size > ALL_EIGENVALUES else None
-        if found and (found.stable is not None or size > MOST_VARIABLES):
+        found = _by_decay(reduced, errors, most) if size > ALL_EIGENVALUES else None
+        if found and (found.stable is not None or size > most):
             return found
-        if size > MOST_VARIABLES:
-            return undecided(f"{_TOO_LARGE}, and the Jacobian is singular or constrained")
+        if size > most:
+            return undecided(f"{_TOO_LARGE.format(most)}, and the Jacobian is singular or constrained")
         work = partial(_by_eigenvalues, reduced, errors)
         return deadline.watched(work) if size > _QUICK else work()
     except deadline.LimitReached as limit:
@@ -55,7 +58,7 @@ def _by_eigenvalues(reduced: Reduction, errors: Matrix) -> Stability:
     return verdict(spectrum(jacobian, uncertainty))
 
 
-def _by_decay(reduced: Reduction, errors: Matrix) -> Stability | None:
+def _by_decay(reduced: Reduction, errors: Matrix, most: int) -> Stability | None:
     """It lists the eigenvalues nearest zero, and those that it had to examine."""
     from steadystate.numerics.decay import decay
 
@@ -69,7 +72,7 @@ def _by_decay(reduced: Reduction, errors: Matrix) -> Stability | None:
         return Stability(True, listed)
     if (examined := verdict(found.located)).stable is not True:
         return examined._replace(eigenvalues=listed)
-    return undecided(f"{_TOO_LARGE}, and disturbances fade too slowly to be told from rounding", listed)
+    return undecided(f"{_TOO_LARGE.format(most)}, and disturbances fade too slowly to be told from rounding", listed)
 
 
 def verdict(found: Spectrum) -> Stability:
