@@ -90,7 +90,7 @@ def test_a_failed_solve_touches_no_result(file, tmp_path):
         ("solve MODEL -o no/such/folder.csv", "does not exist"),
         ("solve MODEL -o MODEL/r.csv", "Cannot write"),
         ("solve example:goldbeter_koshland --paper", "mass-action"),
-        ("solve example:brusselator --strategy continuation", "reversible"),
+        ("solve example:goldbeter_koshland --strategy continuation", "needs mass action"),
         ("inspect MODEL --export m.txt", ".npz or .mat"),
         ("scan MODEL --vary k=1:2", "FROM:TO:POINTS"),
         ("scan MODEL --vary k=0:2:5 --log", "positive"),

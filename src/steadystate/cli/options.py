@@ -98,7 +98,7 @@ method_options = _together(
     _option("--method", "The engine.", type=click.Choice(METHOD_NAMES, case_sensitive=False)),
     _option(
         "--strategy",
-        "Follow the dynamics, continue from detailed balance, or run the engine from the initial values.",
+        "Follow the dynamics, continue from a known state, or run the engine from the initial values.",
         type=click.Choice(STRATEGIES),
     ),
     _option("--accumulate", "Let end products that act on nothing else pile up, and give their rates.", is_flag=True),
