@@ -23,27 +23,28 @@ def result_table(result: "Result", width: int, height: int | None = None) -> str
         whole = draw([*map(_table, parts), kinetics_note(result.kinetics)], width)
         if height is None or whole.count("\n") <= height or _rows(result) <= _MOST_ROWS:
             return whole
-    for count in range(_MOST_ROWS, _FEWEST_ROWS - 1, -1):
-        if (text := _summary(result, answer, count, width)).count("\n") <= height:
-            break
-    return text
+    return _summary(result, answer, width, height)
 
 
 def _rows(result: "Result") -> int:
     return len(result.species) + len(result.reactions) + len(result.variables)
 
 
-def _summary(result: "Result", answer: Answer, count: int, width: int) -> str:
-    changes, fluxes = answer.concentrations(answer.most_changed(count)), answer.fluxes(answer.largest_fluxes(count))
-    variables = Listing(answer.variables().titles, answer.variables().rows[: 0 if result.species else count])
-    tables = [
-        _table(_briefly(changes, "largest changes", ("compartment",))),
-        _table(_briefly(fluxes, "largest fluxes", ("equation",))),
-        _table(variables),
+def _summary(result: "Result", answer: Answer, width: int, height: int) -> str:
+    """With as many rows of each table as fit."""
+    listings = [
+        _briefly(answer.concentrations(answer.most_changed(_MOST_ROWS)), "largest changes", ("compartment",)),
+        _briefly(answer.fluxes(answer.largest_fluxes(_MOST_ROWS)), "largest fluxes", ("equation",)),
+        *([] if result.species else [answer.variables()]),
     ]
     sizes = (len(result.species), "species"), (len(result.reactions), "reactions"), (len(result.variables), "variables")
     whole = ", ".join(f"{size:,} {kind}" for size, kind in sizes if size)
-    return draw([*tables, f"In all {whole}: see them with --all, -o FILE.csv or --report FILE.html."], width)
+    rest = f"In all {whole}: see them with --all, -o FILE.csv or --report FILE.html."
+    for count in range(_MOST_ROWS, _FEWEST_ROWS - 1, -1):
+        text = draw([*(_table(Listing(titles, rows[:count])) for titles, rows in listings), rest], width)
+        if text.count("\n") <= height:
+            break
+    return text
 
 
 def _briefly(listing: Listing, title: str, dropped: Sequence[str]) -> Listing:

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from steadystate import deadline
-from steadystate.arrays import Indices, Matrix, Vector
+from steadystate.arrays import Indices, Matrix, Vector, uneven
 from steadystate.numerics.block_lu import BlockFactors, BlockLU, PoorPivot
 from steadystate.numerics.members import members
 from steadystate.numerics.ordering import fill_reducing_order
@@ -43,7 +43,7 @@ class Factors:
 
     def least_singular_value(self) -> float:
         """An estimate from above, which is close where the value stands apart from the others."""
-        x, gain = np.cos(np.arange(len(self._rows)) * 2.0), 0.0
+        x, gain = uneven(len(self._rows)), 0.0
         for _ in range(_INVERSE_ITERATIONS):
             x = self.solve_transposed(self.solve(x / np.linalg.norm(x)))
             gain = float(np.linalg.norm(x))

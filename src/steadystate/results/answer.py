@@ -25,7 +25,6 @@ _FAILURES = {
 }
 _WAYS = {"integration": ", reached from the initial values", "uniqueness": ", the only one with these totals"}
 _LABELS = {"placeholder": " Its rate constants are placeholders.", "estimated": " Its kinetics are estimated."}
-_ROLES = {"reacting": "", "held": "held"}
 
 
 class Answer:
@@ -93,7 +92,7 @@ class Answer:
                 item.id,
                 "" if item.name == item.id else item.name,
                 item.compartment if several else "",
-                _ROLES.get(item.role, item.role),
+                "" if item.role == "reacting" else item.role,
                 "" if unit else self.units.get(item.id, ""),
                 item.initial_concentration,
                 self._piling(item.id) or _concentration(item),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -160,6 +161,7 @@ class Solver:
 
         simulator, settings = self.compiled(problem)
 
+        @cache
         def reversible() -> "tuple[MassAction, Core] | None":
             signs = np.sign(settings).tobytes()  # Values make a reaction reversible only by being zero or not.
             if problem.options.strategy != "auto" or (self._settings is not None and signs == self._irreversible):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from steadystate.network.identifiers import short_form
 from steadystate.results.answer import Answer
 from steadystate.writers.text import strict_json
+from steadystate.writers.wording import KINETICS
 from steadystate.writers.workbook import tabular
 
 if TYPE_CHECKING:
@@ -33,5 +34,5 @@ def render_escher(result: "Result", content: str, format: str) -> str | bytes:
     data = {bigg_id(name): value for name, value in values.items() if math.isfinite(value)}
     if format == "json":
         return strict_json(data)
-    title = CONTENTS[content] + (f" ({result.kinetics})" if result.kinetics in ("placeholder", "estimated") else "")
+    title = CONTENTS[content] + (f" ({result.kinetics})" if result.kinetics in KINETICS else "")
     return tabular(["ID", title], [{"ID": name, title: value} for name, value in data.items()], format)

@@ -284,13 +284,14 @@ class Follower:
 
     def _state_left_behind(self, rest: Rest) -> Ending | None:
         """An unstable state near which the model paused, before it went where it could not be followed."""
-        refinement = self._refinement(rest)
-        for pause in self._track.pauses[:1]:
-            found = refinement.refine(pause)
-            if not found.accepted(self._tol) or moved(pause, found.point) > _NEAR_PAUSE:
-                continue
-            found = refinement.judged(found)
-            if found.accepted(self._tol) and found.stable is False and self._arrival.lasting(found, rest, refinement):
-                remark = _LEFT_BEHIND.format(self._trajectory.trouble)
-                return Ending(replace(found, remarks=(remark,)), refinement.equations, refinement.reference, rest)
-        return None
+        if not self._track.pauses:
+            return None
+        refinement, pause = self._refinement(rest), self._track.pauses[0]
+        found = refinement.refine(pause)
+        if not found.accepted(self._tol) or moved(pause, found.point) > _NEAR_PAUSE:
+            return None
+        found = refinement.judged(found)
+        if not (found.accepted(self._tol) and found.stable is False and self._arrival.lasting(found, rest, refinement)):
+            return None
+        remark = _LEFT_BEHIND.format(self._trajectory.trouble)
+        return Ending(replace(found, remarks=(remark,)), refinement.equations, refinement.reference, rest)

@@ -17,7 +17,6 @@ from steadystate.kinetics.general.compiled import column
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.structure import Structure
 from steadystate.kinetics.general.system import System
-from steadystate.network.stoichiometry import Stoichiometry, real_law
 from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.dynamics.rosenbrock import ORDER, Stepper, TooDense
 from steadystate.solving.monitor import Monitor
@@ -90,14 +89,9 @@ def _compiled(system: System, structure: Structure) -> Stepper | None:
     N = casadi.sparsify(casadi.DM(structure.N[:, running]))
     change = column([casadi.mtimes(N, system.v[running])])
     try:
-        return Stepper(system.y, system.p, change, _laws_by_dependent(structure.stoichiometry))
+        return Stepper(system.y, system.p, change, structure.stoichiometry.laws_by_dependent)
     except TooDense:
         return None
-
-
-def _laws_by_dependent(stoichiometry: Stoichiometry) -> dict[int, dict[int, float]]:
-    dependent = set(range(stoichiometry.shape[0])).difference(stoichiometry.independent)
-    return {min(dependent.intersection(law)): real_law(law) for law in stoichiometry.laws}
 
 
 def _first_levels(start: Vector) -> Vector:
