@@ -6,6 +6,8 @@ NEW_ENOUGH = -c "import sys; sys.exit(sys.version_info < (3, 11))"
 CANDIDATES = python3 python python3.13 python3.12 python3.11 python3.14
 PYTHON ?= $(shell for name in $(CANDIDATES); do $$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && break; done)
 
+NATIVE = $(wildcard src/steadystate/native/*/*.[ch]pp)
+
 .PHONY: demo test lint clean
 
 demo: $(VENV)/.runtime
@@ -25,19 +27,20 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32
+	$(BIN)/python hatch_build.py
 
 $(VENV)/pyvenv.cfg:
 	@$(or $(PYTHON),false) $(NEW_ENOUGH) || { \
 		echo "steadystate needs Python 3.11 or later. Install one, or name it: make PYTHON=/path/to/python" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.runtime: pyproject.toml | $(VENV)/pyvenv.cfg
+$(VENV)/.runtime: pyproject.toml $(NATIVE) | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(VENV)/pyvenv.cfg
+$(VENV)/.dev: pyproject.toml $(NATIVE) | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.runtime
 
 clean:
-	rm -rf $(VENV) build examples/results
+	rm -rf $(VENV) build examples/results src/steadystate/native/*.so src/steadystate/native/*.pyd
