@@ -7,7 +7,7 @@ it. The conservation laws are treated likewise, so that no small total hides ben
 """
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from steadystate.arrays import Vector, largest
 from steadystate.network.stoichiometry import Stoichiometry
-from steadystate.numerics.elimination import Row, eliminate
+from steadystate.numerics.elimination import Row, eliminate, uncover
 
 T = TypeVar("T")
 
@@ -69,21 +69,7 @@ class Pools:
     def _find(self, ln_weights: Vector) -> Basis:
         rows, reactions = self.stoichiometry.rows, self.stoichiometry.shape[1]
         speeds = (ln_weights[:reactions] - self._ln_denominators).tolist()
-        gross = [_heaviest(row, speeds) for row in rows]  # The largest term that went into each row.
-        pools: dict[int, dict[int, float]] = {}
-        dependent, record = [], {}
-        for step in eliminate(rows, speeds):
-            i = step.origin
-            if step.pivot is None:
-                dependent.append(i)
-                continue
-            record[i] = step.subtracted
-            gross[i] = max(gross[i], _heaviest(step.subtracted, gross))
-            if math.log(abs(step.row[step.pivot])) - math.log(step.divisor) + speeds[step.pivot] < gross[i] - _GAP:
-                pools[i] = self.stoichiometry.real_row(step.row, step.divisor)
+        hidden, dependent, record = uncover(rows, speeds, _GAP)
+        pools = {i: self.stoichiometry.real_row(row, divisor) for i, (row, divisor) in hidden.items()}
         laws = (step.row for step in eliminate(self.stoichiometry.laws, ln_weights[reactions:].tolist()))
         return Basis(pools, dict(zip(dependent, laws)), ln_weights, record)
-
-
-def _heaviest(row: Mapping[int, float], ln_weights: list[float]) -> float:
-    return max([math.log(abs(value)) + ln_weights[j] for j, value in row.items() if value], default=-math.inf)

@@ -1,16 +1,18 @@
 """Exact Gaussian elimination on sparse integer rows.
 
-Rank and cancellation are decided in integers, so they hold whatever the size of the coefficients.
+Rank and cancellation are decided in integers, so they hold whatever the size of the coefficients. `native/exact/`
+takes the same steps, to the same results.
 """
 
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from itertools import starmap
+from typing import NamedTuple, TypeAlias
 
-from steadystate import deadline
+from steadystate import deadline, native
 
 Row: TypeAlias = dict[int, int]
 
@@ -33,12 +35,28 @@ class Reduced:
     subtracted: dict[int, float] = field(default_factory=dict)
 
 
+class Uncovered(NamedTuple):
+    """What elimination finds beneath the heavy terms. Each part goes by origin, in the order of elimination."""
+
+    hidden: dict[int, tuple[Row, int]]  # With their divisors, the rows left far lighter than what went into them.
+    dependent: list[int]  # The rows that vanished.
+    subtracted: dict[int, dict[int, float]]  # For every other row.
+
+
 def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None) -> Iterator[Reduced]:
-    """Bring rows to echelon form, shortest first, and yield each when it is final.
+    """Bring rows to echelon form, shortest first, and give them in the order in which they became final.
 
     With column weights, each pivot is among the heaviest entries of its row. Heavy columns then cancel out of
     later rows, which leaves those rows with what was hidden beneath.
     """
+    if native.available("exact"):
+        from steadystate.native import _exact
+
+        return starmap(Reduced, _exact.eliminate(rows, ln_weights, _PIVOT_SLACK, deadline.check))
+    return _eliminate(rows, ln_weights)
+
+
+def _eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None) -> Iterator[Reduced]:
     work = [Reduced(i, dict(row)) for i, row in enumerate(rows)]
     rows_in: defaultdict[int, set[int]] = defaultdict(set)
     for i, row in enumerate(rows):
@@ -60,8 +78,8 @@ def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None) ->
             heapq.heappush(queue, (len(row), i))
             continue
         queued[i] = -1
+        _to_lowest_terms(current)
         if row:
-            _to_lowest_terms(current)
             current.pivot = pivot = _choose_pivot(row, rows_in, ln_weights)
             for j in row:
                 rows_in[j].remove(i)
@@ -119,8 +137,36 @@ def _to_lowest_terms(reduced: Reduced) -> None:
             reduced.row[j] //= common
 
 
+def uncover(rows: Sequence[Row], ln_weights: Sequence[float], gap: float) -> Uncovered:
+    """A row was hidden if its pivot's term is `gap` e-folds below the heaviest term that went into it."""
+    if native.available("exact"):
+        from steadystate.native import _exact
+
+        return Uncovered(*_exact.uncover(rows, ln_weights, _PIVOT_SLACK, gap, deadline.check))
+    found = Uncovered({}, [], {})
+    gross = [_heaviest(row, ln_weights) for row in rows]
+    for step in eliminate(rows, ln_weights):
+        i = step.origin
+        if step.pivot is None:
+            found.dependent.append(i)
+            continue
+        found.subtracted[i] = step.subtracted
+        gross[i] = max(gross[i], _heaviest(step.subtracted, gross))
+        if math.log(abs(step.row[step.pivot])) - math.log(step.divisor) + ln_weights[step.pivot] < gross[i] - gap:
+            found.hidden[i] = step.row, step.divisor
+    return found
+
+
+def _heaviest(row: Mapping[int, float], ln_weights: Sequence[float]) -> float:
+    return max([math.log(abs(value)) + ln_weights[j] for j, value in row.items() if value], default=-math.inf)
+
+
 def null_space(rows: Sequence[Row], width: int) -> dict[int, Row]:
     """A basis of the vectors that the rows map to zero, keyed by a column that only that vector has."""
+    if native.available("exact"):
+        from steadystate.native import _exact
+
+        return _exact.null_space(rows, width, deadline.check)
     steps = [(step.pivot, step.row) for step in eliminate(rows) if step.pivot is not None]
     pivots = {pivot for pivot, _ in steps}
     # Each column's value in every vector at once, as numerators over one denominator.
