@@ -30,7 +30,7 @@ FOREIGN_SUFFIXES: dict[str, str] = {
     ".vcml": "a Virtual Cell model: export it with File > Export, as SBML",
 }
 
-_CHUNK = 2**22
+_CHUNK = 2**16  # Each read allocates this much, and a larger block takes longer to get than a small model to read.
 
 
 class File(NamedTuple):

@@ -1,6 +1,7 @@
 """A first, guarded pass over XML, so that libsbml sees only well-formed text of bounded depth with no entities."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 from xml.parsers import expat
 
@@ -12,18 +13,18 @@ MAX_DEPTH = 1000
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 _PROLOGUE = re.compile(r"\A((?:\s|<!--.*?-->)*+)<\?xml\s[^>]*\?>", re.DOTALL)
 _DESCRIPTIVE = {
-    f"{prefix}{tag}"
-    for prefix, tags in {
-        "": ("notes", "annotation", "listOfModifiers"),
-        "distrib:": ("listOfUncertainties",),
-        "fbc:": ("geneProductAssociation", "listOfGeneProducts", "listOfObjectives"),
-        "groups:": ("listOfGroups",),
-        "layout:": ("listOfLayouts",),
-    }.items()
-    for tag in tags
-}
-_FUNCTIONS = "listOfFunctionDefinitions"
-_WATCHED = {*_DESCRIPTIVE, _FUNCTIONS}
+    b"notes", b"annotation", b"listOfModifiers", b"distrib:listOfUncertainties", b"fbc:geneProductAssociation",
+    b"fbc:listOfGeneProducts", b"fbc:listOfObjectives", b"groups:listOfGroups", b"layout:listOfLayouts",
+}  # fmt: skip
+# These tell the annotation of a function from one within its formula.
+_OF_FUNCTIONS = {b"functionDefinition", b"lambda", b"semantics"}
+# In well-formed XML, a `<` opens either a tag or one of these: a comment, character data, or an instruction.
+_NOT_A_TAG = rb"!--.*?-->|!\[CDATA\[.*?\]\]>|\?.*?\?>"
+_REST_OF_TAG = rb"""(?=[\s/>])(?:[^>"']++|"[^"]*+"|'[^']*+')*+>"""
+_NOT_TAGS = re.compile(rb"<(?:%b)" % _NOT_A_TAG, re.DOTALL)
+_WATCHED_TAGS = re.compile(
+    rb"<(?:%b|(/?+)(%b)%b)" % (_NOT_A_TAG, b"|".join(sorted(_DESCRIPTIVE | _OF_FUNCTIONS)), _REST_OF_TAG), re.DOTALL
+)
 _UNFINISHED = {
     expat.errors.codes[message]
     for message in (
@@ -74,41 +75,76 @@ def checked_sbml(text: str, name: str) -> tuple[str, str]:
     Both keep the file's line numbers. The annotation of a function stays, since it may say what the function is.
     """
     body = _body(text)
+    try:
+        root = _checked_root(body, name, count_depth=False)
+    except InputError:
+        _checked_root(body, name, count_depth=True)  # Of two faults, the earlier is the one to name.
+        raise
+    head, rest = _DECLARATION.encode() + b"\n" * body.count(b"\n", 0, root), body[root:]
+    if rest.count(b"</") >= MAX_DEPTH and _depth_bound(rest) > MAX_DEPTH:
+        _checked_root(body, name, count_depth=True)
+    pieces, position = [head], 0
+    for first, last in _descriptions(rest):
+        pieces += [rest[position:first], b"\n" * rest.count(b"\n", first, last)]
+        position = last
+    return (head + rest).decode(), b"".join([*pieces, rest[position:]]).decode()
+
+
+def _checked_root(body: bytes, name: str, *, count_depth: bool) -> int:
+    """Where the root element starts. Counting the depth costs two calls for each element, which is most of the time."""
     parser = expat.ParserCreate("utf-8")
-    parser.ordered_attributes = True
-    cuts: list[tuple[int, int]] = []
-    depth = cut_depth = cut_start = root = functions_depth = 0
+    depth = root = 0
 
     def start(tag: str, _: object) -> None:
-        nonlocal depth, cut_depth, cut_start, root, functions_depth
+        nonlocal depth, root
         depth += 1
+        if depth > MAX_DEPTH:
+            raise InputError(f"{name} has XML nested more than {MAX_DEPTH} deep, which is the limit.")
         if depth == 1:
             if tag.rpartition(":")[2] != "sbml":
                 raise InputError(f"{name} is XML, but not SBML: its root element is <{tag[:40]}>.")
             root = parser.CurrentByteIndex
-        elif depth > MAX_DEPTH:
-            raise InputError(f"{name} has XML nested more than {MAX_DEPTH} deep, which is the limit.")
-        elif tag in _WATCHED and not cut_depth:
-            if tag == _FUNCTIONS:
-                functions_depth = depth
-            elif not (functions_depth and tag == "annotation" and depth == functions_depth + 2):
-                cut_depth, cut_start = depth, parser.CurrentByteIndex
+            if not count_depth:
+                parser.StartElementHandler = parser.EndElementHandler = None
 
-    def end(tag: str) -> None:
-        nonlocal depth, cut_depth, functions_depth
-        if depth == cut_depth:
-            cut_depth, position = 0, parser.CurrentByteIndex
-            if body.startswith(f"</{tag}".encode(), position):  # Otherwise the element is empty.
-                cuts.append((cut_start, body.index(b">", position) + 1))
-        elif depth == functions_depth:
-            functions_depth = 0
+    def end(_: str) -> None:
+        nonlocal depth
         depth -= 1
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     _parse(parser, body, name)
-    head = _DECLARATION.encode() + b"\n" * body.count(b"\n", 0, root)
-    pieces, position = [head], root
-    for first, last in cuts:
-        pieces += [body[position:first], b"\n" * body.count(b"\n", first, last)]
-        position = last
-    return (head + body[root:]).decode(), b"".join([*pieces, body[position:]]).decode()
+    return root
+
+
+def _depth_bound(root: bytes) -> int:
+    """At least the depth of a well-formed element.
+
+    A `>` may also stand in text or in a value. A tag with two before the next tag is never taken for an empty element.
+    """
+    import numpy as np
+
+    characters = np.frombuffer(_NOT_TAGS.sub(b"", root), np.uint8)
+    starts, ends = np.flatnonzero(characters == ord("<")), np.flatnonzero(characters == ord(">"))
+    first_end = np.searchsorted(ends, starts)
+    has_one_end = np.diff(first_end, append=len(ends)) == 1
+    is_empty = has_one_end & (characters[ends[first_end] - 1] == ord("/"))
+    changes = np.where(characters[starts + 1] == ord("/"), -1, ~is_empty)
+    return int(changes.cumsum().max()) + 1  # An empty element may stand within the deepest open one.
+
+
+def _descriptions(root: bytes) -> Iterator[tuple[int, int]]:
+    """The spans of the outermost descriptive elements within a well-formed one. Empty ones are left."""
+    open_tags: list[bytes] = []
+    cut_depth = cut_start = 0
+    for match in _WATCHED_TAGS.finditer(root):
+        closes, tag = match.groups()
+        if closes:
+            if len(open_tags) == cut_depth:
+                cut_depth = 0
+                yield cut_start, match.end()
+            open_tags.pop()
+        elif tag and not match[0].endswith(b"/>"):
+            is_of_function = tag == b"annotation" and open_tags[-1:] == [b"functionDefinition"]
+            open_tags.append(tag)
+            if not cut_depth and tag in _DESCRIPTIVE and not is_of_function:
+                cut_depth, cut_start = len(open_tags), match.start()
