@@ -113,3 +113,16 @@ def test_no_slip_changes_the_equations_in_silence(level):
             silent.append(what)
     assert not silent, "\n".join(silent)
     assert refused > 100
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (' version="4"', ' version="3"', "does not fit the namespace"),
+        (' version="4"', "", "does not fit the namespace"),
+        ("<sep/>", "<sep>1</sep>", "not a valid decimal number"),
+    ],
+)
+def test_slips_that_libsbml_would_crash_at_or_misread(old, new, message):
+    with pytest.raises(InputError, match=message):
+        equations(libsbml.writeSBMLToString(rich((2, 4))).replace(old, new))

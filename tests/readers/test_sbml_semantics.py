@@ -1,5 +1,4 @@
 import math
-import random
 
 import libsbml
 import pytest
@@ -183,22 +182,6 @@ def test_the_models_conversion_factor_is_for_species_without_their_own(file):
     source = document("species A = 1; species B = 0 factor own; own = 3; common = 2; R: A -> B | A")
     source.getModel().setConversionFactor("common")
     assert steadystate.solve(file(libsbml.writeSBMLToString(source))).concentrations["B"] == pytest.approx(3 / 2)
-
-
-@pytest.mark.parametrize("level", [(2, 4), (3, 2)])
-@pytest.mark.parametrize("seed", range(10))
-def test_plain_participants_are_those_that_libsbml_reads(file, monkeypatch, level, seed):
-    generator = random.Random(seed)
-
-    def side():
-        names = generator.choices("ABCDEFGH", k=generator.randrange(3))
-        return " + ".join(f"{generator.choice(['', '2', '0.25', '0'])} {name}" for name in names)
-
-    lines = [f"species {name} = 1" for name in "ABCDEFGH"] + [f"R{k}: {side()} -> {side()} | 1" for k in range(4)]
-    path = file("; ".join(lines), level=level)
-    quickly = steadystate.load(path)
-    monkeypatch.setattr("steadystate.readers.sbml.document.plain_participants", lambda tree: None)
-    assert steadystate.load(path) == quickly
 
 
 def test_the_denominator_of_level_1(file):

@@ -3,14 +3,12 @@
 import math
 import re
 from dataclasses import replace
-from typing import Any
-
-import libsbml
+from functools import cache, partial
 
 from steadystate.errors import InputError
 from steadystate.network.model import Model, Reaction, Species
 from steadystate.network.scope import InitialScope
-from steadystate.readers.sbml.lists import items
+from steadystate.readers.sbml.content import CALL, Content, Syntax
 
 _COBRA_PARAMETERS = {"FLUX_VALUE", "LOWER_BOUND", "UPPER_BOUND", "OBJECTIVE_COEFFICIENT", "REDUCED_COST"}
 _EXCHANGE = re.compile(r"(R_)?(EX|DM|SK|sink)_", re.IGNORECASE)
@@ -24,11 +22,12 @@ _SIDES_OF_OPERATION = {
 }
 
 
-def is_placeholder(node: Any) -> bool:
+def is_placeholder(node: Syntax) -> bool:
     """Whether a law is only one of COBRA's parameters, or a list of them, which reads as a call of the first."""
-    if node.getType() not in (libsbml.AST_NAME, libsbml.AST_FUNCTION) or node.getName() not in _COBRA_PARAMETERS:
-        return False
-    return all(is_placeholder(node.getChild(k)) for k in range(node.getNumChildren()))
+    if not isinstance(node, tuple):
+        return node in _COBRA_PARAMETERS
+    operator, spelling, operands = node
+    return operator == CALL and spelling in _COBRA_PARAMETERS and all(map(is_placeholder, operands))
 
 
 def mark_boundary(species: list[Species], reactions: list[Reaction], level: int) -> list[Species]:
@@ -60,7 +59,16 @@ def _is_outside(species: Species, reactions: list[Reaction], level: int) -> bool
     return len(reactions) == 1 and (species.id.startswith("M_") or bool(_EXCHANGE.match(reactions[0].id)))
 
 
-def read_bounds(sbml: Any, model: Model) -> dict[str, tuple[float, float]]:
+def with_bounds(sbml: Content, model: Model) -> dict[str, Reaction]:
+    """The model's reactions."""
+    bounds = _bounds(sbml, model)
+    return {
+        name: replace(reaction, bounds=bounds[name]) if name in bounds else reaction
+        for name, reaction in model.reactions.items()
+    }
+
+
+def _bounds(sbml: Content, model: Model) -> dict[str, tuple[float, float]]:
     """For each reaction that has a bound, both. One that is not given is infinite."""
     bounds: dict[str, list[float]] = {}
 
@@ -69,27 +77,25 @@ def read_bounds(sbml: Any, model: Model) -> dict[str, tuple[float, float]]:
             pair = bounds.setdefault(reaction, [-math.inf, math.inf])
             pair[side] = max(pair[side], value) if side == _LOWER else min(pair[side], value)
 
-    fbc, scope = sbml.getPlugin("fbc"), InitialScope(model)
-    if fbc is not None and fbc.getPackageVersion() == 1:
-        for bound in items(fbc.getListOfFluxBounds()):
-            for side in _SIDES_OF_OPERATION.get(bound.getOperation(), ()):
-                tighten(bound.getReaction(), side, bound.getValue())
-    elif fbc is not None:
-        for name, reaction in zip(model.reactions, items(sbml.getListOfReactions())):
-            plugin = reaction.getPlugin("fbc")
-            tighten(name, _LOWER, _value(scope, plugin.getLowerFluxBound()))
-            tighten(name, _UPPER, _value(scope, plugin.getUpperFluxBound()))
-    for index, (name, read) in enumerate(model.reactions.items()):
-        if read.law is None and name not in bounds and (law := sbml.getReaction(index).getKineticLaw()) is not None:
+    for bound in sbml.flux_bounds:
+        for side in _SIDES_OF_OPERATION.get(bound.operation, ()):
+            tighten(bound.reaction, side, bound.value)
+    value_of = cache(partial(_value, InitialScope(model)))
+    for reaction in sbml.reactions:
+        for side, parameter in enumerate(reaction.bounds):
+            if parameter:
+                tighten(reaction.id, side, value_of(parameter))
+        if reaction.parameters and reaction.id not in bounds and model.reactions[reaction.id].law is None:
+            local = dict(reversed(reaction.parameters))  # Of two with one name, the first counts.
             for side, identifier in (_LOWER, "LOWER_BOUND"), (_UPPER, "UPPER_BOUND"):
-                if (parameter := law.getParameter(identifier)) is not None and parameter.isSetValue():
-                    tighten(name, side, parameter.getValue())
-    return {name: (lower, upper) for name, (lower, upper) in bounds.items() if name in model.reactions}
+                if (value := local.get(identifier)) is not None:
+                    tighten(reaction.id, side, value)
+    return {name: (lower, upper) for name, (lower, upper) in bounds.items()}
 
 
 def _value(scope: InitialScope, parameter: str) -> float:
     """NaN where there is none. A bound enters no equation, so one without a value is no error."""
     try:
-        return float(scope.value(parameter)) if parameter else math.nan
+        return float(scope.value(parameter))
     except InputError:
         return math.nan

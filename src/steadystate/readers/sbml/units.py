@@ -5,12 +5,9 @@ The built-in defaults of Levels 1 and 2 do not count: most files that rely on th
 
 import math
 from collections import defaultdict
-from typing import Any
-
-import libsbml
 
 from steadystate.network.model import Units
-from steadystate.readers.sbml.lists import items
+from steadystate.readers.sbml.content import Compartment, Content, Unit
 
 AVOGADRO = 6.02214076e23
 SBML_AVOGADRO = 6.02214179e23  # The value that Level 3 fixes for its symbol and its unit.
@@ -30,26 +27,18 @@ _BASE_UNITS = {
 _MOLE, _LITRE, _SECOND = {"substance": 1}, {"length": 3}, {"time": 1}
 
 
-def read_units(sbml: Any) -> Units:
+def read_units(sbml: Content) -> Units:
     known = {name: (factor, {dimension: float(power)}) for name, (factor, dimension, power) in _BASE_UNITS.items()}
-    known |= {item.getId(): _reduced(item) for item in items(sbml.getListOfUnitDefinitions())}
+    known |= {name: _reduced(units) for name, units in sbml.unit_definitions.items()}
 
     def multiple(unit: str, dimensions: dict[str, int]) -> float | None:
         factor, found = known.get(unit, (math.nan, {}))
         return factor if found == dimensions and 0 < factor < math.inf else None
 
-    if sbml.getLevel() > 2:
-        substance, volume = sbml.getSubstanceUnits(), sbml.getVolumeUnits()
-        time, extent = sbml.getTimeUnits(), sbml.getExtentUnits()
-    else:
-        substance, volume, time, extent = "substance", "volume", "time", "substance"
-    moles = {
-        species.getId(): multiple(species.getSubstanceUnits() or substance, _MOLE)
-        for species in items(sbml.getListOfSpecies())
-    }
+    substance, volume, time, extent = sbml.units
+    moles = {species.id: multiple(species.units or substance, _MOLE) for species in sbml.species}
     litres = {
-        place.getId(): multiple(place.getUnits() or (volume if _is_volume(place) else ""), _LITRE)
-        for place in items(sbml.getListOfCompartments())
+        place.id: multiple(place.units or (volume if _is_volume(place) else ""), _LITRE) for place in sbml.compartments
     }
     return Units(
         moles={name: factor for name, factor in moles.items() if factor is not None},
@@ -59,21 +48,16 @@ def read_units(sbml: Any) -> Units:
     )
 
 
-def _is_volume(compartment: Any) -> bool:
-    dimensions = compartment.getSpatialDimensionsAsDouble()
-    return bool(dimensions == 3 or math.isnan(dimensions))
+def _is_volume(compartment: Compartment) -> bool:
+    return compartment.dimensions == 3 or math.isnan(compartment.dimensions)
 
 
-def _reduced(definition: Any) -> tuple[float, dict[str, float]]:
+def _reduced(definition: list[Unit]) -> tuple[float, dict[str, float]]:
     """A unit definition as a factor and the powers of its dimensions."""
     factor = 1.0
     powers: defaultdict[str, float] = defaultdict(float)
-    for unit in items(definition.getListOfUnits()):
-        kind = libsbml.UnitKind_toString(unit.getKind())
+    for kind, exponent, multiplier, scale in definition:
         base, dimension, power = _BASE_UNITS.get(kind, (1.0, kind, 1))
-        exponent = unit.getExponentAsDouble() if unit.isSetExponent() else 1.0
-        multiplier = unit.getMultiplier() if unit.isSetMultiplier() else 1.0
-        scale = unit.getScale() if unit.isSetScale() else 0
         try:
             factor *= math.pow(multiplier * 10.0**scale * base, exponent)
         except (OverflowError, ValueError):

@@ -42,7 +42,7 @@ def _check_mathml_number(tree: Tree, number: Element) -> None:
     well_formed = (
         len(parts) <= len(patterns)
         and all(pattern.fullmatch(part) for pattern, part in zip(patterns, parts))
-        and all(local_name(separator.tag) == "sep" for separator in number)
+        and all(map(_is_separator, number))
         and number.get("base", "10").strip() == "10"
     )
     if not well_formed:
@@ -53,6 +53,11 @@ def _check_mathml_number(tree: Tree, number: Element) -> None:
         _check_range(tree, number, scaled(parts[0], parts[1].partition(".")[0]))
     if kind == "rational" and len(parts) == 2 and not float(parts[1]):
         tree.refuse(number, "a rational number has the denominator 0.")
+
+
+def _is_separator(element: Element) -> bool:
+    """libsbml would take what a <sep> holds for the exponent."""
+    return local_name(element.tag) == "sep" and not len(element) and not (element.text or "").strip()
 
 
 def scaled(mantissa: str, exponent: str) -> str:

@@ -114,9 +114,8 @@ def check_elements(tree: Tree, level: tuple[int, int]) -> list[str]:
 
 def check_repeats(tree: Tree) -> None:
     """Of two kinetic laws or two triggers, libsbml keeps the second. It joins two lists."""
-    for element in [tree.root, *tree.core("reaction", "kineticLaw", "event", "functionDefinition", *_NEED_MATHEMATICS)]:
-        _check_children_differ(tree, element)
-    for element in tree.core("speciesReference"):
+    parents = tree.core("reaction", "kineticLaw", "event", "functionDefinition", *_NEED_MATHEMATICS, "speciesReference")
+    for element in [tree.root, *parents]:
         if len(element) > 1:
             _check_children_differ(tree, element)
 
@@ -129,3 +128,14 @@ def _check_children_differ(tree: Tree, element: Element) -> None:
             if name in seen and name in _ONE_OF_EACH:
                 tree.refuse(child, f"<{local_name(element.tag)}> has a second <{name}>.")
             seen.add(name)
+
+
+def check_version(tree: Tree) -> None:
+    """libsbml ends the process at a <stoichiometryMath> unless the namespace is that of the document's version."""
+    if tree.root.get("level", "").strip() != "2" or not tree.core("stoichiometryMath"):
+        return
+    version = tree.root.get("version", "").strip()
+    expected = "http://www.sbml.org/sbml/level2" + ("" if version == "1" else f"/version{version}")
+    if tree.namespace != expected or version not in ("1", "2", "3", "4", "5"):
+        cause = f"the version {version[:20]!r} of SBML Level 2 does not fit the namespace {tree.namespace[:80]!r}."
+        tree.refuse(tree.root, cause)

@@ -32,7 +32,7 @@ class Tree:
             cause = expat.ErrorString(error.code)
             raise InputError(f"{name}, line {error.position[0]}: not well-formed XML ({cause}).") from None
         self._in_order = list(self.root.iter())
-        self._core = namespace(self.root.tag)
+        self.namespace = namespace(self.root.tag)
         self.by_tag = _by_tag(self._in_order)
         if prose := [element for element in self.core("notes", "annotation", "message") if len(element)]:
             for element in prose:
@@ -46,10 +46,10 @@ class Tree:
         return self._tagged(f"{{{MATHML}}}{name}" for name in names)
 
     def core_tag(self, name: str) -> str:
-        return f"{{{self._core}}}{name}" if self._core else name
+        return f"{{{self.namespace}}}{name}" if self.namespace else name
 
     def is_core(self, name: str) -> bool:
-        return namespace(name) == self._core
+        return namespace(name) == self.namespace
 
     def refuse(self, element: Element, cause: str, error: type[InputError] = InputError) -> NoReturn:
         raise error(f"{self.name}, line {self._line(element)}: {cause}")

@@ -1,6 +1,5 @@
 """Flattening the submodels of SBML's comp package."""
 
-import re
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,15 +10,14 @@ from steadystate.errors import InputError, UnsupportedError
 from steadystate.readers.files import unpack
 from steadystate.readers.markup import checked_sbml
 from steadystate.readers.neighbours import OnDisk, Place
-from steadystate.readers.sbml.checks.reported import errors_of, sentence
-from steadystate.readers.sbml.document import parse_document
+from steadystate.readers.sbml.checks.written import checked_tree
+from steadystate.readers.sbml.prefix import with_usual_prefix
+from steadystate.readers.sbml.through_libsbml.document import parse_document
+from steadystate.readers.sbml.through_libsbml.reported import errors_of, sentence
 from steadystate.readers.text import decode
 
 MAX_INCLUDES = 100
 MAX_SUBMODELS = 10_000
-
-_COMP = "http://www.sbml.org/sbml/level3/version1/comp/version1"
-_PREFIX = re.compile(rf"""xmlns:([\w.-]+)\s*=\s*["']{re.escape(_COMP)}["']""")
 
 
 class Included(NamedTuple):
@@ -28,18 +26,6 @@ class Included(NamedTuple):
     copy: Path
     document: Any
     text: str
-
-
-def with_usual_prefix(text: str, name: str) -> str:
-    """libsbml crashes while it flattens a document that knows the package by another prefix than `comp`."""
-    prefixes = set(_PREFIX.findall(text)) if _COMP in text else set()
-    if prefixes <= {"comp"}:
-        return text
-    if len(prefixes) > 1 or re.search(r"xmlns:comp\s*=", text):
-        raise UnsupportedError(f"{name} must use the prefix `comp` for the package comp, and for nothing else.")
-    prefix = re.escape(prefixes.pop())
-    text = re.sub(rf"(?<=xmlns:){prefix}(?=\s*=)", "comp", text)
-    return re.sub(rf"""(?:(?<=<)|(?<=</)){prefix}:|(?<=\s){prefix}:(?=\w+\s*=\s*["'])""", "comp:", text)
 
 
 def has_submodels(document: Any) -> bool:
@@ -87,7 +73,7 @@ def _stage_includes(
             if len(included) >= MAX_INCLUDES:
                 raise InputError(f"{name} includes more than {MAX_INCLUDES} files, which is the limit.")
             whole, lean = checked_sbml(with_usual_prefix(decode(unpack(other.read()), source), source), source)
-            inner = parse_document(lean, source, warnings)
+            inner = parse_document(checked_tree(lean, source), warnings)
             included[other] = Included(scratch / f"{len(included)}.xml", inner, whole)
             _stage_includes(inner, source, other, scratch, included, warnings)
             included[other].copy.write_text(libsbml.writeSBMLToString(inner), encoding="utf-8")

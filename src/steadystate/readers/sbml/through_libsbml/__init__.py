@@ -1,0 +1,1 @@
+"""SBML of any level and with submodels, read by libsbml, which also reports its faults."""
