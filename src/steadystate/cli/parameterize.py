@@ -7,6 +7,7 @@ import click
 
 from steadystate.cli import console, options
 from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect
+from steadystate.cli.conclusion import conclude
 from steadystate.cli.console import Command
 from steadystate.estimation.settings import LAWS, Settings
 from steadystate.options import METHOD_NAMES, STRATEGIES, Options
@@ -14,7 +15,7 @@ from steadystate.storage.guard import Target
 from steadystate.writers.outputs import DATA, PAGE, SBML
 
 if TYPE_CHECKING:
-    from steadystate.results.parameterization import Parameterization
+    pass
 
 
 def _bounds(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, tuple[float, float]]:
@@ -89,7 +90,7 @@ def parameterize(model: Any, output: Target, values: Target | None, report: Targ
     Every table is optional, and may be CSV, TSV, a workbook or SBtab.
     """
     from steadystate.estimation import building
-    from steadystate.writers.cells import render_parameterization
+    from steadystate.writers.cells import coverage_lines, render_parameterization
 
     with console.live("preparing") as update:
 
@@ -104,16 +105,4 @@ def parameterize(model: Any, output: Target, values: Target | None, report: Targ
     for target in values, report, output if result.stable else None:
         if target:
             target.write(render_parameterization(result, target.format))
-    _conclude(result)
-
-
-def _conclude(result: "Parameterization") -> None:
-    from steadystate.writers.cells import coverage_lines
-
-    for warning in result.warnings:
-        console.warn(warning)
-    for line in coverage_lines(result):
-        console.say(line)
-    console.say(result.message, "green" if result.stable else "red", always=not result.stable)
-    if not result.stable:
-        raise click.exceptions.Exit(1)
+    conclude(result.warnings, result.message, good=result.stable, before=coverage_lines(result))

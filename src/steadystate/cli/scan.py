@@ -114,7 +114,7 @@ def scan(
             diagram = study.scan(model, axes, branches=True, progress=_branch_watcher(update), **settings)
         _write_diagram(diagram, outputs)
     else:
-        _conclude(
+        _report_tally(
             _write_scan(
                 study.plan(model, axes, conditions, both_ways=both_ways, **settings), Where(jobs, scheduler), outputs
             )
@@ -160,7 +160,7 @@ def _watched(rows: Iterator["Row"], total: int, update: Callable[..., None]) -> 
         yield row
 
 
-def _conclude(tally: "Tally") -> None:
+def _report_tally(tally: "Tally") -> None:
     places = {
         warning: "" if count == tally.total else f"At {count} of {tally.total} points"
         for warning, count in tally.warnings.items()

@@ -7,6 +7,7 @@ import click
 
 from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, protect, stop_the_clock, timed_model_argument
+from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
 from steadystate.writers.formats import render_trace
 from steadystate.writers.outputs import DATA, ESCHER, PAGE, RESULT, SBML, render_result
@@ -76,7 +77,8 @@ def solve(
         output.write(result_table(result, width_of(output), height))
     elif result.converged or (output.format == "json" and not output.is_file):
         output.write(render_result(result, output.format))
-    _conclude(result)
+    effort = [_effort(result)] if console.verbosity() > 0 else []
+    conclude(_warnings(result), result.message, good=result.converged, after=effort)
 
 
 def _watcher(update: Callable[..., None]) -> Callable[["Step"], None]:
@@ -101,15 +103,7 @@ def _warnings(result: "Result") -> list[str]:
     return [warning for warning in result.warnings if warning not in result.message or console.verbosity() < 0]
 
 
-def _conclude(result: "Result") -> None:
-    for warning in _warnings(result):
-        console.warn(warning)
-    console.say(result.message, "green" if result.converged else "red", always=not result.converged)
-    if console.verbosity() > 0:
-        solver = result.solver
-        size = f"{len(result.species)} species, {len(result.reactions)} reactions, rank {result.rank}"
-        console.say(
-            f"{size}; {solver.iterations} iterations and {solver.evaluations} evaluations in {solver.seconds:.3f} s."
-        )
-    if not result.converged:
-        raise click.exceptions.Exit(1)
+def _effort(result: "Result") -> str:
+    solver = result.solver
+    size = f"{len(result.species)} species, {len(result.reactions)} reactions, rank {result.rank}"
+    return f"{size}; {solver.iterations} iterations and {solver.evaluations} evaluations in {solver.seconds:.3f} s."
