@@ -32,7 +32,7 @@ class Stoichiometry:
         for j, (column, denominator) in enumerate(zip(columns, self.denominators)):
             for i, value in column.items():
                 if value:
-                    self.rows[i][j] = int(value * denominator)
+                    self.rows[i][j] = value.numerator * (denominator // value.denominator)
 
     def real_row(self, row: Row, divisor: int = 1) -> dict[int, float]:
         """A row, or a sum of rows, as real coefficients of the rates."""

@@ -9,7 +9,7 @@ from functools import cache
 
 from steadystate.errors import InputError
 from steadystate.network.model import LeftOut, Model, Reaction
-from steadystate.network.scope import InitialScope
+from steadystate.network.scope import InitialScope, no_collection
 from steadystate.network.stoichiometry import Rational, Stoichiometry, rational
 from steadystate.numerics.elimination import eliminate
 
@@ -17,6 +17,7 @@ _PRIME = 2**127 - 1
 _BIOMASS = re.compile("biomass", re.IGNORECASE)
 
 
+@no_collection()
 def subnetwork(model: Model, kind: str, opened: Collection[str] = ()) -> Model:
     """Leave out exchange and biomass reactions, blocked ones if `kind` is "consistent", and then idle species.
 
@@ -25,8 +26,10 @@ def subnetwork(model: Model, kind: str, opened: Collection[str] = ()) -> Model:
     blocked = _blocked(model, opened) if kind == "consistent" else set()
     kept: dict[str, Reaction] = {}
     left_out: list[LeftOut] = []
+    held = {name for name, species in model.species.items() if species.held}
+    biomass = {name for name, species in model.species.items() if _BIOMASS.match(species.name)}
     for name, reaction in model.reactions.items():
-        if reason := _role(model, reaction) or ("blocked" if name in blocked else None):
+        if reason := _role(reaction, held, biomass) or ("blocked" if name in blocked else None):
             left_out.append(LeftOut(name, "reaction", reason))
         else:
             kept[name] = reaction
@@ -39,13 +42,13 @@ def subnetwork(model: Model, kind: str, opened: Collection[str] = ()) -> Model:
     return replace(model, species=species, reactions=kept, left_out=tuple(left_out))
 
 
-def _role(model: Model, reaction: Reaction) -> str | None:
-    sides = [[model.species[name] for name in side] for side in (reaction.reactants, reaction.products)]
-    inside = [[species for species in side if not species.held] for side in sides]
+def _role(reaction: Reaction, held: set[str], biomass: set[str]) -> str | None:
+    """`held` and `biomass` are species."""
+    reactants, products = set(reaction.reactants) - held, set(reaction.products) - held
     lumped = reaction.biomass or _BIOMASS.search(f"{reaction.id} {reaction.name}")
-    if not all(inside) and not (lumped and len(inside[0]) > 1):
+    if not (reactants and products) and not (lumped and len(reactants) > 1):
         return "exchange, demand or sink"
-    uses, makes = (any(_BIOMASS.match(species.name) for species in side) for side in inside)
+    uses, makes = not biomass.isdisjoint(reactants), not biomass.isdisjoint(products)
     return "biomass" if lumped or (makes and not uses) else None
 
 

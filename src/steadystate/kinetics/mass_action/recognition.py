@@ -54,8 +54,13 @@ def _constant(value: object) -> float:
 
 
 def _side(side: Mapping[str, Expression], scope: Scope, index: Mapping[str, int]) -> dict[int, float]:
-    numbers = {index[name]: _constant(scope.evaluate(value)) for name, value in side.items() if name in index}
-    return {i: value for i, value in numbers.items() if value}
+    numbers = {}
+    for name, coefficient in side.items():
+        if name in index:
+            value = _constant(coefficient if isinstance(coefficient, float) else scope.evaluate(coefficient))
+            if value:
+                numbers[index[name]] = value
+    return numbers
 
 
 def _recognise(reaction: Reaction, scope: Scope, index: Mapping[str, int]) -> Recognised:

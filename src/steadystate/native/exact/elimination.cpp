@@ -157,7 +157,7 @@ private:
             }
             *value = *value - factor * entry.value;
             if (value->is_zero()) {
-                row.forget(entry.column);
+                row.note_removal();
                 --columns_[entry.column].count;
             }
         }

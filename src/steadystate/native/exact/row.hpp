@@ -3,8 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
-#include <unordered_map>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
@@ -53,20 +52,20 @@ public:
             }
             return nullptr;
         }
-        if (!places_) index();
-        const auto place = places_->find(column);
-        return place == places_->end() ? nullptr : &entries_[place->second].value;
+        if (places_.empty()) index();
+        const std::uint32_t place = slot_of(column);
+        return place == VACANT || entries_[place].value.is_zero() ? nullptr : &entries_[place].value;
     }
 
     void add(Index column, Integer value) {
-        if (places_) places_->emplace(column, entries_.size());
+        if (2 * entries_.size() >= places_.size()) places_.clear();
+        if (!places_.empty()) slot_of(column) = static_cast<std::uint32_t>(entries_.size());
         entries_.push_back({column, std::move(value)});
         ++length_;
     }
 
-    // Call it once the entry of this column has been set to zero.
-    void forget(Index column) {
-        if (places_) places_->erase(column);
+    // Call it once an entry has been set to zero.
+    void note_removal() {
         if (2 * --length_ < entries_.size()) compact();
     }
 
@@ -77,24 +76,37 @@ public:
     }
 
 private:
-    static constexpr std::size_t SHORT = 64;  // Up to this length, a search along the row beats a hash table.
+    static constexpr std::size_t SHORT = 16;  // Up to this length, a search along the row beats a hash table.
+    static constexpr std::uint32_t VACANT = UINT32_MAX;
+    static constexpr std::uint64_t SCATTER = 0x9E3779B97F4A7C15;  // 2^64 over the golden ratio, for Fibonacci hashing.
 
+    // The slot that has this column's latest entry, or else the vacant one where it belongs.
+    std::uint32_t& slot_of(Index column) {
+        const std::size_t mask = places_.size() - 1;
+        std::size_t slot = static_cast<std::size_t>(column * SCATTER >> 32) & mask;
+        while (places_[slot] != VACANT && entries_[places_[slot]].column != column) slot = (slot + 1) & mask;
+        return places_[slot];
+    }
+
+    // With room for the row to grow by half before the table is half full.
     void index() {
-        places_ = std::make_unique<std::unordered_map<Index, std::size_t>>(2 * length_);
-        for (std::size_t place = 0; place < entries_.size(); ++place) {
-            if (!entries_[place].value.is_zero()) places_->emplace(entries_[place].column, place);
-        }
+        std::size_t size = SHORT;
+        while (size < 3 * entries_.size()) size *= 2;
+        places_.assign(size, VACANT);
+        for (std::uint32_t place = 0; place < entries_.size(); ++place) slot_of(entries_[place].column) = place;
     }
 
     void compact() {
         const auto is_removed = [](const Entry& entry) { return entry.value.is_zero(); };
         entries_.erase(std::remove_if(entries_.begin(), entries_.end(), is_removed), entries_.end());
-        places_.reset();
+        places_ = std::vector<std::uint32_t>();
     }
 
     Row entries_;
     std::size_t length_;
-    std::unique_ptr<std::unordered_map<Index, std::size_t>> places_;
+    // A hash table of places in `entries_`, empty until it is needed. It is flat, since std::unordered_map
+    // allocates for every entry.
+    std::vector<std::uint32_t> places_;
 };
 
 }  // namespace exact
