@@ -21,7 +21,6 @@ from steadystate.engines import iterate
 from steadystate.engines.linear import SparseStep
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action
-from steadystate.numerics.square_lu import bare_lu
 from steadystate.solving.log_scale.balances import Balancer
 from steadystate.solving.log_scale.paper import PaperMapping
 
@@ -66,10 +65,11 @@ def newton_iteration(network: MassAction, balances) -> float:
 
 def bare_newton(balances) -> float:
     """The factorisation and the two solves within a correction."""
-    rhs = np.ones(balances.lu.ordered.shape[0])
+    J = balances.jacobian()
+    rhs = np.ones(J.shape[0])
 
     def bare() -> None:
-        lu = bare_lu(balances.lu.ordered)
+        lu = balances.lu.factorise(J)
         lu.solve(rhs)
         lu.solve(rhs)
 
@@ -106,7 +106,7 @@ def main() -> None:
         step = SparseStep()
         sparse = engine_iteration(h, jacobian, size, step)
         rhs = np.ones(2 * size)
-        bare = fastest(lambda s=step, b=rhs: (s.factors.update(s.upper, upper=True), s.factors.solve(b)), 20)
+        bare = fastest(lambda s=step, b=rhs: s.ldl.factorise(s.upper).solve(b), 20)
         dense = engine_iteration(h, jacobian, size, DenseCholesky(), repeats=1)
         common.row(name, 1e3 * sparse, 1e3 * bare, sparse / bare, 1e3 * dense, dense / sparse)
     whole, bare = newton_iteration(network, balances), bare_newton(balances)

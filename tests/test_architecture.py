@@ -10,7 +10,7 @@ import steadystate
 SOURCE = ROOT / "src" / "steadystate"
 BASICS = {"arguments", "arrays", "deadline", "errors", "native", "options", "released", "threads", "version"}
 MAY_IMPORT = {
-    "engines": set(),
+    "engines": {"numerics"},
     "numerics": set(),
     "storage": set(),
     "network": {"numerics"},

@@ -6,9 +6,9 @@ from equations import compiled
 from helpers import as_model, finite_differences, random_network
 
 import steadystate
+from steadystate.engines.square_step import SquareStep
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.stoichiometry import ExactAmounts
-from steadystate.numerics.square_lu import SquareStep
 from steadystate.solving.dynamics.balances import ScaledBalances
 from steadystate.solving.log_scale.balances import Balancer
 from steadystate.solving.log_scale.paper import PaperMapping

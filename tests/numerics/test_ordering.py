@@ -5,10 +5,11 @@ import sys
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 import steadystate
 from steadystate.numerics.ordering import fill_reducing_order
-from steadystate.numerics.square_lu import SquareLU, bare_lu
+from steadystate.numerics.square_lu import SquareLU
 
 
 @pytest.fixture(params=["metis", "fallback"], autouse=True)
@@ -19,13 +20,17 @@ def ordering(request, monkeypatch):
         monkeypatch.setitem(sys.modules, "pymetis", None)
 
 
+def fill(matrix):
+    return splu(sparse.csc_array(matrix), "NATURAL", 0.0, relax=1, options={"SymmetricMode": True}).L.nnz
+
+
 def test_a_shuffled_star_does_not_fill_in():
     for hub in 0, 17, 59:
         star = 100 * np.eye(60)
         star[hub, :] += 1
         star[:, hub] += 1
         order = fill_reducing_order(sparse.csc_array(star))
-        assert bare_lu(sparse.csc_array(star[order][:, order])).L.nnz == 60 + 59
+        assert fill(star[order][:, order]) == 60 + 59
 
 
 def test_a_shuffled_mesh_fills_in_less_than_its_band():
@@ -33,7 +38,7 @@ def test_a_shuffled_mesh_fills_in_less_than_its_band():
     banded, mixed = sparse.csc_array(sparse.kronsum(line, line)), shuffle.permutation(900)
     mesh = sparse.csc_array(banded[mixed][:, mixed])
     order = fill_reducing_order(mesh)
-    assert bare_lu(sparse.csc_array(mesh[order][:, order])).L.nnz < 0.6 * bare_lu(banded).L.nnz
+    assert fill(mesh[order][:, order]) < 0.6 * fill(banded)
 
 
 @pytest.mark.parametrize("seed", range(20))

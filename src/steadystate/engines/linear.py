@@ -1,6 +1,8 @@
 """The linear step: d with (JᵀJ + μI) d = −Jᵀh."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Protocol
 
 import numpy as np
@@ -46,7 +48,7 @@ class DenseStep:
 class SparseStep:
     """LDLᵀ of the quasi-definite system [√μ I, Jᵀ; J, −√μ I], which stays sparse where JᵀJ does not.
 
-    The pattern is analysed once, and again only if that of J changes. QDLDL does not pivot, so the solution is
+    The pattern is analysed once, and again only if that of J changes. LDLᵀ does not pivot, so the solution is
     refined, and a pivoted LU takes over where μ is too small for that.
     """
 
@@ -65,6 +67,8 @@ class SparseStep:
     def _analyse(self, J: Matrix) -> None:
         from scipy import sparse
 
+        from steadystate.numerics.pattern_ldl import PatternLDL
+
         rows, self._unknowns = J.shape
         numbered = sparse.csc_array((np.arange(1.0, J.nnz + 1), J.indices, J.indptr), shape=J.shape)
         blocks = [[-sparse.eye_array(self._unknowns), numbered.T], [None, -sparse.eye_array(rows)]]
@@ -75,30 +79,28 @@ class SparseStep:
         self._diagonal = np.flatnonzero(self.upper.data < 0)
         self._signs = np.r_[np.ones(self._unknowns), -np.ones(rows)]
         self._pattern = J.indptr.copy(), J.indices.copy()
-        self.factors: Any = None
+        self.ldl = PatternLDL(self.upper)
 
     def solve(self, mu: float) -> Vector:
+        step, error = self._attempt(self._ldl, mu)
+        return step if error <= _USABLE else self._attempt(self._lu, mu)[0]
+
+    def without_pivoting(self, mu: float) -> Vector | None:
+        """The step, unless it would need the pivoted LU."""
+        step, error = self._attempt(self._ldl, mu)
+        return step if error <= _USABLE else None
+
+    def _attempt(self, factorise: Callable[[], Any], mu: float) -> tuple[Vector, float]:
         diagonal = math.sqrt(max(mu, 1e-300)) * self._signs
         self.upper.data[self._diagonal] = diagonal
-        if not np.isfinite(self.upper.data).all():
-            return np.full(self._unknowns, np.nan)
-        for factorise in self._ldl, self._lu:
-            try:
+        if np.isfinite(self.upper.data).all():
+            with suppress(RuntimeError, ValueError):  # A zero pivot.
                 solution, error = self._refine(factorise(), diagonal)
-            except (RuntimeError, ValueError):  # A zero pivot.
-                solution, error = np.full(len(diagonal), np.nan), math.inf
-            if error <= _USABLE:
-                break
-        return solution[: self._unknowns]
+                return solution[: self._unknowns], error
+        return np.full(self._unknowns, np.nan), math.inf
 
     def _ldl(self) -> Any:
-        import qdldl
-
-        if self.factors is None:
-            self.factors = qdldl.Solver(self.upper, upper=True)
-        else:
-            self.factors.update(self.upper, upper=True)
-        return self.factors
+        return self.ldl.factorise(self.upper)
 
     def _lu(self) -> Any:
         from scipy import sparse

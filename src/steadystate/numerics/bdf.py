@@ -24,14 +24,20 @@ _KAPPA = np.array([0, -0.1850, -1 / 9, -0.0823, -0.0415, 0])
 _HARMONIC = np.r_[0, np.cumsum(1 / np.arange(1, _TOP_ORDER + 1))]
 _LEADING = (1 - _KAPPA) * _HARMONIC
 _ERROR = _KAPPA * _HARMONIC + 1 / np.arange(1, _TOP_ORDER + 2)
+# For each order, the weights of D in the prediction, and in the part of the formula that is known.
+_PREDICTION = {k: np.array([np.ones(k + 1), _HARMONIC[: k + 1] / _LEADING[k]]) for k in range(1, _TOP_ORDER + 1)}
+# Each new difference is the sum of the old ones from it on, and of the correction, which takes the place of the last.
+_SUMS = {k: np.triu(np.ones((k + 1, k + 2))) for k in range(1, _TOP_ORDER + 1)}
 
 _ITERATIONS = 4
 _CONVERGED = 0.1  # What Newton's method may leave, as a share of the error that a step may have.
 _RATE_MEMORY = 0.3  # How fast the estimate of Newton's rate of convergence may fall.
-_STALE = 1.6  # The factor by which c may differ from that of the factors.
+# The factor by which c may differ from that of the factors. With more, what Newton's method leaves is noise in the high
+# differences, and keeps the steps short.
+_STALE = 1.25
 _JACOBIAN_AGE = 20  # Steps after which new factors get a new Jacobian.
-_AIM = 0.25  # The share of the tolerance at which the next error is aimed.
-_WORTH_GROWING, _MOST_GROWTH, _MOST_SHRINKING = 1.3, 10.0, 0.2
+_AIM = 0.4  # The share of the tolerance at which the next error is aimed.
+_WORTH_GROWING, _MOST_GROWTH, _MOST_SHRINKING = 1.5, 10.0, 0.2
 _AFTER_DIVERGENCE = 0.25
 _MOST_REJECTIONS = 40  # In one step.
 # Above order 2, the formulas keep a weakly damped oscillation alive once the step is a good part of its period. The
@@ -109,9 +115,8 @@ class Bdf:
 
     def _corrected(self, t: float, weights: Vector) -> Vector | None:
         """The solution of the formula less its prediction. None if it is not found even with a new Jacobian."""
-        order, D = self._order, self._D
-        c, predicted = self._h / _LEADING[order], D[: order + 1].sum(axis=0)
-        history = (_HARMONIC[1 : order + 1] / _LEADING[order]) @ D[1 : order + 1]
+        order = self._order
+        c, (predicted, history) = self._h / _LEADING[order], _PREDICTION[order] @ self._D[: order + 1]
         stale = _STALE_WHILE_DAMPING if self._damping_steps > 0 else _STALE
         if self._solve is None or not 1 / stale < c / self._factored_at < stale:
             self._factorise(t, predicted, c, anew=self._age >= _JACOBIAN_AGE)
@@ -150,15 +155,14 @@ class Bdf:
     def _advance(self, t: float, correction: Vector) -> None:
         order, D = self._order, self._D
         D[order + 2], D[order + 1] = correction - D[order + 1], correction
-        for k in range(order, -1, -1):
-            D[k] += D[k + 1]
+        D[: order + 1] = _SUMS[order] @ D[: order + 2]
         self.t, self._equal_steps, self._age = t, self._equal_steps + 1, self._age + 1
         self._damping_steps -= 1
 
     def _adapt(self) -> None:
         """Take the neighbouring order that allows the longest step, if that is worth a change."""
         weights = self._weights(self.y)
-        sizes = np.linalg.norm(self._D[self._order : self._order + 3] * weights, axis=1) / math.sqrt(len(weights))
+        sizes = [_norm(differences) for differences in self._D[self._order : self._order + 3] * weights]
         if self._rings(weights):
             self._order, self._equal_steps = _STABLE_ORDER, 0
             self._damping_steps, self._damping_until = _DAMPING_STEPS, _PAST_RINGING * self._h
@@ -178,7 +182,7 @@ class Bdf:
 
     def _rescale(self, factor: float) -> None:
         rows = self._order + 1
-        self._D[:rows] = (_resampling(rows, factor) @ _resampling(rows, 1.0)).T @ self._D[:rows]
+        self._D[:rows] = (_resampling(rows, factor) @ _UNCHANGED[rows]).T @ self._D[:rows]
         self._h, self._equal_steps = self._h * factor, 0
 
 
@@ -189,9 +193,12 @@ def _resampling(rows: int, factor: float) -> Vector:
     return terms.cumprod(axis=0)
 
 
+_UNCHANGED = {rows: _resampling(rows, 1.0) for rows in range(2, _TOP_ORDER + 2)}
+
+
 def _growth(error: float, order: int) -> float:
     return float((_AIM / error) ** (1 / (order + 1))) if error else math.inf
 
 
 def _norm(values: Vector) -> float:
-    return math.sqrt(values @ values / len(values))
+    return math.sqrt(values.dot(values) / len(values))

@@ -27,7 +27,7 @@ class Bordered:
         below = random.standard_normal((_BORDER, size)) / np.sqrt(size)
         blocks = [[J[rows], sparse.csr_array(right)], [sparse.csr_array(below), None]]
         self._matrix = sparse.block_array(blocks, format="csc")
-        self._factors = SquareLU(self._matrix, filling=True).factorise(self._matrix)
+        self._factors = SquareLU(self._matrix).factorise(self._matrix)
         if not self._factors.least_singular_value() > _REGULAR:
             raise Singular
         self._weak = np.linalg.qr(self._solve(np.eye(len(rows) + _BORDER, _BORDER, -len(rows))))[0]

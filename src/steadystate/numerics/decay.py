@@ -75,7 +75,7 @@ class _Shifted:
         self._both = sparse.csc_array(self.M + 1j * (pencil.B @ pencil.D + self._held))  # One pattern for both.
         self._sizes = abs(pencil.B), abs(self.M), abs(self._held)
         self.speeds: Vector = np.abs(self._both.diagonal().imag[pencil.free])
-        self._lu = SquareLU(self._at(float(np.median(self.speeds)) or 1.0), filling=True)
+        self._lu = SquareLU(self._at(float(np.median(self.speeds)) or 1.0))
 
     def _at(self, shift: complex) -> Matrix:
         both = self._both

@@ -20,7 +20,7 @@ from steadystate.solving.dynamics.integrator import Accuracy
 from steadystate.solving.dynamics.recurrence import Recurrence, Recurrences
 from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.dynamics.rest import Rest, rest_of
-from steadystate.solving.dynamics.search import first_steady
+from steadystate.solving.dynamics.search import first_steady, guesses
 from steadystate.solving.dynamics.time_course import Recorder, some_periods
 from steadystate.solving.dynamics.trajectory import Resolution, Trajectory
 from steadystate.solving.monitor import LimitReached, Monitor
@@ -249,12 +249,12 @@ class Follower:
         return None
 
     def _search(self, rest: Rest, frozen: Mask | None = None) -> Ending | None:
-        """A direct solve from the mean of the last legs, and then from points along them."""
+        """A direct solve from within the last legs."""
         refinement = self._refinement(rest, frozen if frozen is not None and frozen.any() else None)
         track, samples = self._track, self._recurrences.samples
         gone = track.vanishing() & (np.abs(samples).max(axis=1) <= _GONE_THROUGHOUT * track.peaks)
         positive = (samples > 0).all(axis=1) | (rest.equations.is_species & (samples.mean(axis=1) > 0))
-        for guess in samples.mean(axis=1), *samples.T[::-6]:
+        for guess in guesses(refinement.equations, samples):
             guess[list(refinement.equations.frozen)] = self._course.y[list(refinement.equations.frozen)]
             found, steady = first_steady(
                 refinement, refinement.with_zeros(guess, gone), positive, track.peaks, self._tol

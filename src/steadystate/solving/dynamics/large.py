@@ -1,4 +1,4 @@
-"""One stretch of stiff integration of a large model, with a supernodal LU and no expression graph of its Jacobian."""
+"""One stretch of stiff integration of a large model, with a sparse LU and no expression graph of its Jacobian."""
 
 from collections import deque
 from typing import NamedTuple
@@ -12,28 +12,49 @@ from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.symbols import LIVE
 from steadystate.kinetics.general.system import System
 from steadystate.numerics.bdf import Bdf, Solve
+from steadystate.numerics.monomials import Polynomial, as_polynomial
 from steadystate.numerics.newton_matrix import NewtonMatrix
-from steadystate.numerics.ordering import fill_reducing_order
 from steadystate.solving.dynamics.stretch import ABSOLUTE, GRID, Accuracy, Span, Stretch, binary, clock, without_noise
 
 # Among many variables some always move fast, and at 1e-8 they take twice the steps. The path only chooses the state.
 _USUAL_TOLERANCE = 1e-6
 _REMEMBERED = 10  # Ends of stretches. Between two legs, others are integrated to locate crossings.
+_MANY_PROCESSES = 2000  # With fewer, the compiled rates are a small part of a step.
 _UNMOVED = 10  # In tolerances: how far tidying may have moved the end of a stretch that the next carries on from.
 
 
 class _Layout:
-    """What the stretches of one structure share: the variables `moving`, in a fill-reducing order, and their rows."""
+    """What the stretches of one structure share: the variables `moving`, and their rows."""
 
     def __init__(self, equations: Equations, free: Mask) -> None:
         self.structure, self.free, system = equations.structure, free, equations.system
-        variables = np.flatnonzero(free)
-        influences = sparse.csr_array(equations.influences)[variables][:, variables]
-        self.moving = variables[fill_reducing_order(influences)]
+        self.moving = np.flatnonzero(free)
         self.N = sparse.csr_array(equations.N)[self.moving]
         places = np.full(len(free), -1)
-        places[self.moving] = np.arange(len(variables))
+        places[self.moving] = np.arange(len(self.moving))
         self.matrix = NewtonMatrix(self.N, system.dv_rows, places[system.dv_columns])
+        self._system = system
+        self._known: tuple[Vector, Polynomial | None] | None = None
+
+    def whole(self, y: Vector) -> Vector:
+        state = np.zeros(len(self.free))
+        state[self.moving] = y
+        return state
+
+    def polynomial(self, p: Vector, scale: Vector) -> Polynomial | None:
+        """dy/dt in that form, if there are many processes and all are mass action."""
+        system = self._system
+        if len(system.processes) < _MANY_PROCESSES or system.truths.numel() or system.powers or system.staircases:
+            return None
+        if self._known is None or not np.array_equal(self._known[0], p):
+            found = as_polynomial(
+                self.N,
+                lambda y: system.rates(self.whole(y), p)[0],
+                lambda y: system.sparse_dv(system.derivatives(self.whole(y), p)[0])[:, self.moving],
+                scale[self.moving],
+            )
+            self._known = p, found
+        return self._known[1]
 
 
 class _Motion:
@@ -43,20 +64,21 @@ class _Motion:
         self.equations, self.p, self.layout, self.moving = equations, p, layout, layout.moving
         self._window = clock(span)  # The inputs are read within it.
         self._system, self._origin = equations.system, span.time
-        self._y = np.zeros(len(equations.variables))
         self._follows_time = bool(equations.moving.any())
+        self._polynomial = None if self._follows_time else layout.polynomial(p, span.scale)
 
     def arguments(self, t: float, y: Vector) -> tuple[Vector, Vector]:
         """The whole state, and p."""
-        self._y[self.moving] = y
         if not self._follows_time:
-            return self._y, self.p
+            return self.layout.whole(y), self.p
         p, following = self.p.copy(), self.equations.moving
         now = min(max(self._origin + t, self._window[0]), self._window[1])
         np.copyto(p[: len(following)], self._system.inputs_in_time(np.array([now]), self.p)[0], where=following)
-        return self._y, p
+        return self.layout.whole(y), p
 
     def change(self, t: float, y: Vector) -> Vector:
+        if self._polynomial:
+            return self._polynomial(y)
         # A stopped process has no entry in N, so it does no harm if its rate is undefined.
         return self.layout.N @ self._system.rates(*self.arguments(t, y))[0]
 

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from steadystate.arrays import Mask, Vector
+from steadystate.arrays import Mask, Vector, ratio
+from steadystate.kinetics.general.equations import Equations
+from steadystate.solving.dynamics.integrator import is_large
 from steadystate.solving.dynamics.refinement import Refinement
 from steadystate.solving.route import Finding
 
@@ -12,6 +14,24 @@ from steadystate.solving.route import Finding
 _COLLAPSED = (1e-9, 1e-4)
 _DRAINING = 0.5  # So may one whose losses exceed its gains by this share of its turnover.
 _ROUNDS = 5  # Of setting such variables to zero and solving again.
+_SPACING = 6  # Between the samples that serve as guesses.
+
+
+def guesses(equations: Equations, samples: Vector) -> Iterator[Vector]:
+    """Where to look for the state that a motion goes around: its mean, and then points along it.
+
+    The species of a large network swing over many decades, so that the mean is far from any balance, and each
+    iteration is dear. There the best balanced sample comes first.
+    """
+    if is_large(equations.system):
+        yield min(samples.T, key=lambda y: _mean_imbalance(equations, y)).copy()
+    yield samples.mean(axis=1)
+    yield from samples.T[::-_SPACING]
+
+
+def _mean_imbalance(equations: Equations, y: Vector) -> float:
+    v = equations.rates(y)
+    return float(ratio(equations.N @ v, equations.magnitudes @ np.abs(v)).mean())
 
 
 def search(refinement: Refinement, guess: Vector, positive: Mask, sizes: Vector, tol: float) -> Iterator[Finding]:

@@ -13,13 +13,14 @@ from scipy import sparse
 
 from steadystate.arrays import Indices, Matrix, Vector, from_rows
 from steadystate.engines.linear import LinearStep, linear_step
+from steadystate.engines.square_step import SquareStep
 from steadystate.kinetics.mass_action.network import MassAction, Structure
 from steadystate.network.pools import Basis, Pools
 from steadystate.network.stoichiometry import ExactAmounts, real_law
 from steadystate.numerics.sparse_product import SparseProduct
-from steadystate.numerics.square_lu import Factors, SquareLU, SquareStep
+from steadystate.numerics.square_lu import Factors, SquareLU
 
-_LDL_LIMIT = 2500  # The most species for which the LM step factorises the augmented system.
+_LDL_LIMIT = 2500  # The most species for which every LM step factorises the augmented system.
 
 
 class LogBalances:
