@@ -122,6 +122,10 @@ class Model:
         """Whether it has reactions, but neither a kinetic law nor a rate rule."""
         return bool(self.reactions) and not self.rate_rules and all(r.law is None for r in self.reactions.values())
 
+    def rules_concentration(self, name: str) -> bool:
+        """Whether a rate rule gives the change of a species' concentration, and not of its amount."""
+        return name in self.rate_rules and name in self.species and not self.species[name].symbol_is_amount
+
     def reacting(self) -> list[Species]:
         """The species whose amounts follow from the reactions."""
         return [

@@ -11,6 +11,10 @@ from steadystate.solving.monitor import Monitor
 _MU_MIN = 1e-13  # The paper's 1e-8 would freeze every direction whose singular value is below 1e-4.
 
 
+def engine_parameters(eta: float) -> Parameters:
+    return Parameters(eta=eta, mu_min=_MU_MIN)
+
+
 def descend(
     h: Callable[[Vector], Vector],
     jacobian: Jacobian,
@@ -25,7 +29,7 @@ def descend(
     """The best point met until ‖h‖ ≤ target, or until `patience` iterations in a row have failed to halve ‖h‖."""
     options = monitor.options
     best, lowest, mark, waited, counted = start, float("inf"), float("inf"), 0, 0
-    for now in iterate(h, jacobian, start, options.method, Parameters(eta=options.eta, mu_min=_MU_MIN), linear):
+    for now in iterate(h, jacobian, start, options.method, engine_parameters(options.eta), linear):
         monitor.evaluations += now.evaluations - counted
         counted = now.evaluations
         monitor.record(options.method, position, now.norm_h, now.norm_g, now.mu, now.lam, now.reference)

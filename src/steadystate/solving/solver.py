@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from steadystate.arrays import Vector
+from steadystate import native
+from steadystate.arrays import DENSE_LIMIT, Vector
 from steadystate.errors import UnsupportedError
 from steadystate.kinetics.mass_action.network import MassAction, Structure
 from steadystate.kinetics.mass_action.recognition import mass_action
-from steadystate.network.scope import deep_formulas
-from steadystate.network.support import Uses, supported, uses
+from steadystate.network.model import Model
+from steadystate.network.scope import InitialScope, deep_formulas
+from steadystate.network.support import Uses, has_constraints, supported, uses
 from steadystate.network.written_laws import with_written_laws
 from steadystate.results.steady import ConservationLaw, Result, Step
 from steadystate.solving.assembly import assemble, without_a_point
@@ -23,8 +24,10 @@ from steadystate.solving.state import mass_action_state
 from steadystate.verification.evidence import ROUNDING_FLOOR
 
 if TYPE_CHECKING:
+    from steadystate.kinetics.general.taped import Taped
     from steadystate.kinetics.mass_action.reversible import Core
     from steadystate.solving.dynamics.route import Simulator
+    from steadystate.solving.dynamics.shortcut import Shortcut
     from steadystate.solving.log_scale.balances import Balancer
 
 INTEGRATION_LIMIT = 200  # The most species of a reversible mass-action network that are integrated by default.
@@ -41,12 +44,13 @@ class Solver:
     def __init__(self, progress: Callable[[Step], None] | None = None, settings: Sequence[str] | None = None) -> None:
         self.progress = progress
         self._settings = settings
-        self._irreversible: bytes | None = None
         self._uses: Uses | None = None
         self._structure: Structure | None = None
         self._balancer: Balancer | None = None
         self._simulator: Simulator | None = None
-        self._one_way: tuple[Problem, MassAction | None] | None = None  # The last that was no reversible network.
+        self._taped: Taped | None = None
+        self._recognised: tuple[Problem, MassAction | None] | None = None  # In a large model that takes seconds.
+        self._one_way: list[int] | None = None  # The signs of the last settings that gave no reversible network.
 
     def solve(self, problem: Problem, guess: Vector | None = None) -> Result:
         """`guess` is ln c of a neighbouring solution, for a problem that `in_log_scale` is true of."""
@@ -73,22 +77,19 @@ class Solver:
             return self._as_published(problem).solve(monitor)
         if _prefers_log_scale(problem) and (found := self._reversible(problem)):
             return self._log_scale(problem, *found, monitor, guess)
-        if _prefers_dilution(problem) and (network := self._network_of(problem)):
+        if _prefers_dilution(problem) and (network := self.mass_action(problem)):
             return self._diluted(problem, network, monitor)
         if problem.options.strategy == "continuation":
             raise UnsupportedError("--strategy continuation needs mass action, with no rate rules or events.")
         if problem.options.strategy == "direct":
-            from steadystate.solving.dynamics.direct import Direct
-
-            simulator, settings = self.compiled(problem)
-            return Direct(simulator.system, settings).solve(monitor)
+            return self._direct(problem, monitor)
         return self._integrated(problem, monitor)
 
     def in_log_scale(self, problem: Problem) -> bool:
         """Whether an admitted problem is solved without following its dynamics."""
         if _prefers_log_scale(problem) and self._reversible(problem):
             return True
-        return _prefers_dilution(problem) and self._network_of(problem) is not None
+        return _prefers_dilution(problem) and self.mass_action(problem) is not None
 
     def compiled(self, problem: Problem) -> "tuple[Simulator, Vector]":
         """The compiled system of an admitted problem, and the values of its settings."""
@@ -99,6 +100,25 @@ class Solver:
         if self._simulator is None or self._settings is None:
             self._simulator = Simulator(System(model, self._settings or (), timed=self._timed))
         return self._simulator, self._simulator.system.values_in(model)
+
+    def shortcut(self, problem: Problem, monitor: Monitor) -> "Shortcut | None":
+        """The quick way for an admitted problem, if it has one."""
+        if self._timed or not native.available("small"):
+            return None
+        from steadystate.kinetics.general.taped import Taped
+        from steadystate.solving.dynamics.shortcut import Shortcut
+
+        if self._taped is None or self._settings is None:
+            if not _is_small_and_free(problem.model):
+                return None
+            self._taped = Taped(with_written_laws(problem.model), self._settings or ())
+        core = self._taped.at(self._values(problem))
+        return core and Shortcut(self._taped, core, problem.model, monitor)
+
+    def _values(self, problem: Problem) -> list[float]:
+        """Of the settings."""
+        scope = InitialScope(with_written_laws(problem.model) if self._settings else problem.model)
+        return [scope.value(name) for name in self._settings or ()]
 
     def conservation(self, problem: Problem) -> tuple[int, tuple[ConservationLaw, ...]]:
         """The rank and the conservation laws of an admitted problem at its start, as its solve would find them."""
@@ -111,20 +131,17 @@ class Solver:
         return initial_laws(simulator.system, settings)
 
     def mass_action(self, problem: Problem) -> MassAction | None:
-        network = None if self._timed else mass_action(problem.model, self._structure)
-        self._structure = network.structure if network else None
-        return network if network and len(network.initial) else None
-
-    def _network_of(self, problem: Problem) -> MassAction | None:
-        """Recognising a large model's laws again would take seconds."""
-        return self._one_way[1] if self._one_way and self._one_way[0] is problem else self.mass_action(problem)
+        if self._recognised is None or self._recognised[0] is not problem:
+            network = None if self._timed else mass_action(problem.model, self._structure)
+            self._structure = network.structure if network else None
+            self._recognised = problem, network if network and len(network.initial) else None
+        return self._recognised[1]
 
     def _reversible(self, problem: Problem) -> "tuple[MassAction, Core] | None":
         from steadystate.kinetics.mass_action.reversible import reversible_core
 
-        network = self._network_of(problem)
+        network = self.mass_action(problem)
         core = reversible_core(network) if network else None
-        self._one_way = None if core else (problem, network)
         return (network, core) if network and core else None
 
     def _log_scale(
@@ -155,24 +172,38 @@ class Solver:
             return Solution(replace(finding, remarks=(_NOT_FOLLOWED,)), state)
         return self._integrated(problem, monitor)
 
-    def _integrated(self, problem: Problem, monitor: Monitor) -> Solution:
-        """A reversible network has a positive steady state, so log scale takes over if integration ends otherwise."""
+    def _direct(self, problem: Problem, monitor: Monitor) -> Solution:
+        if (shortcut := self.shortcut(problem, monitor)) and (solution := shortcut.searched()):
+            return solution
+        from steadystate.solving.dynamics.direct import Direct
+
+        simulator, settings = self.compiled(problem)
+        return Direct(simulator.system, settings).solve(monitor)
+
+    def _followed(self, problem: Problem, monitor: Monitor) -> Solution:
+        if (shortcut := self.shortcut(problem, monitor)) and (solution := shortcut.followed()):
+            return solution
         from steadystate.solving.dynamics.route import Dynamics
 
         simulator, settings = self.compiled(problem)
+        return Dynamics(simulator, settings, alternative=lambda: bool(self._alternative(problem))).solve(monitor)
 
-        @cache
-        def reversible() -> "tuple[MassAction, Core] | None":
-            signs = np.sign(settings).tobytes()  # Values make a reaction reversible only by being zero or not.
-            if problem.options.strategy != "auto" or (self._settings is not None and signs == self._irreversible):
-                return None
-            found = self._reversible(problem)
-            self._irreversible = None if found else signs
-            return found
+    def _alternative(self, problem: Problem) -> "tuple[MassAction, Core] | None":
+        """Values make a reaction reversible only by being zero or not."""
+        signs = [(value > 0) - (value < 0) for value in self._values(problem)]
+        if problem.options.strategy != "auto" or (self._settings is not None and signs == self._one_way):
+            return None
+        found = self._reversible(problem)
+        self._one_way = None if found else signs
+        return found
 
-        solution = Dynamics(simulator, settings, alternative=lambda: reversible() is not None).solve(monitor)
+    def _integrated(self, problem: Problem, monitor: Monitor) -> Solution:
+        """A reversible network has a positive steady state, so log scale takes over if integration ends otherwise."""
+        solution = self._followed(problem, monitor)
         finding, accepted = solution.finding, solution.finding.accepted(problem.options.tol)
-        if (accepted and finding.point.all()) or finding.failure == "limit" or not (found := reversible()):
+        if (accepted and finding.point.all()) or finding.failure == "limit":
+            return solution
+        if not (found := self._alternative(problem)):
             return solution
         network, core = found
         if accepted and finding.point[core.species].all():
@@ -189,6 +220,12 @@ class Solver:
                 "--paper needs mass-action kinetics, and this model has other laws, rules or events."
             )
         return AsPublished(problem, network)
+
+
+def _is_small_and_free(model: Model) -> bool:
+    """Free of events and constraints."""
+    size = len(model.reacting()) + len(model.rate_rules)
+    return 0 < size <= DENSE_LIMIT and not (model.event_rules or has_constraints(model))
 
 
 def _prefers_log_scale(problem: Problem) -> bool:

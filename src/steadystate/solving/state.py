@@ -10,7 +10,7 @@ from steadystate.arrays import Vector
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.network.model import Model
 from steadystate.network.scope import InitialScope, RunningScope
-from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
+from steadystate.network.stoichiometry import ExactAmounts, Rational, Stoichiometry, real_law
 from steadystate.network.written_laws import with_written_laws
 from steadystate.results.steady import ConservationLaw
 
@@ -43,6 +43,27 @@ def named_laws(
         )
         for law in stoichiometry.moieties
     )
+
+
+def laws_of_running(
+    columns: Sequence[Mapping[int, Rational]],
+    running: bytes,
+    names: Sequence[str],
+    amounts: Vector,
+    factors: Sequence[float],
+) -> tuple[ConservationLaw, ...]:
+    """The same, from those columns of N whose processes are `running`."""
+    stoichiometry = Stoichiometry([column if runs else {} for column, runs in zip(columns, running)], len(names))
+    return named_laws(stoichiometry, names, amounts, factors)
+
+
+def gross_by_reaction(reaction_of: Sequence[int | None], reactions: int, gross: Vector | None) -> list[float]:
+    """From the gross size of each process, and the reaction that it is the whole of."""
+    sizes = [0.0] * reactions
+    for reaction, size in zip(reaction_of, () if gross is None else gross.tolist()):
+        if reaction is not None and size > sizes[reaction]:
+            sizes[reaction] = size
+    return sizes
 
 
 def _gross_fluxes(network: MassAction, x: Vector) -> Vector:

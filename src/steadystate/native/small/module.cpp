@@ -1,3 +1,205 @@
+// What Python sees of the quick way for small models. `_small.pyi` describes it.
+#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
-PYBIND11_MODULE(_small, module) { module.attr("DIGEST") = DIGEST; }
+#include <memory>
+#include <tuple>
+
+#include "direct.hpp"
+#include "glide.hpp"
+
+namespace py = pybind11;
+using namespace small;
+
+namespace {
+
+// A type of its own, so that no whole number of a model is taken for a node.
+struct Node {
+    int place;
+};
+
+int node_of(Tape& tape, py::handle value) {
+    if (PyFloat_Check(value.ptr()) || !py::isinstance<Node>(value)) return tape.number(value.cast<double>());
+    const int place = value.cast<Node>().place;
+    if (place >= length(tape.numbers())) throw py::value_error("The node is of another tape.");
+    return place;
+}
+
+std::vector<int> nodes_of(Tape& tape, const py::iterable& values) {
+    std::vector<int> nodes;
+    for (py::handle value : values) nodes.push_back(node_of(tape, value));
+    return nodes;
+}
+
+py::object applied(Tape& tape, const std::string& name, const py::iterable& operands) {
+    const int node = tape.apply(name, nodes_of(tape, operands));
+    return tape.is_number(node) ? py::float_(tape.numbers()[node]) : py::cast(Node{node});
+}
+
+std::vector<Node> inputs(int first, int count) {
+    std::vector<Node> nodes;
+    for (int k = 0; k < count; ++k) nodes.push_back({first + k});
+    return nodes;
+}
+
+py::array array(const Vector& values) { return py::array_t<double>(length(values), values.data()); }
+
+py::array array(const Matrix& matrix) { return py::array_t<double>({matrix.rows, matrix.columns}, matrix.entries.data()); }
+
+struct Found {
+    Evidence evidence;
+    Work work;
+    std::optional<double> time;
+    Vector observed, first_observed;
+};
+
+using Triplet = std::tuple<int, int, double, double, std::uint64_t>;
+
+class Model {
+   public:
+    explicit Model(Equations compiled) : equations(std::move(compiled)) {}
+
+    static std::unique_ptr<Model> compile(Tape tape, const py::iterable& start, const py::iterable& rates,
+                                          const py::iterable& observed, const py::iterable& numbers,
+                                          const std::vector<bool>& is_species) {
+        Formulas formulas{nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, observed), nodes_of(tape, numbers)};
+        const auto gradients = tape.gradients(formulas.rates);
+        if (!gradients) return nullptr;
+        Mask species(is_species.begin(), is_species.end());
+        return std::make_unique<Model>(Equations(std::move(tape), std::move(formulas), *gradients, std::move(species)));
+    }
+
+    void set_coefficients(const std::vector<Triplet>& triplets) {
+        std::vector<Entry> entries;
+        for (const auto& [variable, process, value, error, residue] : triplets)
+            entries.push_back({variable, process, {value, error, residue}});
+        equations.set_coefficients(std::move(entries));
+    }
+
+    std::optional<Found> follow() {
+        if (!equations.prepare()) return std::nullopt;
+        Work work;
+        auto arrival = small::follow(equations, stepper(), work);
+        return arrival ? described(std::move(arrival->evidence), std::move(work), arrival->time) : std::nullopt;
+    }
+
+    std::optional<Found> search(const Parameters& parameters) {
+        if (!equations.prepare()) return std::nullopt;
+        Work work;
+        auto evidence = small::search(equations, parameters, work);
+        return described(std::move(evidence), std::move(work));
+    }
+
+    std::optional<Found> finish(const Vector& guess) {
+        if (!equations.prepare()) return std::nullopt;
+        Work work;
+        const auto balances = polished(equations, checked(guess), work);
+        return balances ? described(evidence_for(equations, *balances), std::move(work)) : std::nullopt;
+    }
+
+    // The rates, and dv/dy.
+    py::tuple linearise(const Vector& y) {
+        equations.prepare();
+        const Linearisation at = equations.linearise(checked(y));
+        Matrix dv(length(at.v), length(y));
+        for (int k = 0; k < length(at.slopes); ++k) dv[equations.slopes[k].process][equations.slopes[k].variable] = at.slopes[k];
+        return py::make_tuple(array(at.v), array(dv));
+    }
+
+    // Steps of given lengths from the start: the state and the spread at the end, and each step's error and soundness.
+    py::tuple steps(const Vector& lengths, const Vector& spread) {
+        if (!equations.prepare()) throw py::value_error("The model does not move.");
+        Rosenbrock& method = stepper();
+        method.start(equations.start, checked(spread), Vector(spread.size(), std::numeric_limits<double>::min()));
+        std::vector<std::pair<double, bool>> outcomes;
+        for (double h : lengths) {
+            const Attempt attempt = method.attempt(h);
+            outcomes.emplace_back(attempt.error, attempt.sound);
+            if (attempt.sound) method.accept();
+        }
+        return py::make_tuple(array(method.y), array(method.spread), outcomes);
+    }
+
+    Equations equations;
+
+   private:
+    const Vector& checked(const Vector& y) const {
+        if (length(y) != equations.size()) throw py::value_error("Each variable needs a value.");
+        return y;
+    }
+
+    Rosenbrock& stepper() {
+        if (!stepper_ || version_ != equations.version) stepper_.emplace(equations);
+        version_ = equations.version;
+        return *stepper_;
+    }
+
+    // An observable that is 0/0 may have a limit, which is not looked for here.
+    std::optional<Found> described(std::optional<Evidence> evidence, Work work, std::optional<double> time = {}) {
+        if (!evidence) return std::nullopt;
+        Vector observed = equations.observe(evidence->y);
+        if (!all_finite(observed)) return std::nullopt;
+        return Found{std::move(*evidence), std::move(work), time, std::move(observed), equations.observe(equations.start)};
+    }
+
+    std::optional<Rosenbrock> stepper_;
+    int version_ = 0;
+};
+
+py::tuple as_tuple(const Found& found) {
+    const auto& [y, gross, imbalances, pool_imbalance, drift, distance, jacobian, uncertainty] = found.evidence;
+    py::list history;
+    for (const Record& line : found.work.history)
+        history.append(py::make_tuple(line.by_engine, line.iteration, line.norm_h, line.norm_g, line.mu, line.lambda, line.reference));
+    return py::make_tuple(array(y), array(gross), array(imbalances), pool_imbalance, drift, distance, array(jacobian),
+                          array(uncertainty), found.observed, found.first_observed, found.time, found.work.iterations,
+                          found.work.evaluations, history);
+}
+
+// The work runs without Python's lock, so threads solve side by side.
+template <class... Arguments>
+auto unlocked(std::optional<Found> (Model::*method)(Arguments...)) {
+    return [method](Model& model, Arguments... arguments) -> py::object {
+        std::optional<Found> found;
+        {
+            py::gil_scoped_release released;
+            found = (model.*method)(arguments...);
+        }
+        return found ? py::object(as_tuple(*found)) : py::none();
+    };
+}
+
+bool stayed_small(const std::vector<std::array<double, 3>>& steps) {
+    std::vector<Attempt> attempts;
+    for (const auto& [error, spread, move] : steps) attempts.push_back({error, move, spread, true});
+    return errors_stayed_small(attempts);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_small, module) {
+    module.attr("DIGEST") = DIGEST;
+    module.attr("PRIME") = kPrime;
+    module.def("errors_stayed_small", stayed_small);
+    py::class_<Node>(module, "Node");
+    py::class_<Parameters>(module, "Parameters").def(py::init<double, double, double, double, double, double, double, double>());
+    py::class_<Tape>(module, "Tape")
+        .def(py::init<int, int>())
+        .def("apply", applied)
+        .def_property_readonly("variables", [](const Tape& tape) { return inputs(0, tape.variables()); })
+        .def_property_readonly("settings", [](const Tape& tape) { return inputs(tape.variables(), tape.settings()); });
+    py::class_<Model>(module, "Model")
+        .def_static("compile", &Model::compile)
+        .def("set", [](Model& model, const Vector& settings) { return model.equations.set(settings); })
+        .def("set_coefficients", &Model::set_coefficients)
+        .def("follow", unlocked(&Model::follow))
+        .def("search", unlocked(&Model::search))
+        .def("finish", unlocked(&Model::finish))
+        .def("linearise", &Model::linearise)
+        .def("steps", &Model::steps)
+        .def_property_readonly("start", [](const Model& model) { return array(model.equations.start); })
+        .def_property_readonly("running", [](const Model& model) {
+            return py::bytes(model.equations.running.data(), model.equations.running.size());
+        });
+}

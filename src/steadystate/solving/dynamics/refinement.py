@@ -32,7 +32,6 @@ _LEFT_BY_ROUNDING, _LEFT_SHARE = 1e-12, 1e-3
 _ALONG = 1e-2  # How far a continuum is followed to see that it is one, and not a multiple root.
 _ON_CONTINUUM = 1e-13
 _RETURNS = 4
-_NEARLY_LINEAR = 0.25  # The share of a move that a Newton step fails to take back.
 
 
 class Refinement:
@@ -135,14 +134,6 @@ class Refinement:
 
     def _at(self, finding: Finding) -> ScaledBalances:
         return self._last if self._last and self._last.y is finding.point else self.around(finding.point)
-
-    def stands_alone(self, finding: Finding, radius: float) -> bool:
-        """Whether the balances are nearly linear within a relative radius, along the way in which they are weakest."""
-        balances = self._at(finding)
-        if not len(balances.origin):
-            return True
-        away = radius * balances.weakest()
-        return largest(away + balances.undo(balances.residual(away))) <= _NEARLY_LINEAR * radius
 
     def _continues_along(self, balances: ScaledBalances, direction: Vector) -> bool:
         for side in 1, -1:

@@ -1,7 +1,6 @@
 """The route for any kinetic model: follow it from its initial values, and look more closely where a claim is open."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -14,11 +13,10 @@ from steadystate.solving.dynamics.course import Course, Stuck
 from steadystate.solving.dynamics.follower import Ending, Follower
 from steadystate.solving.dynamics.integrator import Integrator
 from steadystate.solving.dynamics.refinement import Refinement
-from steadystate.solving.dynamics.shortcut import Shortcut
 from steadystate.solving.dynamics.trajectory import Resolution
 from steadystate.solving.dynamics.values import general_state
 from steadystate.solving.dynamics.written_rates import at_written_rates, constrained
-from steadystate.solving.monitor import LimitReached, Monitor
+from steadystate.solving.monitor import Monitor
 from steadystate.solving.route import Solution
 
 _MOST_ATTEMPTS = 7  # Enough to look down to the smallest float, with a symmetry or an oscillation besides.
@@ -33,7 +31,6 @@ class Simulator:
     def __init__(self, system: System) -> None:
         self.system = system
         self.integrator = cache(partial(Integrator, system))
-        self.shortcut = Shortcut(system)
 
 
 class Dynamics:
@@ -56,7 +53,7 @@ class Dynamics:
         start, constants = initial_values(self._system, self._settings)
         try:
             start, constants = self._consistent(start, constants)
-            ending = self._quickly(start, constants, monitor) or self._attempts(start, constants, monitor)
+            ending = self._attempts(start, constants, monitor)
         except Stuck as stuck:
             equations = Equations(self._system, constants)
             found = replace(Refinement(equations, start, monitor).check(start), cause=str(stuck))
@@ -65,15 +62,6 @@ class Dynamics:
             followed = Dynamics(Simulator(ordinary), self._settings)._attempts(start, constants, monitor)
             ending = constrained(followed, Equations(self._system, constants), monitor) or ending
         return Solution(ending.finding, general_state(ending, start, constants))
-
-    def _quickly(self, start: Vector, constants: Vector, monitor: Monitor) -> Ending | None:
-        if self._origin is not None or not self._simulator.shortcut.applies:
-            return None
-        equations = Equations(self._system, constants)
-        with suppress(LimitReached):  # The close look meets the same limit, and reports where it stands.
-            if found := self._simulator.shortcut.find(equations, start, monitor):
-                return Ending(found, equations, start)
-        return None
 
     @staticmethod
     def _undecided(ending: Ending, monitor: Monitor) -> bool:

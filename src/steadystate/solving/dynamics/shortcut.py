@@ -1,145 +1,119 @@
-"""The quick way for a small smooth model whose destination is beyond doubt.
+"""The quick way for a small smooth model, in native code. On any doubt it gives nothing, and the general route runs.
 
-It is followed loosely, with an estimate of the error that has built up. That serves if the error stays small all the
-way, and the way ends at a stable state with no other close by. On any doubt the caller follows the model closely.
+It finds only plain states: simple roots at which every law is smooth, and whose stability is decided.
 """
 
-import math
-from dataclasses import replace
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
-import casadi
-import numpy as np
-
-from steadystate.arrays import Vector, largest, uneven
-from steadystate.kinetics.general.compiled import column
-from steadystate.kinetics.general.equations import Equations
-from steadystate.kinetics.general.structure import Structure
-from steadystate.kinetics.general.system import System
-from steadystate.solving.dynamics.refinement import Refinement
-from steadystate.solving.dynamics.rosenbrock import ORDER, Stepper, TooDense
-from steadystate.solving.monitor import Monitor
-from steadystate.solving.route import Finding
-from steadystate.verification.vanishing import nothing_hidden
-
-_LOOSE = 5e-3  # The relative error of a step, at first.
-_CLOSER, _MOST_GLIDES = 8, 3  # A doubt brings a look that is this much closer, with twice the steps.
-_MOST_STEPS = 400  # At first. A model that needs more is oscillating, or growing.
-_SAME_END = 1e-4  # How far Newton's method may still move a variable.
-_LEVEL = 1e-4  # The share of its first size beneath which a variable is followed in absolute terms.
-_DISTURBANCE = 1e-8  # Of the start. It grows into sight if the start is at an unstable state, or symmetric about one.
-_LINEAR = 0.2  # The spread up to which the linearised equations describe it.
-_BESIDE_THE_WAY = 0.1  # Where errors grow, they must be this small beside the way still to go.
-_ALONE = 4  # No other state may lie within this many tolerances of the end.
-_AT_REST = 1e-11  # The move in a step that is as long as all before it.
-_GONE = 1e-7  # The share of its level beneath which a variable is tried at exactly zero.
-_SAFETY, _MOST_GROWTH, _MOST_SHRINKING = 0.85, 10.0, 0.1  # Of the length of a step.
-_FIRST_STEP = 1e-3  # In units of the time in which the state would change by its own size.
+from steadystate.arrays import Vector
+from steadystate.kinetics.general.taped import Taped
+from steadystate.native import _small
+from steadystate.network.model import Model
+from steadystate.numerics.eigenvalues import spectrum
+from steadystate.solving.descent import engine_parameters
+from steadystate.solving.monitor import LimitReached, Monitor
+from steadystate.solving.route import Finding, Solution
+from steadystate.solving.state import State, gross_by_reaction, laws_of_running
+from steadystate.verification.evidence import Evidence
+from steadystate.verification.stability import verdict
 
 
-class Glide(NamedTuple):
-    end: Vector
-    peaks: Vector
-    time: float
-    certain: bool  # Whether the errors on the way cannot have changed where it ends.
+class Found(NamedTuple):
+    """What the native module has measured at a point. It grants nothing."""
+
+    point: Vector
+    gross: Vector
+    imbalances: Vector
+    pool_imbalance: float
+    drift: float
+    distance: float
+    jacobian: Vector  # Within the totals.
+    uncertainty: Vector
+    observed: list[float]
+    first_observed: list[float]
+    time: float | None  # At which the integration ended.
+    iterations: int
+    evaluations: int
+    history: list[tuple[Any, ...]]  # Whether it is the engine's, the iteration, ‖h‖, ‖g‖, μ, λ and D.
 
 
 class Shortcut:
-    """Its steppers are compiled when first needed, and then serve every solve."""
+    """A model at the values that `Taped.at` has given its core."""
 
-    def __init__(self, system: System) -> None:
-        self._system = system
-        driven = system.inputs or system.model.event_rules or system.fast.any()
-        self.applies = bool(system.dense and system.variables and not driven and not system.in_rates.any())
-        self._steppers = WeakKeyDictionary[Structure, Stepper | None]()
+    def __init__(self, taped: Taped, core: _small.Model, model: Model, monitor: Monitor) -> None:
+        self._taped, self._core, self._model, self._monitor = taped, core, model, monitor
 
-    def find(self, equations: Equations, start: Vector, monitor: Monitor) -> Finding | None:
-        """A stable state that the start leads to, or None if that is not shown."""
-        if (stepper := self._stepper(equations.structure)) is None:
+    def followed(self) -> Solution | None:
+        """The stable state that the start leads to."""
+        return self._solution(self._core.follow(), "integration")
+
+    def searched(self) -> Solution | None:
+        """The first state that the engine finds from the start."""
+        options = self._monitor.options
+        if options.method != "lmtr":
             return None
-        levels, tolerance = _first_levels(start), _LOOSE
-        for _ in range(_MOST_GLIDES):
-            monitor.check_time()
-            if (glide := _glide(stepper, equations, start, levels, tolerance)) is None:
-                return None
-            end = np.where(np.abs(glide.end) < _GONE * levels, 0.0, glide.end)
-            if (unseen := (np.abs(end) < levels) & (end != 0)).any():
-                levels = np.where(unseen, _LEVEL * np.abs(end), levels)
-                continue
-            if glide.certain:
-                refinement = Refinement(equations, start, monitor)
-                if (found := _stable_state(refinement, end, glide, levels, monitor.options.tol)) is None:
-                    return None
-                if refinement.stands_alone(found, _ALONE * tolerance):
-                    monitor.record("integration", glide.time, found.evidence.imbalance)
-                    return found
-            tolerance /= _CLOSER
-        return None
+        return self._solution(self._core.search(_parameters(options.eta)), "direct")
 
-    def _stepper(self, structure: Structure) -> Stepper | None:
-        if structure not in self._steppers:
-            self._steppers[structure] = _compiled(self._system, structure)
-        return self._steppers[structure]
+    def beside(self, guess: Sequence[float]) -> Solution | None:
+        """The state to which Newton's method contracts from a guess."""
+        return self._solution(self._core.finish(guess), "continuation")
 
+    def _solution(self, measured: tuple[Any, ...] | None, reached_by: str) -> Solution | None:
+        if measured is None or not self._within_limits(found := Found(*measured)):
+            return None
+        evidence = Evidence(found.imbalances, found.pool_imbalance, found.drift, found.distance, explain=str)
+        if not evidence.accepts(self._monitor.options.tol):
+            return None
+        stability = verdict(spectrum(found.jacobian, found.uncertainty))
+        # No path ends at an unstable state, and where a species has died out in one, another state is looked for.
+        may_be_unstable = reached_by != "integration" and found.point.all()
+        if not (stability.stable or (stability.stable is False and may_be_unstable)):
+            return None
+        self._record(found, evidence)
+        finding = Finding(
+            found.point, evidence, reached_by=reached_by, stability=stability, isolated=True, gross=found.gross
+        )
+        return Solution(finding, self._state(found))
 
-def _compiled(system: System, structure: Structure) -> Stepper | None:
-    if not (running := np.flatnonzero(structure.alive).tolist()):
-        return None
-    N = casadi.sparsify(casadi.DM(structure.N[:, running]))
-    change = column([casadi.mtimes(N, system.v[running])])
-    try:
-        return Stepper(system.y, system.p, change, structure.stoichiometry.laws_by_dependent)
-    except TooDense:
-        return None
-
-
-def _first_levels(start: Vector) -> Vector:
-    sizes = np.abs(start)
-    return _LEVEL * np.where(sizes > 0, sizes, min([size for size in sizes.tolist() if size], default=1.0))
-
-
-def _glide(stepper: Stepper, equations: Equations, start: Vector, levels: Vector, tolerance: float) -> Glide | None:
-    """None if the model does not come to rest."""
-    stepper.start(start, _DISTURBANCE * start * uneven(len(start)), levels, equations.softened(levels))
-    speed = largest(equations.N @ equations.rates(start) / (np.abs(start) + levels))
-    if not 0 < speed < math.inf:
-        return None
-    h, time, steps = _FIRST_STEP / speed, 0.0, []
-    for _ in range(round(_MOST_STEPS * (_LOOSE / tolerance) ** (1 / ORDER))):
-        error, spread, move, sound = stepper.attempt(h)
-        factor = _SAFETY * (tolerance / error) ** (1 / ORDER) if error > 0 else _MOST_GROWTH
-        if not (sound and error <= tolerance):
-            h *= max(factor, _MOST_SHRINKING) if sound else _MOST_SHRINKING
-            continue
-        stepper.accept()
-        steps.append((error, spread, move))
-        if move < _AT_REST and h > time > 0:
-            return Glide(*stepper.position(), time, _errors_stayed_small(steps))
-        time += h
-        h *= min(factor, _MOST_GROWTH)
-    return None
-
-
-def _errors_stayed_small(steps: list[tuple[float, float, float]]) -> bool:
-    """`steps` have their error, spread and move. Errors change the destination only by growing, as beside a saddle."""
-    to_go = later_error = later_spread = 0.0
-    for error, spread, move in reversed(steps):
-        grew = later_spread > spread + later_error
-        if spread > _LINEAR or (grew and later_spread > _BESIDE_THE_WAY * to_go):
+    def _within_limits(self, found: Found) -> bool:
+        """If not, the general route meets the same limit, and reports where it stands."""
+        try:
+            self._monitor.check_time()
+        except LimitReached:
             return False
-        to_go, later_error, later_spread = to_go + move, error, spread
-    return True
+        return self._monitor.iterations + found.iterations <= self._monitor.options.max_iter
+
+    def _record(self, found: Found, evidence: Evidence) -> None:
+        monitor, before = self._monitor, self._monitor.iterations
+        if found.time is not None:
+            monitor.record("integration", found.time, evidence.imbalance)
+        for by_engine, iteration, *figures in found.history:
+            monitor.iterations = before + iteration
+            monitor.record("lmtr" if by_engine else "newton", None, *figures)
+        monitor.iterations = before + found.iterations
+        monitor.evaluations += found.evaluations
+
+    def _state(self, found: Found) -> State:
+        taped, core = self._taped, self._core
+        amounts, concentrations, fluxes, others, per_unit = taped.parts(found.observed)
+        return State(
+            variables=taped.variables,
+            amounts=amounts,
+            concentrations=concentrations,
+            initial_concentrations=taped.parts(found.first_observed)[1],
+            ln_concentrations={},
+            fluxes=fluxes,
+            others=dict(zip(taped.others, others)),
+            rank=len(found.jacobian),
+            laws=partial(laws_of_running, taped.columns, core.running, taped.variables, core.start, per_unit),
+            gross_fluxes=gross_by_reaction(taped.reaction_of, len(fluxes), found.gross),
+            time=self._model.time,
+        )
 
 
-def _stable_state(refinement: Refinement, end: Vector, glide: Glide, levels: Vector, tol: float) -> Finding | None:
-    equations, found = refinement.equations, refinement.finish(end)
-    y = found.point
-    strayed = (np.abs(y - end) > _SAME_END * np.abs(end)) | ((y < 0) & equations.is_species)
-    if not found.accepted(tol) or strayed.any():
-        return None
-    found = refinement.judged(replace(found, reached_by="integration"))
-    if not (found.stable and found.accepted(tol)):
-        return None
-    gone = (y == 0) & (glide.peaks > 0)
-    return found if not gone.any() or nothing_hidden(equations, y, gone, levels) else None
+@lru_cache(maxsize=8)
+def _parameters(eta: float) -> _small.Parameters:
+    p = engine_parameters(eta)
+    return _small.Parameters(p.eta, p.theta, p.lambda0, p.rho1, p.rho2, p.upsilon1, p.upsilon2, p.mu_min)

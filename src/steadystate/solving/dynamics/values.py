@@ -10,7 +10,7 @@ from steadystate.kinetics.general.system import System
 from steadystate.results.steady import ConservationLaw
 from steadystate.solving.dynamics.course import signals_of
 from steadystate.solving.dynamics.follower import Ending
-from steadystate.solving.state import State, named_laws
+from steadystate.solving.state import State, gross_by_reaction, named_laws
 
 _SAME = 1e-9  # Values that agree this closely at two late moments are at rest.
 _LATER = 3.0  # How much further a variable that piles up is taken, to see what depends on it.
@@ -39,17 +39,9 @@ def general_state(ending: Ending, start: Vector, constants: Vector) -> State:
         rank=whole.stoichiometry.rank,
         laws=partial(named_laws, whole.stoichiometry, system.variables, ending.reference, _amounts_per_unit(whole, y)),
         rates=rates,
-        gross_fluxes=_by_reaction(system, ending.finding.gross),
+        gross_fluxes=gross_by_reaction(system.reaction_of, len(fluxes), ending.finding.gross),
         time=ending.rest.time if ending.rest and system.inputs else system.model.time,
     )
-
-
-def _by_reaction(system: System, gross: Vector | None) -> list[float]:
-    sizes = [0.0] * len(system.model.reactions)
-    for reaction, size in zip(system.reaction_of, () if gross is None else gross.tolist()):
-        if reaction is not None and size > sizes[reaction]:
-            sizes[reaction] = size
-    return sizes
 
 
 def _first_parameters(system: System, start: Vector, constants: Vector) -> Vector:
@@ -69,7 +61,7 @@ def initial_laws(system: System, settings: Vector) -> tuple[int, tuple[Conservat
 def _amounts_per_unit(equations: Equations, y: Vector) -> list[float]:
     """The volume for a species whose rate rule is about its concentration, and 1 for every other variable."""
     system, model = equations.system, equations.system.model
-    ruled = {name for name in model.rate_rules if name in model.species and not model.species[name].symbol_is_amount}
+    ruled = set(filter(model.rules_concentration, model.rate_rules))
     volumes = dict(zip(model.species, system.events(y, equations.p)[-1].tolist())) if ruled else {}
     return [volumes[name] if name in ruled else 1.0 for name in system.variables]
 

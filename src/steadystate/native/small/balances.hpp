@@ -1,0 +1,59 @@
+// The residual around a guess, each balance over its turnover and each law over its size, and Newton's method on it.
+#pragma once
+
+#include "equations.hpp"
+
+namespace small {
+
+// One line of a solve's history. Newton's method has only the first figure.
+struct Record {
+    bool by_engine;
+    int iteration;
+    double norm_h;
+    std::optional<double> norm_g = {}, mu = {}, lambda = {}, reference = {};
+};
+
+struct Work {
+    int iterations = 0, evaluations = 0;
+    std::vector<Record> history;
+};
+
+// The unknowns u are relative changes of the variables that are not zero. The guess is u = 0.
+class Balances {
+   public:
+    // Nothing if a rate is undefined there, or the pools are not found.
+    static std::optional<Balances> around(Equations& equations, const Vector& y);
+
+    Vector state(const Vector& u) const;
+    Vector residual(const Vector& u) const;
+    // The step from the guess that removes a residual, to first order.
+    Vector undo(const Vector& h) const { return factors_->undo(h); }
+    // The direction of unit length in which the residual changes least.
+    Vector weakest() const { return factors_->weakest(); }
+
+    Linearisation at;
+    Basis basis;
+    std::vector<int> free;
+    Vector h;  // The variables' own balances, then those of the pools, then the laws.
+    Matrix jacobian;
+    Vector step;  // Newton's.
+
+   private:
+    Balances(Equations& equations, Linearisation point, Basis pools);
+    const Row& balance(int row) const;
+    int balance_count() const { return length(at.y) + length(basis.pools); }
+    Vector scaled(const Vector& y, const Vector& v) const;
+    void differentiate();
+
+    Equations* equations_;
+    Vector scales_;
+    std::optional<LeastSquares> factors_;
+};
+
+// The last point to which Newton's method contracts from y.
+std::optional<Balances> polished(Equations& equations, const Vector& y, Work& work);
+
+// How far the total of a law has moved from that of the start.
+double excess(const Row& law, const Vector& y, const Vector& start);
+
+}  // namespace small

@@ -1,0 +1,125 @@
+#include "dense.hpp"
+
+namespace small {
+
+namespace {
+
+constexpr int kInverseIterations = 4;  // Directions that these do not tell apart are about equally weak.
+
+double inner(const double* left, const double* right, int count) {
+    double sum = 0;
+    for (int k = 0; k < count; ++k) sum += left[k] * right[k];
+    return sum;
+}
+
+void add_multiple(double* target, double factor, const double* source, int count) {
+    for (int k = 0; factor != 0 && k < count; ++k) target[k] += factor * source[k];
+}
+
+}  // namespace
+
+double largest(const Vector& values) {
+    double top = 0;
+    for (double value : values) top = larger(top, std::abs(value));
+    return top;
+}
+
+double dot(const Vector& left, const Vector& right) { return inner(left.data(), right.data(), length(left)); }
+
+Vector Matrix::times(const Vector& x) const {
+    Vector product(rows);
+    for (int i = 0; i < rows; ++i) product[i] = inner((*this)[i], x.data(), columns);
+    return product;
+}
+
+Vector Matrix::transposed_times(const Vector& x) const {
+    Vector product(columns, 0.0);
+    for (int i = 0; i < rows; ++i) add_multiple(product.data(), x[i], (*this)[i], columns);
+    return product;
+}
+
+LeastSquares::LeastSquares(const Matrix& matrix) : columns_(matrix.columns, matrix.rows), diagonal_(matrix.columns) {
+    for (int i = 0; i < matrix.rows; ++i)
+        for (int k = 0; k < matrix.columns; ++k) columns_[k][i] = matrix[i][k];
+    for (int k = 0; k < matrix.columns; ++k) {
+        double* tail = columns_[k] + k;
+        diagonal_[k] = -std::copysign(std::sqrt(inner(tail, tail, matrix.rows - k)), tail[0]);
+        tail[0] -= diagonal_[k];
+        for (int later = k + 1; later < matrix.columns; ++later) reflect(k, columns_[later]);
+    }
+}
+
+void LeastSquares::reflect(int k, double* column) const {
+    const double* reflector = columns_[k] + k;
+    const int count = columns_.columns - k;
+    add_multiple(column + k, inner(reflector, column + k, count) / (diagonal_[k] * reflector[0]), reflector, count);
+}
+
+void LeastSquares::solve_upper(Vector& x) const {
+    for (int k = length(x) - 1; k >= 0; --k) {
+        x[k] /= diagonal_[k];
+        add_multiple(x.data(), -x[k], columns_[k], k);
+    }
+}
+
+Vector LeastSquares::undo(Vector h) const {
+    for (double& value : h) value = -value;
+    for (int k = 0; k < columns_.rows; ++k) reflect(k, h.data());
+    h.resize(columns_.rows);
+    solve_upper(h);
+    return h;
+}
+
+Vector LeastSquares::weakest() const {
+    Vector x(columns_.rows);
+    for (int k = 0; k < length(x); ++k) x[k] = uneven(k);
+    for (int round = 0; round < kInverseIterations; ++round) {
+        for (int k = 0; k < length(x); ++k) x[k] = (x[k] - inner(columns_[k], x.data(), k)) / diagonal_[k];
+        solve_upper(x);
+        const double norm = std::sqrt(dot(x, x));
+        for (double& value : x) value /= norm;
+    }
+    return x;
+}
+
+std::optional<Vector> solve_definite(Matrix matrix, Vector right) {
+    for (int i = 0; i < matrix.rows; ++i) {
+        double* row = matrix[i];
+        for (int k = 0; k < i; ++k) row[k] = (row[k] - inner(row, matrix[k], k)) / matrix[k][k];
+        const double square = row[i] - inner(row, row, i);
+        if (!(square > 0)) return std::nullopt;
+        row[i] = std::sqrt(square);
+        right[i] = (right[i] - inner(row, right.data(), i)) / row[i];
+    }
+    for (int i = matrix.rows - 1; i >= 0; --i) {
+        right[i] /= matrix[i][i];
+        add_multiple(right.data(), -right[i], matrix[i], i);
+    }
+    return right;
+}
+
+std::optional<Matrix> inverse(Matrix matrix) {
+    const int size = matrix.rows;
+    Matrix result(size, size);
+    for (int i = 0; i < size; ++i) result[i][i] = 1;
+    for (int k = 0; k < size; ++k) {
+        int best = k;
+        for (int i = k + 1; i < size; ++i)
+            if (std::abs(matrix[i][k]) > std::abs(matrix[best][k])) best = i;
+        const double pivot = matrix[best][k];
+        if (!(std::abs(pivot) > 0)) return std::nullopt;
+        for (Matrix* half : {&matrix, &result}) {
+            if (best != k) std::swap_ranges((*half)[k], (*half)[k] + size, (*half)[best]);
+            for (int j = 0; j < size; ++j) (*half)[k][j] /= pivot;
+        }
+        for (int i = 0; i < size; ++i) {
+            if (i == k) continue;
+            const double factor = -matrix[i][k];
+            add_multiple(matrix[i], factor, matrix[k], size);
+            add_multiple(result[i], factor, result[k], size);
+        }
+    }
+    return result;
+}
+
+}  // namespace small

@@ -1,0 +1,73 @@
+// Dense linear algebra for a few dozen unknowns, where a call into LAPACK would cost more than the work.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <vector>
+
+namespace small {
+
+using Vector = std::vector<double>;
+using Mask = std::vector<char>;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+
+template <class Container>
+int length(const Container& items) {
+    return static_cast<int>(items.size());
+}
+
+// The larger of two sizes. An undefined one counts as infinite.
+inline double larger(double known, double size) { return std::isnan(size) ? kInfinity : std::max(known, size); }
+
+// |part| / whole, where nothing out of nothing is 0.
+inline double ratio(double part, double whole) { return part == 0 ? 0.0 : std::abs(part) / whole; }
+
+inline double finite_or_zero(double value) { return std::isfinite(value) ? value : 0.0; }
+
+// Fixed values between -1 and 1 that follow no pattern of a model.
+inline double uneven(int place) { return std::cos(2.0 * place); }
+
+// The maximum norm. It is infinite if any entry is undefined.
+double largest(const Vector& values);
+inline bool all_finite(const Vector& values) { return largest(values) < kInfinity; }
+double dot(const Vector& left, const Vector& right);
+
+struct Matrix {
+    int rows = 0, columns = 0;
+    Vector entries;  // Row by row.
+
+    Matrix() = default;
+    Matrix(int height, int width) : rows(height), columns(width), entries(height * width, 0.0) {}
+    double* operator[](int row) { return entries.data() + row * columns; }
+    const double* operator[](int row) const { return entries.data() + row * columns; }
+    Vector times(const Vector& x) const;
+    Vector transposed_times(const Vector& x) const;
+};
+
+// Householder's QR of a matrix with at least as many rows as columns.
+class LeastSquares {
+   public:
+    explicit LeastSquares(const Matrix& matrix);
+    // The x that brings matrix x closest to -h. It is not finite if the columns are dependent.
+    Vector undo(Vector h) const;
+    // The direction of unit length that the matrix stretches least, by inverse iteration.
+    Vector weakest() const;
+
+   private:
+    void reflect(int k, double* column) const;
+    void solve_upper(Vector& x) const;
+
+    Matrix columns_;  // Transposed. Each row holds a column of R, and from the diagonal on a reflector.
+    Vector diagonal_;
+};
+
+// Cholesky's solution for a symmetric matrix, of which the lower half is read. Nothing unless it is positive definite.
+std::optional<Vector> solve_definite(Matrix matrix, Vector right);
+// Nothing if the matrix is singular.
+std::optional<Matrix> inverse(Matrix matrix);
+
+}  // namespace small

@@ -1,0 +1,130 @@
+#include "evidence.hpp"
+
+namespace small {
+
+namespace {
+
+constexpr double kShortStep = 1e-10;  // At the ghost of a fold, a Newton step this short leaves less than rounding.
+constexpr double kLeftByRounding = 1e-12;  // A larger residual is no root, whatever the step.
+constexpr double kWeakest = 1e-9;          // With a smaller singular value, the root may lie on a continuum.
+constexpr double kLawRounding = 32 * kEpsilon;  // What the few operations of a rate law leave in its slope.
+constexpr double kNoSlope = 1e-10;              // An elasticity below this may be rounding.
+constexpr double kVisible = 1e-12;              // An imbalance that rounding does not explain.
+constexpr double kNearlyLinear = 0.25;          // The share of a move that a Newton step fails to take back.
+
+double imbalance(const Row& balance, const Linearisation& at) {
+    return ratio(sum(balance, at.v), gross_sum(balance, at.gross));
+}
+
+// The error of a law's coefficients counts against it.
+double drift(const Row& law, double precision, const Vector& y, const Vector& start) {
+    const double size = gross_sum(law, y);
+    return ratio(std::abs(excess(law, y, start)) + precision * (size + gross_sum(law, start)), size);
+}
+
+bool is_simple_root(const Balances& balances) {
+    if (largest(balances.h) > kLeftByRounding || largest(balances.step) > kShortStep) return false;
+    const Vector change = balances.jacobian.times(balances.weakest());
+    return balances.free.empty() || std::sqrt(dot(change, change)) > kWeakest;
+}
+
+// A variable with no slope left may be saturated, unless its own size is nothing to its balance anywhere.
+bool may_be_saturated(Equations& equations, const Balances& balances) {
+    for (int k = 0; k < length(balances.free); ++k) {
+        const int i = balances.free[k];
+        if (std::abs(balances.jacobian[i][k]) > kNoSlope) continue;
+        Vector shrunk = balances.at.y;
+        for (double share : {0.5, 0.25, 1e-1, 1e-2, 1e-4, 1e-8, 1e-16, 1e-32, 1e-64}) {
+            shrunk[i] = share * balances.at.y[i];
+            if (!(imbalance(equations.network.rows[i], equations.linearise(shrunk)) <= kVisible)) return true;
+        }
+    }
+    return false;
+}
+
+// For each slope: its rounding, and its change over twice the Newton step and the step that rounding could hide.
+Vector slope_errors(Equations& equations, const Balances& balances, double precision) {
+    Vector rounding(balances.h.size());
+    for (int row = 0; row < length(rounding); ++row) rounding[row] = kEpsilon * uneven(row);
+    Vector u = balances.undo(rounding);
+    const double side = dot(u, balances.step) >= 0 ? 1 : -1;
+    for (int k = 0; k < length(u); ++k)
+        u[k] = 2 * (balances.step[k] + side * u[k]) + 8 * kEpsilon * uneven(balances.free[k]);
+    Vector errors = equations.linearise(balances.state(u)).slopes;
+    const Vector& slopes = balances.at.slopes;
+    for (int k = 0; k < length(errors); ++k)
+        errors[k] = std::abs(errors[k] - slopes[k]) + (kLawRounding + precision) * std::abs(slopes[k]);
+    return errors;
+}
+
+// Pools that hide slow modes follow from the slopes, which do not vanish with the variables as rates do.
+std::optional<Basis> basis_of_slopes(const Equations& equations, const Linearisation& at) {
+    Vector steepest(at.v.size(), 0.0);
+    for (int k = 0; k < length(at.slopes); ++k) {
+        double& top = steepest[equations.slopes[k].process];
+        top = std::max(top, std::abs(at.slopes[k]));
+    }
+    return equations.network.basis(steepest, at.y);
+}
+
+// As `network/reduction.py`, in coordinates w = T y: each variable itself, its pool, or a total.
+bool reduce(Equations& equations, const Balances& balances, Evidence& found) {
+    const auto basis = basis_of_slopes(equations, balances.at);
+    if (!basis) return false;
+    const int size = equations.size();
+    Matrix T(size, size);
+    std::vector<const Row*> balance_of(size);  // None for a total, which does not move.
+    const auto set_coordinate = [&](int i, const Row& members, const Row* balance) {
+        T[i][i] = 0;
+        for (const auto& [index, value] : members) T[i][index] = value;
+        balance_of[i] = balance;
+    };
+    for (int i = 0; i < size; ++i) set_coordinate(i, {{i, 1.0}}, &equations.network.rows[i]);
+    for (const Pool& pool : basis->pools) set_coordinate(pool.variable, pool.members, &pool.balance);
+    for (const Law& law : basis->laws) set_coordinate(law.variable, law.members, nullptr);
+    const auto link = inverse(T);
+    if (!link) return false;
+
+    std::vector<int> moving;
+    for (int i = 0; i < size; ++i)
+        if (balance_of[i]) moving.push_back(i);
+    const Vector errors = slope_errors(equations, balances, basis->precision);
+    found.jacobian = found.uncertainty = Matrix(length(moving), length(moving));
+    for (int row = 0; row < length(moving); ++row)
+        for (const auto& [process, coefficient] : *balance_of[moving[row]])
+            for (int k = equations.first_slopes[process]; k < equations.first_slopes[process + 1]; ++k)
+                for (int column = 0; column < length(moving); ++column) {
+                    const double weight = coefficient * (*link)[equations.slopes[k].variable][moving[column]];
+                    found.jacobian[row][column] += weight * balances.at.slopes[k];
+                    found.uncertainty[row][column] += std::abs(weight) * errors[k];
+                }
+    return all_finite(found.jacobian.entries) && all_finite(found.uncertainty.entries);
+}
+
+}  // namespace
+
+std::optional<Evidence> evidence_for(Equations& equations, const Balances& balances) {
+    const Linearisation& at = balances.at;
+    if (!is_simple_root(balances) || !at.finite_slopes || !equations.clear_of_roots(at.y)) return std::nullopt;
+    Evidence found;
+    if (may_be_saturated(equations, balances) || !reduce(equations, balances, found)) return std::nullopt;
+    found.y = at.y;
+    found.gross = at.gross;
+    found.distance = largest(balances.step);
+    for (const Row& row : equations.network.rows) found.imbalances.push_back(imbalance(row, at));
+    for (const Pool& pool : balances.basis.pools)
+        found.pool_imbalance = larger(found.pool_imbalance, imbalance(pool.balance, at));
+    for (const Law& law : balances.basis.laws)
+        found.drift = larger(found.drift, drift(law.members, balances.basis.precision, at.y, equations.start));
+    return found;
+}
+
+bool stands_alone(const Balances& balances, double radius) {
+    Vector away = balances.weakest();
+    for (double& part : away) part *= radius;
+    Vector left = balances.undo(balances.residual(away));
+    for (int k = 0; k < length(left); ++k) left[k] += away[k];
+    return largest(left) <= kNearlyLinear * radius;
+}
+
+}  // namespace small

@@ -1,0 +1,60 @@
+// The stoichiometry N of a small model, and from it the pools and laws that `network/pools.py` describes.
+#pragma once
+
+#include "elimination.hpp"
+
+namespace small {
+
+struct Term {
+    int index;
+    double value;
+};
+
+using Row = std::vector<Term>;
+
+double sum(const Row& row, const Vector& values);
+double gross_sum(const Row& row, const Vector& values);  // As if nothing cancelled.
+
+struct Entry {
+    int variable, process;
+    Coefficient coefficient;
+};
+
+struct Pool {
+    int variable;  // The one whose equation it stands for.
+    Row members, balance;
+};
+
+struct Law {
+    int variable;
+    Row members;
+};
+
+struct Basis {
+    std::vector<Pool> pools;
+    std::vector<Law> laws;
+    double precision = 0;  // A bound on the relative error of their coefficients.
+};
+
+class Network {
+   public:
+    Network() = default;
+    // Only the processes that are `running` count.
+    Network(int variables, const std::vector<Entry>& entries, const Mask& running);
+
+    // For these sizes of the processes and the variables. Nothing if the elimination gives up.
+    std::optional<Basis> basis(const Vector& rates, const Vector& amounts) const;
+    // Each law has a coefficient of 1 for its own variable, which no other law holds.
+    std::optional<Basis> plain_basis() const;
+
+    std::vector<Row> rows;  // Of N.
+
+   private:
+    std::optional<Echelon> eliminated(const Vector& rates) const;
+    Basis read(Echelon& echelon) const;
+
+    std::vector<Entry> entries_;
+    int processes_ = 0;
+};
+
+}  // namespace small

@@ -1,0 +1,63 @@
+// A stiff step, with an estimate of its own error and of all that has built up before it.
+//
+// The method is Rodas3 (Sandu et al., Atmospheric Environment 31, 1997). With G = I/(gamma h) - J, stage i solves
+// G K_i = f(y + sum a_ij K_j) + sum (c_ij/h) K_j. It is L-stable, so a long step is a step of Newton's method.
+// Each conservation law takes the place of one row of G, so the totals hold however long the step is.
+#pragma once
+
+#include "equations.hpp"
+
+namespace small {
+
+constexpr double kOrder = 3;  // Of the estimate of a step's error, in its length.
+
+// LU without exchanges, on a pattern that is worked out once. A bad pivot only fails a step.
+class FixedLU {
+   public:
+    // The rows marked `last` are long, and are eliminated after all others.
+    FixedLU(std::vector<Mask> pattern, const Mask& last);
+    // Overwrites the matrix. Returns whether its determinant is positive.
+    bool factorise(Matrix& matrix) const;
+    void solve(const Matrix& factors, Vector& x) const;
+
+   private:
+    struct Pivot {
+        int place;
+        std::vector<int> below, beside;  // The later rows in its column, and the later columns in its row.
+    };
+    std::vector<Pivot> pivots_;
+};
+
+// Each is the largest over the variables, relative to |y| + its level.
+struct Attempt {
+    double error = 0, move = 0;
+    double spread = 0;   // The error of all steps so far, carried along by the linearised equations.
+    bool sound = false;  // If not, the result is no number, or the step is so long that it damps a mode which grows.
+};
+
+class Rosenbrock {
+   public:
+    // It serves until the `version` of the equations changes.
+    explicit Rosenbrock(Equations& equations);
+    // Below its level, the error of a variable counts as absolute.
+    void start(const Vector& state, const Vector& first_spread, const Vector& levels);
+    // Nothing changes until `accept`.
+    Attempt attempt(double h);
+    void accept();
+
+    Vector y, spread;
+    Vector peaks;  // The largest size that each variable has had.
+
+   private:
+    void linearise();
+    void change_at(const Vector& state, Vector& change);
+    void solve(Vector& right) const;
+
+    Equations& equations_;
+    FixedLU lu_;
+    Linearisation at_;
+    Matrix jacobian_, factors_;  // The first is -J.
+    Vector levels_, change_, rates_, first_, second_, third_, error_, after_, carried_;
+};
+
+}  // namespace small
