@@ -96,7 +96,8 @@ def __getattr__(name: str) -> Any:
         return import_module("steadystate.engines")
     if name not in _HOMES:
         raise AttributeError(f"module 'steadystate' has no attribute {name!r}")
-    return getattr(import_module(f"steadystate.{_HOMES[name]}"), name)
+    globals()[name] = found = getattr(import_module(f"steadystate.{_HOMES[name]}"), name)
+    return found
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,7 @@ import difflib
 import inspect
 import numbers
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -65,11 +65,12 @@ def checked(function: Function) -> Function:
     signature = inspect.signature(function)
     names = list(signature.parameters)
     optional = {name for name, item in signature.parameters.items() if item.default is None} | {"jobs"}
+    expectations = {name: _EXPECTED[name] for name in names if name in _EXPECTED}
 
     @wraps(function)
     def with_check(*arguments: Any, **keywords: Any) -> Any:
         for name, value in *zip(names, arguments), *keywords.items():
-            expected = _EXPECTED.get(name) if name in signature.parameters else None
+            expected = expectations.get(name)
             if expected and not (value is None and name in optional) and not expected.fits(value):
                 raise ArgumentError(f"{function.__name__}: {name} must be {expected.words}, not {described(value)}.")
         try:
@@ -91,8 +92,7 @@ def _refuse_unless_bound(
         raise ArgumentError(f"{name}: {error}. It takes {inspect.Signature(bare)}.") from None
 
 
-def refuse_unknown(given: Iterable[str], known: Iterable[str]) -> None:
-    options = list(known)
+def refuse_unknown(given: Iterable[str], options: Collection[str]) -> None:
     for name in given:
         if name not in options:
             close = difflib.get_close_matches(name, options, 1)

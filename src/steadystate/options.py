@@ -4,12 +4,14 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import MISSING, dataclass, field, fields
-from typing import Any
+from dataclasses import MISSING, dataclass, field
+from typing import Any, TypeVar
 
 from steadystate.arguments import is_collection, refuse_unknown
 from steadystate.errors import InputError
 from steadystate.released import with_later_fields
+
+T = TypeVar("T")
 
 METHOD_NAMES = ("lmtr", "lmls", "lm-yf", "lm-fy", "levmar")
 SUBNETWORKS = ("consistent", "internal")
@@ -48,12 +50,13 @@ class Options:
         return super().__new__(cls)
 
     def __post_init__(self) -> None:
-        for name, plain in _PLAIN_FORMS.items():
-            if (value := getattr(self, name)) is not getattr(Options, name, MISSING):  # A default is plain already.
-                object.__setattr__(self, name, plain(value, f"--{name.replace('_', '-')}"))
+        values = vars(self)
+        for name, flag, default, plain in _CONVERSIONS:
+            if values[name] is not default:  # A default is plain already.
+                values[name] = plain(values[name], flag)
         for name, choices in ("method", METHOD_NAMES), ("subnetwork", SUBNETWORKS), ("strategy", STRATEGIES):
-            if not isinstance(getattr(self, name), str) or getattr(self, name) not in choices:
-                raise InputError(f"--{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")
+            if not isinstance(values[name], str) or values[name] not in choices:
+                raise InputError(f"--{name} must be one of {', '.join(choices)}, not {values[name]!r}.")
         for name, value in ("eta", self.eta), ("time-limit", self.time_limit):
             if value is not None and value <= 0:
                 raise InputError(f"--{name} must be a positive number, not {value}.")
@@ -61,8 +64,7 @@ class Options:
             raise InputError(f"--tol must lie between 0 and 1, not {self.tol}.")
 
     def as_dict(self) -> dict[str, Any]:
-        values = {option.name: getattr(self, option.name) for option in fields(self)}
-        return values | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}
+        return vars(self) | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}
 
 
 def _number(value: Any, what: str) -> float:
@@ -107,27 +109,29 @@ def _identifiers(given: Any, flag: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, names)))
 
 
-def _by_identifier(given: Any, flag: str) -> dict[str, float | None]:
+def _by_identifier(given: Any, flag: str, convert: Callable[[Any, str], T]) -> dict[str, T]:
     if given is None:
         return {}
     if not hasattr(given, "items"):
         raise InputError(f"{flag} takes a mapping from identifiers to numbers, not {given!r}.")
-    values: dict[str, float | None] = {}
+    values: dict[str, T] = {}
     for name, value in given.items():
         if not isinstance(name, str):
             raise InputError(f"{flag} takes identifiers, not {name!r}.")
-        number = _number_or_none(value, f"The value for {name}")
+        number = convert(value, f"The value for {name}")
         if values.setdefault(str(name), number) != number:  # The index of a series may repeat.
             raise InputError(f"{flag} gives {name} twice, with different values.")
     return values
 
 
 def _settings(given: Any, flag: str) -> dict[str, float]:
-    return {name: _number(value, f"The value for {name}") for name, value in _by_identifier(given, flag).items()}
+    return _by_identifier(given, flag, _number)
 
 
 def _held(given: Any, flag: str) -> dict[str, float | None]:
-    return _by_identifier(given, flag) if hasattr(given, "items") else dict.fromkeys(_identifiers(given, flag))
+    if hasattr(given, "items"):
+        return _by_identifier(given, flag, _number_or_none)
+    return dict.fromkeys(_identifiers(given, flag))
 
 
 def _limit(value: Any, flag: str) -> int:
@@ -144,3 +148,6 @@ _PLAIN_FORMS: dict[str, Callable[[Any, str], Any]] = {
     "fix": _held,
     "knock_out": _identifiers,
 }
+_CONVERSIONS = [
+    (name, f"--{name.replace('_', '-')}", getattr(Options, name, MISSING), plain) for name, plain in _PLAIN_FORMS.items()
+]

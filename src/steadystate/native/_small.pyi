@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 from steadystate.arrays import Vector
@@ -25,8 +25,9 @@ class Parameters:
 class Model:
     start: Vector
     running: bytes  # For each process, 0 if its rate is zero in every state.
-    @staticmethod
-    def compile(
+    smooth: bool  # If a rate has a kink or a step, no state is ever found.
+    def __init__(
+        self,
         tape: Tape,
         start: Iterable[Value],
         rates: Iterable[Value],
@@ -34,9 +35,7 @@ class Model:
         numbers: Iterable[Value],
         is_species: Sequence[bool],
         /,
-    ) -> Model | None:
-        """None if a rate has a kink or a step."""
-
+    ) -> None: ...
     def set(self, settings: Sequence[float], /) -> list[float]:
         """Returns the values of the `numbers`."""
 
@@ -50,5 +49,8 @@ class Model:
     def steps(
         self, lengths: Sequence[float], spread: Sequence[float], /
     ) -> tuple[Vector, Vector, list[tuple[float, bool]]]: ...
+
+def spectrum(matrix: Vector, uncertainty: Vector, eig: Callable[[Vector], Any], /) -> tuple[Any, Vector]:
+    """The eigenvalues, rightmost first, and their error bounds."""
 
 def errors_stayed_small(steps: Sequence[tuple[float, float, float]], /) -> bool: ...

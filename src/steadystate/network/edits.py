@@ -50,12 +50,29 @@ def resolve_setting(model: Model, name: str, where: str, names: Names | None = N
 
 def with_values(model: Model, values: Mapping[str, float], where: str = "--set") -> Model:
     """Set parameters, sizes, initial values and rate constants, in place of any initial assignment."""
+    return with_resolved_values(model, resolved_values(model, values, where), where)
+
+
+def resolved_values(model: Model, values: Mapping[str, float], where: str) -> dict[str, float]:
+    """The same values, by the model's identifiers."""
+    if all(is_plain_setting(model, name) for name in values):
+        return dict(values)
+    names = setting_names(model)
+    return once_each(values, lambda given: resolve_setting(model, given, where, names), where)
+
+
+def is_plain_setting(model: Model, name: str) -> bool:
+    """Whether a name is spelled as in the model, and can be set."""
+    is_known = name in model.parameters or name in model.species or name in model.compartments
+    return is_known and name not in model.assignment_rules
+
+
+def with_resolved_values(model: Model, values: Mapping[str, float], where: str = "--set") -> Model:
     if not values:
         return model
-    names = setting_names(model)
     species, parameters, compartments = dict(model.species), dict(model.parameters), dict(model.compartments)
     assignments, constants = dict(model.initial_assignments), dict(model.ln_constants or {})
-    for name, value in once_each(values, lambda given: resolve_setting(model, given, where, names), where).items():
+    for name, value in values.items():
         reaction, _, direction = name.rpartition(".")
         is_constant = reaction in constants and direction in DIRECTIONS
         if (value < 0 and (is_constant or name in species)) or (value <= 0 and name in compartments):
@@ -70,8 +87,7 @@ def with_values(model: Model, values: Mapping[str, float], where: str = "--set")
             )
         else:
             (compartments if name in compartments else parameters)[name] = float(value)
-    return replace(
-        model,
+    return model.replaced(
         species=species,
         parameters=parameters,
         compartments=compartments,

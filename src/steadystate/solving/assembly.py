@@ -148,10 +148,17 @@ def _cautions(finding: Finding, state: State, species: Sequence[SpeciesValue], m
             name if rate is None else f"{name} (by {rate:.3g} per unit of time)" for name, rate in state.rates.items()
         ]
         cautions.append(f"These keep accumulating, and have no value: {some(piles)}.")
-    values = [*zip(model.species, state.concentrations), *zip(model.reactions, state.fluxes), *state.others.items()]
-    if undefined := [name for name, value in values if not math.isfinite(value) and name not in state.rates]:
+    if undefined := _undefined(state, model):
         cautions.append(f"The value of {some(undefined)} is not a finite number there, or never comes to rest.")
     return cautions
+
+
+def _undefined(state: State, model: Model) -> list[str]:
+    values = [*state.concentrations, *state.fluxes, *state.others.values()]
+    if all(map(math.isfinite, values)):
+        return []
+    names = [*model.species, *model.reactions, *state.others]
+    return [name for name, value in zip(names, values) if not math.isfinite(value) and name not in state.rates]
 
 
 def _success(finding: Finding, cautions: list[str]) -> str:

@@ -21,7 +21,7 @@ _MOST_KEPT = 16  # Solvers for one model.
 
 
 class _Kept(NamedTuple):
-    shape: Hashable  # The options that change more than values.
+    shape: object  # The options that change more than values.
     settings: frozenset[str]
     solver: Solver
 
@@ -41,7 +41,7 @@ class _Memory:
             model = self._network(model, options)
             problem = prepare(model, options)
         names = _named(problem.model, options)
-        held = frozenset((name, value is None) for name, value in options.fix.items())
+        held = {name: value is None for name, value in options.fix.items()}
         shape = held, options.knock_out, options.ignore_events, options.at_time, options.seed, options.subnetwork
         kept = self._borrow(shape, names, problem.model)
         kept.solver.progress = progress
@@ -60,14 +60,14 @@ class _Memory:
             self._networks = {key: found}
         return found
 
-    def _borrow(self, shape: Hashable, names: frozenset[str], model: Model) -> _Kept:
+    def _borrow(self, shape: object, names: frozenset[str], model: Model) -> _Kept:
         """A caller that turns to other names is likely to go on so, and then gets every parameter as a setting."""
         with self._lock:
-            alike = [kept for kept in self._idle if kept.shape == shape]
-            if fitting := next((kept for kept in alike if names <= kept.settings), None):
-                self._idle = [kept for kept in self._idle if kept is not fitting]
-                return fitting
-        if earlier := [kept.settings for kept in alike if kept.settings]:
+            for place, kept in enumerate(self._idle):
+                if kept.shape == shape and names <= kept.settings:
+                    return self._idle.pop(place)
+            earlier = [kept.settings for kept in self._idle if kept.shape == shape and kept.settings]
+        if earlier:
             names = names.union(_plain_parameters(model), *earlier)
         return _Kept(shape, names, Solver(settings=sorted(names)))
 
@@ -95,7 +95,7 @@ def _changeable(model: Model) -> list[Mapping[str, object]]:
 def _named(model: Model, options: Options) -> frozenset[str]:
     """What the options give values to, by the model's identifiers. `prepare` has checked them."""
     given = [*options.set, *(name for name, value in options.fix.items() if value is not None)]
-    if all(name in model.parameters or name in model.species or name in model.compartments for name in given):
+    if all(edits.is_plain_setting(model, name) for name in given):
         return frozenset(given)
     names = edits.setting_names(model)
     return frozenset(names.find(name) or name for name in given)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 
 from steadystate import deadline
@@ -37,6 +37,10 @@ class Monitor:
         if time.perf_counter() > self._end:
             raise LimitReached(self._overdue)
 
+    def allows(self, iterations: int) -> bool:
+        """Whether the limits hold, with so many more iterations."""
+        return time.perf_counter() <= self._end and self.iterations + iterations <= self.options.max_iter
+
     def count_iteration(self) -> None:
         """Called before each step that needs a factorisation."""
         self.check_time()
@@ -48,3 +52,15 @@ class Monitor:
         self.history.append(Step(self.iterations, phase, position, norm_h, *engine))
         if self._progress:
             self._progress(self.history[-1])
+
+    def take_over(self, steps: Iterable[Step], iterations: int, evaluations: int) -> None:
+        """Work that was done elsewhere, and whose iterations count from 0."""
+        first = len(self.history)
+        if self.iterations:
+            steps = [step._replace(iteration=self.iterations + step.iteration) for step in steps]
+        self.history += steps
+        self.iterations += iterations
+        self.evaluations += evaluations
+        if self._progress:
+            for step in self.history[first:]:
+                self._progress(step)

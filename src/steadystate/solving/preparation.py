@@ -8,7 +8,6 @@ from steadystate.errors import InputError, some
 from steadystate.kinetics.mass_action.recognition import written_structure
 from steadystate.network import edits
 from steadystate.network.conversion import ModelUnits, in_model_concentration
-from steadystate.network.identifiers import once_each
 from steadystate.network.initial_values import initial_entries, with_initial
 from steadystate.network.labels import with_label
 from steadystate.network.model import Model
@@ -91,14 +90,11 @@ class _Changes(NamedTuple):
 
 
 def _changes(model: Model, options: Options, varied: Collection[str]) -> _Changes:
-    values, scanned = {}, set[str]()
-    held = edits.held_values(model, options.fix)
-    if options.set or varied:
-        names = edits.setting_names(model)
-        values = once_each(options.set, lambda given: edits.resolve_setting(model, given, "--set", names), "--set")
-        scanned = {name for name in map(names.find, varied) if name}  # The caller refuses the others, in its words.
+    held, values = edits.held_values(model, options.fix), edits.resolved_values(model, options.set, "--set")
+    # The caller refuses a name that is not found, in its own words.
+    scanned = {name for name in map(edits.setting_names(model).find, varied) if name} if varied else set()
     knocked_out, warnings = edits.knock_outs(model, options.knock_out) if options.knock_out else (set(), [])
-    for name in (*values, *scanned):
+    for name in (*values, *scanned) if knocked_out else ():
         reaction, _, direction = name.rpartition(".")
         if reaction in knocked_out and direction in edits.DIRECTIONS:
             raise InputError(f"{name} cannot be set, because {reaction} is knocked out.")
@@ -108,7 +104,7 @@ def _changes(model: Model, options: Options, varied: Collection[str]) -> _Change
 
 
 def _with_changes(model: Model, changes: _Changes) -> Model:
-    edited = edits.with_held(edits.with_values(model, changes.values), changes.held)
+    edited = edits.with_held(edits.with_resolved_values(model, changes.values), changes.held)
     if model.totals is not None and edited.species != model.species:
         edited = replace(edited, totals=None)
     return _with_defaults(edits.with_warnings(edited, changes.warnings))

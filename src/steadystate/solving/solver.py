@@ -24,7 +24,6 @@ from steadystate.solving.state import mass_action_state
 from steadystate.verification.evidence import ROUNDING_FLOOR
 
 if TYPE_CHECKING:
-    from steadystate.kinetics.general.taped import Taped
     from steadystate.kinetics.mass_action.reversible import Core
     from steadystate.solving.dynamics.route import Simulator
     from steadystate.solving.dynamics.shortcut import Shortcut
@@ -48,7 +47,7 @@ class Solver:
         self._structure: Structure | None = None
         self._balancer: Balancer | None = None
         self._simulator: Simulator | None = None
-        self._taped: Taped | None = None
+        self._shortcut: Shortcut | None = None
         self._recognised: tuple[Problem, MassAction | None] | None = None  # In a large model that takes seconds.
         self._one_way: list[int] | None = None  # The signs of the last settings that gave no reversible network.
 
@@ -69,7 +68,7 @@ class Solver:
         if self._uses is None or self._settings is None:
             self._uses = uses(problem.model, problem.options)
         model, self._timed = supported(problem.model, problem.options, self._uses)
-        return replace(problem, model=model)
+        return problem if model is problem.model else replace(problem, model=model)
 
     def solution(self, problem: Problem, monitor: Monitor, guess: Vector | None = None) -> Solution:
         """For an admitted problem."""
@@ -101,19 +100,17 @@ class Solver:
             self._simulator = Simulator(System(model, self._settings or (), timed=self._timed))
         return self._simulator, self._simulator.system.values_in(model)
 
-    def shortcut(self, problem: Problem, monitor: Monitor) -> "Shortcut | None":
+    def shortcut(self, problem: Problem) -> "Shortcut | None":
         """The quick way for an admitted problem, if it has one."""
         if self._timed or not native.available("small"):
             return None
-        from steadystate.kinetics.general.taped import Taped
-        from steadystate.solving.dynamics.shortcut import Shortcut
-
-        if self._taped is None or self._settings is None:
+        if self._shortcut is None or self._settings is None:
             if not _is_small_and_free(problem.model):
                 return None
-            self._taped = Taped(with_written_laws(problem.model), self._settings or ())
-        core = self._taped.at(self._values(problem))
-        return core and Shortcut(self._taped, core, problem.model, monitor)
+            from steadystate.solving.dynamics.shortcut import Shortcut
+
+            self._shortcut = Shortcut(with_written_laws(problem.model), self._settings or ())
+        return self._shortcut if self._shortcut.set(self._values(problem)) else None
 
     def _values(self, problem: Problem) -> list[float]:
         """Of the settings."""
@@ -173,7 +170,7 @@ class Solver:
         return self._integrated(problem, monitor)
 
     def _direct(self, problem: Problem, monitor: Monitor) -> Solution:
-        if (shortcut := self.shortcut(problem, monitor)) and (solution := shortcut.searched()):
+        if (shortcut := self.shortcut(problem)) and (solution := shortcut.searched(monitor)):
             return solution
         from steadystate.solving.dynamics.direct import Direct
 
@@ -181,7 +178,7 @@ class Solver:
         return Direct(simulator.system, settings).solve(monitor)
 
     def _followed(self, problem: Problem, monitor: Monitor) -> Solution:
-        if (shortcut := self.shortcut(problem, monitor)) and (solution := shortcut.followed()):
+        if (shortcut := self.shortcut(problem)) and (solution := shortcut.followed(monitor)):
             return solution
         from steadystate.solving.dynamics.route import Dynamics
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from steadystate.arrays import Vector, largest
 
@@ -22,10 +21,10 @@ class Evidence:
     distance: float | None  # The largest relative change in the remaining Newton step.
     explain: Callable[[], str] = field(repr=False)  # Names the worst offender, and the reactions behind it.
     doubt: str = ""  # Why the point may be no zero, however small its imbalance. No tolerance accepts it then.
+    imbalance: float = field(init=False)  # The largest.
 
-    @cached_property
-    def imbalance(self) -> float:
-        return largest(self.imbalances)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "imbalance", largest(self.imbalances))
 
     @property
     def balance(self) -> float:

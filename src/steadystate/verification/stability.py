@@ -76,11 +76,12 @@ def _by_decay(reduced: Reduction, errors: Matrix, most: int) -> Stability | None
 
 
 def verdict(found: Spectrum) -> Stability:
-    listed = tuple(found.values[: None if len(found.values) <= _ALL_LISTED else _RIGHTMOST_LISTED].tolist())
+    values, errors = found.values.tolist(), found.errors.tolist()
+    listed = tuple(values if len(values) <= _ALL_LISTED else values[:_RIGHTMOST_LISTED])
+    if all(value.real < -error for value, error in zip(values, errors)):
+        return Stability(True, listed)
     if found.growing.any():
         return Stability(False, listed)
-    if found.decided:
-        return Stability(True, listed)
     k = int(found.undecided.argmax())
     real, error = found.values[k].real + 0.0, found.errors[k]
     if real == 0 == error:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from steadystate.kinetics.general.processes import Processes, exact
 from steadystate.native import _small
@@ -14,10 +15,7 @@ _Entry = tuple[int, int, float, float, int]
 
 
 class Taped:
-    """For a model with no events, inputs or constraints. `core` is None if a rate has a kink or a step.
-
-    The variables, the processes and the `settings` are those of a `System`.
-    """
+    """For a model with no events, inputs or constraints. Its variables, processes and settings are a `System`'s."""
 
     def __init__(self, model: Model, settings: Sequence[str]) -> None:
         reacting = model.reacting()
@@ -29,43 +27,40 @@ class Taped:
         self._processes = processes.found
         self.reaction_of = [process.reaction for process in processes.found]
         self.others = [name for name in (*model.rate_rules, *model.assignment_rules) if name not in model.species]
-        self._observed = [
+        observed = [
             [scope.amount(species) for species in model.species.values()],
             [scope.concentration(species) for species in model.species.values()],
             [scope.flux(reaction) for reaction in model.reactions.values()],
             [scope.value(name) for name in self.others],
             [scope.volume(model.species[name]) if model.rules_concentration(name) else 1.0 for name in self.variables],
         ]
-        self.core = _small.Model.compile(
+        self.core = _small.Model(
             tape,
             [*map(initial.amount, reacting), *map(initial.value, model.rate_rules)],
             [process.rate for process in processes.found],
-            [value for part in self._observed for value in part],
+            [value for part in observed for value in part],
             processes.numbers,
             [name in model.species for name in self.variables],
         )
+        self._parts = [slice(*ends) for ends in pairwise(accumulate(map(len, observed), initial=0))]
         self._numbers: list[float] | None = None
         self.columns: list[dict[int, Rational]] = []  # Of N, at the last values. They are replaced, never changed.
 
-    def at(self, values: Sequence[float]) -> _small.Model | None:
-        """The core with these settings. None if there is none, or if N is beyond it."""
-        if self.core and (numbers := self.core.set(values)) != self._numbers:
+    def set(self, values: Sequence[float]) -> bool:
+        """Give the settings their values. False if a coefficient of N is then beyond a float."""
+        if (numbers := self.core.set(values)) != self._numbers:
             try:
                 columns = [{i: exact(value, numbers) for i, value in each.column.items()} for each in self._processes]
                 entries = [_entry(i, j, value) for j, column in enumerate(columns) for i, value in column.items()]
             except (ValueError, OverflowError, ZeroDivisionError):
-                return None
+                return False
             self.core.set_coefficients(entries)
             self._numbers, self.columns = numbers, columns
-        return self.core
+        return True
 
     def parts(self, observed: list[float]) -> list[list[float]]:
         """The amounts, the concentrations, the fluxes, the `others`, and the amount in one unit of each variable."""
-        found, first = [], 0
-        for part in self._observed:
-            found.append(observed[first : first + len(part)])
-            first += len(part)
-        return found
+        return [observed[part] for part in self._parts]
 
 
 def _entry(variable: int, process: int, coefficient: Rational) -> _Entry:

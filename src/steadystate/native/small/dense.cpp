@@ -12,10 +12,6 @@ double inner(const double* left, const double* right, int count) {
     return sum;
 }
 
-void add_multiple(double* target, double factor, const double* source, int count) {
-    for (int k = 0; factor != 0 && k < count; ++k) target[k] += factor * source[k];
-}
-
 }  // namespace
 
 double largest(const Vector& values) {
@@ -26,15 +22,15 @@ double largest(const Vector& values) {
 
 double dot(const Vector& left, const Vector& right) { return inner(left.data(), right.data(), length(left)); }
 
-Vector Matrix::times(const Vector& x) const {
-    Vector product(rows);
-    for (int i = 0; i < rows; ++i) product[i] = inner((*this)[i], x.data(), columns);
+Vector times(const Matrix& matrix, const Vector& x) {
+    Vector product(matrix.rows);
+    for (int i = 0; i < matrix.rows; ++i) product[i] = inner(matrix[i], x.data(), matrix.columns);
     return product;
 }
 
-Vector Matrix::transposed_times(const Vector& x) const {
-    Vector product(columns, 0.0);
-    for (int i = 0; i < rows; ++i) add_multiple(product.data(), x[i], (*this)[i], columns);
+Vector transposed_times(const Matrix& matrix, const Vector& x) {
+    Vector product(matrix.columns, 0.0);
+    for (int i = 0; i < matrix.rows; ++i) add_multiple(product.data(), x[i], matrix[i], matrix.columns);
     return product;
 }
 
@@ -98,28 +94,32 @@ std::optional<Vector> solve_definite(Matrix matrix, Vector right) {
     return right;
 }
 
-std::optional<Matrix> inverse(Matrix matrix) {
+template <class Scalar>
+std::optional<Dense<Scalar>> inverse(Dense<Scalar> matrix) {
     const int size = matrix.rows;
-    Matrix result(size, size);
+    Dense<Scalar> result(size, size);
     for (int i = 0; i < size; ++i) result[i][i] = 1;
     for (int k = 0; k < size; ++k) {
         int best = k;
         for (int i = k + 1; i < size; ++i)
-            if (std::abs(matrix[i][k]) > std::abs(matrix[best][k])) best = i;
-        const double pivot = matrix[best][k];
-        if (!(std::abs(pivot) > 0)) return std::nullopt;
-        for (Matrix* half : {&matrix, &result}) {
+            if (std::norm(matrix[i][k]) > std::norm(matrix[best][k])) best = i;
+        if (!(std::norm(matrix[best][k]) > 0)) return std::nullopt;
+        const Scalar scale = 1.0 / matrix[best][k];
+        for (Dense<Scalar>* half : {&matrix, &result}) {
             if (best != k) std::swap_ranges((*half)[k], (*half)[k] + size, (*half)[best]);
-            for (int j = 0; j < size; ++j) (*half)[k][j] /= pivot;
+            for (int j = 0; j < size; ++j) (*half)[k][j] *= scale;
         }
         for (int i = 0; i < size; ++i) {
             if (i == k) continue;
-            const double factor = -matrix[i][k];
-            add_multiple(matrix[i], factor, matrix[k], size);
+            const Scalar factor = -matrix[i][k];
+            add_multiple(matrix[i] + k, factor, matrix[k] + k, size - k);
             add_multiple(result[i], factor, result[k], size);
         }
     }
     return result;
 }
+
+template std::optional<Dense<double>> inverse(Dense<double>);
+template std::optional<Dense<Complex>> inverse(Dense<Complex>);
 
 }  // namespace small

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <limits>
 #include <optional>
 #include <vector>
@@ -10,6 +11,7 @@
 namespace small {
 
 using Vector = std::vector<double>;
+using Complex = std::complex<double>;
 using Mask = std::vector<char>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -36,17 +38,27 @@ double largest(const Vector& values);
 inline bool all_finite(const Vector& values) { return largest(values) < kInfinity; }
 double dot(const Vector& left, const Vector& right);
 
-struct Matrix {
-    int rows = 0, columns = 0;
-    Vector entries;  // Row by row.
+template <class Scalar>
+void add_multiple(Scalar* target, Scalar factor, const Scalar* source, int count) {
+    if (factor == 0.0) return;
+    for (int k = 0; k < count; ++k) target[k] += factor * source[k];
+}
 
-    Matrix() = default;
-    Matrix(int height, int width) : rows(height), columns(width), entries(height * width, 0.0) {}
-    double* operator[](int row) { return entries.data() + row * columns; }
-    const double* operator[](int row) const { return entries.data() + row * columns; }
-    Vector times(const Vector& x) const;
-    Vector transposed_times(const Vector& x) const;
+template <class Scalar>
+struct Dense {
+    int rows = 0, columns = 0;
+    std::vector<Scalar> entries;  // Row by row.
+
+    Dense() = default;
+    Dense(int height, int width) : rows(height), columns(width), entries(height * width) {}
+    Scalar* operator[](int row) { return entries.data() + row * columns; }
+    const Scalar* operator[](int row) const { return entries.data() + row * columns; }
 };
+
+using Matrix = Dense<double>;
+
+Vector times(const Matrix& matrix, const Vector& x);
+Vector transposed_times(const Matrix& matrix, const Vector& x);
 
 // Householder's QR of a matrix with at least as many rows as columns.
 class LeastSquares {
@@ -68,6 +80,7 @@ class LeastSquares {
 // Cholesky's solution for a symmetric matrix, of which the lower half is read. Nothing unless it is positive definite.
 std::optional<Vector> solve_definite(Matrix matrix, Vector right);
 // Nothing if the matrix is singular.
-std::optional<Matrix> inverse(Matrix matrix);
+template <class Scalar>
+std::optional<Dense<Scalar>> inverse(Dense<Scalar> matrix);
 
 }  // namespace small

@@ -23,7 +23,7 @@ class LinearStep {
     LinearStep(const Matrix& J, const Vector& h, const Vector& g) : J_(J), h_(h), g_(g), normal_(J.columns, J.columns) {
         for (int row = 0; row < J.rows; ++row)
             for (int i = 0; i < J.columns; ++i)
-                for (int k = 0; J[row][i] != 0 && k <= i; ++k) normal_[i][k] += J[row][i] * J[row][k];
+                add_multiple(normal_[i], J[row][i], J[row], i + 1);
         for (int i = 0; i < J.columns; ++i) trace_ += normal_[i][i];
     }
 
@@ -81,7 +81,7 @@ class TrustRegion {
             for (int k = 0; k < length(u); ++k) u[k] += d[k];
             if (u == point.u) break;
             Point trial = evaluate(std::move(u));
-            const Vector change = J.times(d);
+            const Vector change = times(J, d);
             const double predicted = -(dot(g, d) + dot(change, change) / 2);
             const double share = predicted > 0 ? (reference - trial.psi) / predicted : -kInfinity;
             if (share >= parameters_.upsilon2)  // From 0, lambda could never rise again.
@@ -110,7 +110,7 @@ Descent descend(Problem& problem, Vector start, const Parameters& parameters, Go
     double reference = point->psi, lowest = kInfinity, mark = kInfinity;
     for (int k = 0, waited = 0; point->psi < kInfinity && k < kMostIterations; ++k) {
         const Matrix J = problem.jacobian(point->u);
-        const Vector g = J.transposed_times(point->h);
+        const Vector g = transposed_times(J, point->h);
         const double norm_h = std::sqrt(2 * point->psi), norm_g = std::sqrt(dot(g, g));
         work.history.push_back({true, work.iterations, norm_h, norm_g, rule.last_damping, rule.last_lambda, reference});
         if (norm_h < lowest) {

@@ -17,10 +17,14 @@ std::vector<int> joined(std::initializer_list<const std::vector<int>*> lists) {
 
 }  // namespace
 
-Equations::Equations(Tape tape, Formulas formulas, const std::vector<Gradient>& gradients, Mask species)
-    : is_species(std::move(species)), tape_(std::move(tape)), formulas_(std::move(formulas)), values_(tape_.numbers()) {
+Equations::Equations(const Tape& tape, Formulas formulas, Mask species)
+    : is_species(std::move(species)), tape_(tape), formulas_(std::move(formulas)) {
     if (size() != tape_.variables() || size() != length(formulas_.start))
         throw std::invalid_argument("Each variable needs a start and a kind.");
+    const auto derivatives = tape_.gradients(formulas_.rates);
+    const auto gradients = derivatives.value_or(std::vector<Gradient>(formulas_.rates.size()));
+    smooth = derivatives.has_value();
+    values_ = tape_.numbers();
     std::vector<int> slope_nodes;
     for (int process = 0; process < length(gradients); ++process) {
         first_slopes.push_back(length(slopes));
@@ -70,7 +74,7 @@ bool Equations::prepare() {
         changed_ = false;
         ++version;
     }
-    return eliminated_ && length(laws) < size() && all_finite(start);
+    return smooth && eliminated_ && length(laws) < size() && all_finite(start);
 }
 
 void Equations::evaluate(const Program& program, const Vector& y) {

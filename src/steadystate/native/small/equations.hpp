@@ -25,7 +25,7 @@ struct Linearisation {
 
 class Equations {
    public:
-    Equations(Tape tape, Formulas formulas, const std::vector<Gradient>& gradients, Mask species);
+    Equations(const Tape& tape, Formulas formulas, Mask species);
 
     // Returns the `numbers`. The coefficients that follow from them must then be given, if they have changed.
     Vector set(const Vector& settings);
@@ -45,6 +45,7 @@ class Equations {
 
     int size() const { return length(is_species); }
 
+    bool smooth = false;  // Whether no rate has a kink or a step.
     Mask is_species, running;
     Vector start;
     std::vector<Slope> slopes;      // Process by process.

@@ -24,7 +24,7 @@ double drift(const Row& law, double precision, const Vector& y, const Vector& st
 
 bool is_simple_root(const Balances& balances) {
     if (largest(balances.h) > kLeftByRounding || largest(balances.step) > kShortStep) return false;
-    const Vector change = balances.jacobian.times(balances.weakest());
+    const Vector change = times(balances.jacobian, balances.weakest());
     return balances.free.empty() || std::sqrt(dot(change, change)) > kWeakest;
 }
 

@@ -1,13 +1,14 @@
 // What Python sees of the quick way for small models. `_small.pyi` describes it.
+#include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <memory>
 #include <tuple>
 
 #include "direct.hpp"
 #include "glide.hpp"
+#include "spectrum.hpp"
 
 namespace py = pybind11;
 using namespace small;
@@ -58,17 +59,10 @@ using Triplet = std::tuple<int, int, double, double, std::uint64_t>;
 
 class Model {
    public:
-    explicit Model(Equations compiled) : equations(std::move(compiled)) {}
-
-    static std::unique_ptr<Model> compile(Tape tape, const py::iterable& start, const py::iterable& rates,
-                                          const py::iterable& observed, const py::iterable& numbers,
-                                          const std::vector<bool>& is_species) {
-        Formulas formulas{nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, observed), nodes_of(tape, numbers)};
-        const auto gradients = tape.gradients(formulas.rates);
-        if (!gradients) return nullptr;
-        Mask species(is_species.begin(), is_species.end());
-        return std::make_unique<Model>(Equations(std::move(tape), std::move(formulas), *gradients, std::move(species)));
-    }
+    Model(Tape& tape, const py::iterable& start, const py::iterable& rates, const py::iterable& observed,
+          const py::iterable& numbers, const std::vector<bool>& is_species)
+        : equations(tape, {nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, observed), nodes_of(tape, numbers)},
+                    Mask(is_species.begin(), is_species.end())) {}
 
     void set_coefficients(const std::vector<Triplet>& triplets) {
         std::vector<Entry> entries;
@@ -149,12 +143,39 @@ class Model {
 
 py::tuple as_tuple(const Found& found) {
     const auto& [y, gross, imbalances, pool_imbalance, drift, distance, jacobian, uncertainty] = found.evidence;
+    const py::str engine("lmtr"), newton("newton");
     py::list history;
-    for (const Record& line : found.work.history)
-        history.append(py::make_tuple(line.by_engine, line.iteration, line.norm_h, line.norm_g, line.mu, line.lambda, line.reference));
+    for (const auto& [by_engine, iteration, norm_h, norm_g, mu, lambda, reference] : found.work.history)
+        history.append(py::make_tuple(iteration, by_engine ? engine : newton, py::none(), norm_h, norm_g, mu, lambda, reference));
     return py::make_tuple(array(y), array(gross), array(imbalances), pool_imbalance, drift, distance, array(jacobian),
                           array(uncertainty), found.observed, found.first_observed, found.time, found.work.iterations,
                           found.work.evaluations, history);
+}
+
+template <class Scalar>
+using Array = py::array_t<Scalar, py::array::c_style | py::array::forcecast>;
+
+template <class Scalar>
+Dense<Scalar> square(const Array<Scalar>& values) {
+    if (values.ndim() != 2 || values.shape(0) != values.shape(1)) throw py::value_error("The matrix is not square.");
+    Dense<Scalar> matrix(static_cast<int>(values.shape(0)), static_cast<int>(values.shape(0)));
+    std::copy_n(values.data(), values.size(), matrix.entries.begin());
+    return matrix;
+}
+
+py::tuple bounded_spectrum(const Array<double>& matrix, const Array<double>& uncertainty, const py::function& eig) {
+    if (matrix.size() != uncertainty.size()) throw py::value_error("Each entry needs its uncertainty.");
+    const auto decompose = [&](const Matrix& block) {
+        const auto [values, vectors] = eig(array(block)).cast<std::pair<Array<Complex>, Array<Complex>>>();
+        return Eigensystem{{values.data(), values.data() + values.size()}, square(vectors)};
+    };
+    std::vector<Complex> values;
+    Vector errors;
+    for (const auto& [value, error] : spectrum(square(matrix), square(uncertainty), decompose)) {
+        values.push_back(value);
+        errors.push_back(error);
+    }
+    return py::make_tuple(Array<Complex>(length(values), values.data()), array(errors));
 }
 
 // The work runs without Python's lock, so threads solve side by side.
@@ -182,6 +203,7 @@ PYBIND11_MODULE(_small, module) {
     module.attr("DIGEST") = DIGEST;
     module.attr("PRIME") = kPrime;
     module.def("errors_stayed_small", stayed_small);
+    module.def("spectrum", bounded_spectrum);
     py::class_<Node>(module, "Node");
     py::class_<Parameters>(module, "Parameters").def(py::init<double, double, double, double, double, double, double, double>());
     py::class_<Tape>(module, "Tape")
@@ -190,7 +212,7 @@ PYBIND11_MODULE(_small, module) {
         .def_property_readonly("variables", [](const Tape& tape) { return inputs(0, tape.variables()); })
         .def_property_readonly("settings", [](const Tape& tape) { return inputs(tape.variables(), tape.settings()); });
     py::class_<Model>(module, "Model")
-        .def_static("compile", &Model::compile)
+        .def(py::init<Tape&, py::iterable, py::iterable, py::iterable, py::iterable, std::vector<bool>>())
         .def("set", [](Model& model, const Vector& settings) { return model.equations.set(settings); })
         .def("set_coefficients", &Model::set_coefficients)
         .def("follow", unlocked(&Model::follow))
@@ -198,6 +220,7 @@ PYBIND11_MODULE(_small, module) {
         .def("finish", unlocked(&Model::finish))
         .def("linearise", &Model::linearise)
         .def("steps", &Model::steps)
+        .def_property_readonly("smooth", [](const Model& model) { return model.equations.smooth; })
         .def_property_readonly("start", [](const Model& model) { return array(model.equations.start); })
         .def_property_readonly("running", [](const Model& model) {
             return py::bytes(model.equations.running.data(), model.equations.running.size());

@@ -4,20 +4,24 @@ It finds only plain states: simple roots at which every law is smooth, and whose
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from steadystate.arrays import Vector
 from steadystate.kinetics.general.taped import Taped
 from steadystate.native import _small
 from steadystate.network.model import Model
-from steadystate.numerics.eigenvalues import spectrum
+from steadystate.numerics.eigenvalues import Spectrum, spectrum
+from steadystate.results.steady import Step
 from steadystate.solving.descent import engine_parameters
-from steadystate.solving.monitor import LimitReached, Monitor
+from steadystate.solving.monitor import Monitor
 from steadystate.solving.route import Finding, Solution
 from steadystate.solving.state import State, gross_by_reaction, laws_of_running
 from steadystate.verification.evidence import Evidence
-from steadystate.verification.stability import verdict
+from steadystate.verification.stability import Stability, verdict
 
 
 class Found(NamedTuple):
@@ -36,64 +40,53 @@ class Found(NamedTuple):
     time: float | None  # At which the integration ended.
     iterations: int
     evaluations: int
-    history: list[tuple[Any, ...]]  # Whether it is the engine's, the iteration, ‖h‖, ‖g‖, μ, λ and D.
+    history: list[tuple[Any, ...]]  # The fields of each `Step`.
 
 
 class Shortcut:
-    """A model at the values that `Taped.at` has given its core."""
+    """It is compiled once, and then serves every solve."""
 
-    def __init__(self, taped: Taped, core: _small.Model, model: Model, monitor: Monitor) -> None:
-        self._taped, self._core, self._model, self._monitor = taped, core, model, monitor
+    def __init__(self, model: Model, settings: Sequence[str]) -> None:
+        self._taped, self._time = Taped(model, settings), model.time
+        self._core = self._taped.core
 
-    def followed(self) -> Solution | None:
+    def set(self, values: Sequence[float]) -> bool:
+        """Give the settings their values. False if there is no quick way with them."""
+        return self._core.smooth and self._taped.set(values)
+
+    def followed(self, monitor: Monitor) -> Solution | None:
         """The stable state that the start leads to."""
-        return self._solution(self._core.follow(), "integration")
+        return self._solution(self._core.follow(), "integration", monitor)
 
-    def searched(self) -> Solution | None:
+    def searched(self, monitor: Monitor) -> Solution | None:
         """The first state that the engine finds from the start."""
-        options = self._monitor.options
-        if options.method != "lmtr":
+        if monitor.options.method != "lmtr":
             return None
-        return self._solution(self._core.search(_parameters(options.eta)), "direct")
+        return self._solution(self._core.search(_parameters(monitor.options.eta)), "direct", monitor)
 
-    def beside(self, guess: Sequence[float]) -> Solution | None:
+    def beside(self, guess: Sequence[float], monitor: Monitor) -> Solution | None:
         """The state to which Newton's method contracts from a guess."""
-        return self._solution(self._core.finish(guess), "continuation")
+        return self._solution(self._core.finish(guess), "continuation", monitor)
 
-    def _solution(self, measured: tuple[Any, ...] | None, reached_by: str) -> Solution | None:
-        if measured is None or not self._within_limits(found := Found(*measured)):
+    def _solution(self, measured: tuple[Any, ...] | None, reached_by: str, monitor: Monitor) -> Solution | None:
+        if measured is None:
             return None
+        found = Found._make(measured)
         evidence = Evidence(found.imbalances, found.pool_imbalance, found.drift, found.distance, explain=str)
-        if not evidence.accepts(self._monitor.options.tol):
+        # Past a limit, the general route meets it too, and reports where it stands.
+        if not (evidence.accepts(monitor.options.tol) and monitor.allows(found.iterations)):
             return None
-        stability = verdict(spectrum(found.jacobian, found.uncertainty))
+        stability = _stability(found)
         # No path ends at an unstable state, and where a species has died out in one, another state is looked for.
-        may_be_unstable = reached_by != "integration" and found.point.all()
-        if not (stability.stable or (stability.stable is False and may_be_unstable)):
+        if not (stability.stable or (stability.stable is False and reached_by != "integration" and found.point.all())):
             return None
-        self._record(found, evidence)
+        if found.time is not None:
+            monitor.record("integration", found.time, evidence.imbalance)
+        monitor.take_over(map(Step._make, found.history), found.iterations, found.evaluations)
         finding = Finding(
             found.point, evidence, reached_by=reached_by, stability=stability, isolated=True, gross=found.gross
         )
         return Solution(finding, self._state(found))
-
-    def _within_limits(self, found: Found) -> bool:
-        """If not, the general route meets the same limit, and reports where it stands."""
-        try:
-            self._monitor.check_time()
-        except LimitReached:
-            return False
-        return self._monitor.iterations + found.iterations <= self._monitor.options.max_iter
-
-    def _record(self, found: Found, evidence: Evidence) -> None:
-        monitor, before = self._monitor, self._monitor.iterations
-        if found.time is not None:
-            monitor.record("integration", found.time, evidence.imbalance)
-        for by_engine, iteration, *figures in found.history:
-            monitor.iterations = before + iteration
-            monitor.record("lmtr" if by_engine else "newton", None, *figures)
-        monitor.iterations = before + found.iterations
-        monitor.evaluations += found.evaluations
 
     def _state(self, found: Found) -> State:
         taped, core = self._taped, self._core
@@ -109,8 +102,17 @@ class Shortcut:
             rank=len(found.jacobian),
             laws=partial(laws_of_running, taped.columns, core.running, taped.variables, core.start, per_unit),
             gross_fluxes=gross_by_reaction(taped.reaction_of, len(fluxes), found.gross),
-            time=self._model.time,
+            time=self._time,
         )
+
+
+def _stability(found: Found) -> Stability:
+    """Where the native bounds leave a sign open, the general ones take a second look."""
+    with suppress(np.linalg.LinAlgError):
+        stability = verdict(Spectrum(*_small.spectrum(found.jacobian, found.uncertainty, np.linalg.eig)))
+        if stability.stable is not None:
+            return stability
+    return verdict(spectrum(found.jacobian, found.uncertainty))
 
 
 @lru_cache(maxsize=8)
