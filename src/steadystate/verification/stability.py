@@ -17,6 +17,7 @@ LAW_ROUNDING = 32 * EPSILON  # What the few operations of a rate law leave in it
 _ALL_LISTED, _RIGHTMOST_LISTED = 300, 20
 _QUICK = 500  # The most variables whose eigenvalues take no noticeable time.
 _SAME_EIGENVALUE = 1e-6
+ON_CONTINUUM = "the state lies on a continuum, along which a disturbance stays"
 _TOO_LARGE = "all eigenvalues are not worked out for more than {:,} variables"
 
 

@@ -7,7 +7,7 @@ namespace {
 constexpr double kNothing = 1e-300;    // The reciprocal of less is no float.
 constexpr double kLastDigits = 1e-13;  // A step this short is not worth taking.
 constexpr double kContraction = 0.9;
-constexpr int kMostSteps = 12;  // A simple root takes fewer, and no other is accepted here.
+constexpr int kMostSteps = 12;  // More are needed only at a multiple root, which is not accepted here.
 
 double reciprocal(double size) { return size > kNothing ? 1 / size : 0.0; }
 
@@ -37,8 +37,9 @@ Balances::Balances(Equations& equations, Linearisation point, Basis pools)
     for (int row = 0; row < balance_count(); ++row) scales_.push_back(reciprocal(gross_sum(balance(row), at.gross)));
     for (const Law& law : basis.laws) scales_.push_back(reciprocal(gross_sum(law.members, at.y)));
     h = scaled(at.y, at.v);
-    differentiate();
+    jacobian = scaled_slopes(at.slopes);
     factors_.emplace(jacobian);
+    if (!factors_->columns_apart(kRegular)) factors_.emplace(jacobian, kSingular);
     step = undo(h);
 }
 
@@ -54,17 +55,18 @@ Vector Balances::scaled(const Vector& y, const Vector& v) const {
     return found;
 }
 
-void Balances::differentiate() {
-    jacobian = Matrix(length(h), length(free));
+Matrix Balances::scaled_slopes(const Vector& slopes) const {
+    Matrix found(length(h), length(free));
     Vector whole;
     for (int row = 0; row < length(h); ++row) {
         whole.assign(at.y.size(), 0.0);
         if (row < balance_count())
-            equations_->add_gradient(balance(row), at.slopes, 1.0, whole.data());
+            equations_->add_gradient(balance(row), slopes, 1.0, whole.data());
         else
             for (const auto& [index, value] : basis.laws[row - balance_count()].members) whole[index] = value;
-        for (int k = 0; k < length(free); ++k) jacobian[row][k] = whole[free[k]] * at.y[free[k]] * scales_[row];
+        for (int k = 0; k < length(free); ++k) found[row][k] = whole[free[k]] * at.y[free[k]] * scales_[row];
     }
+    return found;
 }
 
 Vector Balances::state(const Vector& u) const {

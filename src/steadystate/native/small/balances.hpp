@@ -5,6 +5,9 @@
 
 namespace small {
 
+constexpr double kSingular = 1e-11;  // A singular value of the scaled Jacobian below this is zero.
+constexpr double kRegular = 1e-9;    // One above this is plainly not.
+
 // One line of a solve's history. Newton's method has only the first figure.
 struct Record {
     bool by_engine;
@@ -26,7 +29,8 @@ class Balances {
 
     Vector state(const Vector& u) const;
     Vector residual(const Vector& u) const;
-    // The step from the guess that removes a residual, to first order.
+    Matrix jacobian_at(const Vector& u) const { return scaled_slopes(equations_->linearise(state(u)).slopes); }
+    // The shortest step from the guess that removes a residual, to first order.
     Vector undo(const Vector& h) const { return factors_->undo(h); }
     // The direction of unit length in which the residual changes least.
     Vector weakest() const { return factors_->weakest(); }
@@ -43,7 +47,7 @@ class Balances {
     const Row& balance(int row) const;
     int balance_count() const { return length(at.y) + length(basis.pools); }
     Vector scaled(const Vector& y, const Vector& v) const;
-    void differentiate();
+    Matrix scaled_slopes(const Vector& slopes) const;
 
     Equations* equations_;
     Vector scales_;

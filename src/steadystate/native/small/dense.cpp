@@ -34,15 +34,22 @@ Vector transposed_times(const Matrix& matrix, const Vector& x) {
     return product;
 }
 
-LeastSquares::LeastSquares(const Matrix& matrix) : columns_(matrix.columns, matrix.rows), diagonal_(matrix.columns) {
-    for (int i = 0; i < matrix.rows; ++i)
-        for (int k = 0; k < matrix.columns; ++k) columns_[k][i] = matrix[i][k];
+LeastSquares::LeastSquares(const Matrix& matrix, double damping)
+    : columns_(matrix.columns, matrix.rows + (damping > 0 ? matrix.columns : 0)), diagonal_(matrix.columns) {
+    for (int k = 0; k < matrix.columns; ++k) {
+        for (int i = 0; i < matrix.rows; ++i) columns_[k][i] = matrix[i][k];
+        if (damping > 0) columns_[k][matrix.rows + k] = damping;
+    }
     for (int k = 0; k < matrix.columns; ++k) {
         double* tail = columns_[k] + k;
-        diagonal_[k] = -std::copysign(std::sqrt(inner(tail, tail, matrix.rows - k)), tail[0]);
+        diagonal_[k] = -std::copysign(std::sqrt(inner(tail, tail, columns_.columns - k)), tail[0]);
         tail[0] -= diagonal_[k];
         for (int later = k + 1; later < matrix.columns; ++later) reflect(k, columns_[later]);
     }
+}
+
+bool LeastSquares::columns_apart(double distance) const {
+    return std::all_of(diagonal_.begin(), diagonal_.end(), [=](double entry) { return std::abs(entry) > distance; });
 }
 
 void LeastSquares::reflect(int k, double* column) const {
@@ -60,6 +67,7 @@ void LeastSquares::solve_upper(Vector& x) const {
 
 Vector LeastSquares::undo(Vector h) const {
     for (double& value : h) value = -value;
+    h.resize(columns_.columns, 0.0);
     for (int k = 0; k < columns_.rows; ++k) reflect(k, h.data());
     h.resize(columns_.rows);
     solve_upper(h);

@@ -63,7 +63,10 @@ Vector transposed_times(const Matrix& matrix, const Vector& x);
 // Householder's QR of a matrix with at least as many rows as columns.
 class LeastSquares {
    public:
-    explicit LeastSquares(const Matrix& matrix);
+    // With `damping`, the matrix has that multiple of the identity beneath it.
+    explicit LeastSquares(const Matrix& matrix, double damping = 0);
+    // Whether every column lies further than this from the span of those before it.
+    bool columns_apart(double distance) const;
     // The x that brings matrix x closest to -h. It is not finite if the columns are dependent.
     Vector undo(Vector h) const;
     // The direction of unit length that the matrix stretches least, by inverse iteration.

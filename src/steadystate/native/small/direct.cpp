@@ -14,6 +14,9 @@ constexpr double kSmoothing = 0.5;       // The share of that excess which the p
 constexpr double kZero = 1e-7;           // The share of its largest size beneath which a variable is tried at zero.
 constexpr double kBalanced = 1e-6;       // A smaller residual is a root, although it may be no plain one.
 constexpr int kResizings = 4;
+constexpr Goal kOneStepLeft{1e-10, 3};  // From here Newton's method needs one step.
+constexpr double kScaleHolds = 0.3;     // The relative move within which the scaling of the balances is still good.
+constexpr int kRescalings = 6;
 
 // ln(production / consumption), in the logarithms of the variables that start without a sign.
 class Ratios : public Problem {
@@ -188,18 +191,51 @@ Vector in_sizes(Equations& equations, const Vector& guess, const Parameters& par
     return with_zeros;
 }
 
+// The balances around a point, for the engine.
+class Scaled : public Problem {
+   public:
+    explicit Scaled(const Balances& balances) : balances_(balances) {}
+    Vector residual(const Vector& u) override { return balances_.residual(u); }
+    Matrix jacobian(const Vector& u) override { return balances_.jacobian_at(u); }
+
+   private:
+    const Balances& balances_;
+};
+
+Vector refined(Equations& equations, Vector y, const Parameters& parameters, Work& work) {
+    for (int round = 0; round < kRescalings; ++round) {
+        const auto balances = Balances::around(equations, y);
+        if (!balances) break;
+        Scaled scaled(*balances);
+        const Vector u = descend(scaled, Vector(balances->free.size(), 0.0), parameters, kOneStepLeft, work).u;
+        y = balances->state(u);
+        if (largest(u) < kScaleHolds) break;
+    }
+    return y;
+}
+
+// A root with no negative species, if Newton's method leads from y to one.
+std::optional<Balances> root_near(Equations& equations, const Vector& y, Work& work) {
+    auto balances = polished(equations, y, work);
+    if (!balances || largest(balances->h) > kBalanced) return std::nullopt;
+    for (int i = 0; i < equations.size(); ++i)
+        if (balances->at.y[i] < 0 && is_signless(equations, i)) return std::nullopt;
+    return balances;
+}
+
 }  // namespace
 
 std::optional<Evidence> search(Equations& equations, const Parameters& parameters, Work& work) {
     Vector guess = equations.start;
     lift(equations, guess, Vector(guess.size(), kOffZero * median_size(guess)));
+    std::vector<Vector> stops;
     for (const auto approach : {in_ratios, in_sizes}) {
-        const auto balances = polished(equations, approach(equations, guess, parameters, work), work);
-        if (!balances || largest(balances->h) > kBalanced) continue;
-        for (int i = 0; i < equations.size(); ++i)
-            if (balances->at.y[i] < 0 && is_signless(equations, i)) return std::nullopt;
-        return evidence_for(equations, *balances);
+        stops.push_back(approach(equations, guess, parameters, work));
+        if (const auto root = root_near(equations, stops.back(), work)) return evidence_for(equations, *root);
     }
+    for (const Vector& stop : stops)
+        if (const auto root = root_near(equations, refined(equations, stop, parameters, work), work))
+            return evidence_for(equations, *root);
     return std::nullopt;
 }
 

@@ -29,7 +29,7 @@ class LinearStep {
 
     Vector solve(double mu) const {
         const auto d = mu > kWellConditioned * trace_ ? by_normal_equations(mu) : std::nullopt;
-        return d ? *d : by_least_squares(mu);
+        return d ? *d : LeastSquares(J_, std::sqrt(mu)).undo(h_);
     }
 
    private:
@@ -41,15 +41,6 @@ class LinearStep {
             downhill[i] = -g_[i];
         }
         return solve_definite(std::move(damped), std::move(downhill));
-    }
-
-    Vector by_least_squares(double mu) const {
-        Matrix stacked(J_.rows + J_.columns, J_.columns);
-        std::copy(J_.entries.begin(), J_.entries.end(), stacked.entries.begin());
-        for (int i = 0; i < J_.columns; ++i) stacked[J_.rows + i][i] = std::sqrt(mu);
-        Vector padded = h_;
-        padded.resize(stacked.rows, 0.0);
-        return LeastSquares(stacked).undo(std::move(padded));
     }
 
     const Matrix& J_;

@@ -6,7 +6,10 @@ namespace {
 
 constexpr double kShortStep = 1e-10;  // At the ghost of a fold, a Newton step this short leaves less than rounding.
 constexpr double kLeftByRounding = 1e-12;  // A larger residual is no root, whatever the step.
-constexpr double kWeakest = 1e-9;          // With a smaller singular value, the root may lie on a continuum.
+constexpr double kRoundedZero = 8 * kEpsilon;  // A residual this small cannot be told from 0.
+constexpr double kAlong = 1e-2;  // How far a continuum is followed to see that it is one, and not a multiple root.
+constexpr double kOnContinuum = 1e-13;
+constexpr int kReturns = 4;
 constexpr double kLawRounding = 32 * kEpsilon;  // What the few operations of a rate law leave in its slope.
 constexpr double kNoSlope = 1e-10;              // An elasticity below this may be rounding.
 constexpr double kVisible = 1e-12;              // An imbalance that rounding does not explain.
@@ -22,17 +25,46 @@ double drift(const Row& law, double precision, const Vector& y, const Vector& st
     return ratio(std::abs(excess(law, y, start)) + precision * (size + gross_sum(law, start)), size);
 }
 
-bool is_simple_root(const Balances& balances) {
-    if (largest(balances.h) > kLeftByRounding || largest(balances.step) > kShortStep) return false;
-    const Vector change = times(balances.jacobian, balances.weakest());
-    return balances.free.empty() || std::sqrt(dot(change, change)) > kWeakest;
+bool is_root(const Balances& balances) {
+    const double residual = largest(balances.h);
+    return residual <= kRoundedZero || (residual <= kLeftByRounding && largest(balances.step) <= kShortStep);
+}
+
+// Steps with the Jacobian of the origin cannot undo a move along its null space. They return to a continuum.
+bool continues_along(Equations& equations, const Balances& balances, Vector u) {
+    const double scale = kAlong / largest(u);
+    for (double& part : u) part *= scale;
+    for (int count = 0; count < kReturns; ++count) {
+        const Vector h = balances.residual(u);
+        if (largest(h) <= kOnContinuum) break;
+        add_multiple(u.data(), 1.0, balances.undo(h).data(), length(u));
+    }
+    const auto there = Balances::around(equations, balances.state(u));
+    return there && largest(u) >= kAlong / 2 && largest(there->h) <= kOnContinuum;
+}
+
+// Nothing where the root is neither plainly simple nor plainly on a continuum.
+std::optional<bool> lies_on_continuum(Equations& equations, const Balances& balances) {
+    if (balances.free.empty()) return false;
+    const Vector direction = balances.weakest(), change = times(balances.jacobian, direction);
+    const double singular_value = std::sqrt(dot(change, change));
+    if (singular_value > kRegular) return false;
+    if (singular_value < kSingular && continues_along(equations, balances, direction)) return true;
+    return std::nullopt;
+}
+
+bool acts_on_itself(const Equations& equations, int variable) {
+    for (const Term& term : equations.network.rows[variable])
+        for (int k = equations.first_slopes[term.index]; k < equations.first_slopes[term.index + 1]; ++k)
+            if (equations.slopes[k].variable == variable) return true;
+    return false;
 }
 
 // A variable with no slope left may be saturated, unless its own size is nothing to its balance anywhere.
 bool may_be_saturated(Equations& equations, const Balances& balances) {
     for (int k = 0; k < length(balances.free); ++k) {
         const int i = balances.free[k];
-        if (std::abs(balances.jacobian[i][k]) > kNoSlope) continue;
+        if (std::abs(balances.jacobian[i][k]) > kNoSlope || !acts_on_itself(equations, i)) continue;
         Vector shrunk = balances.at.y;
         for (double share : {0.5, 0.25, 1e-1, 1e-2, 1e-4, 1e-8, 1e-16, 1e-32, 1e-64}) {
             shrunk[i] = share * balances.at.y[i];
@@ -105,8 +137,11 @@ bool reduce(Equations& equations, const Balances& balances, Evidence& found) {
 
 std::optional<Evidence> evidence_for(Equations& equations, const Balances& balances) {
     const Linearisation& at = balances.at;
-    if (!is_simple_root(balances) || !at.finite_slopes || !equations.clear_of_roots(at.y)) return std::nullopt;
+    if (!is_root(balances) || !at.finite_slopes || !equations.clear_of_roots(at.y)) return std::nullopt;
+    const auto on_continuum = lies_on_continuum(equations, balances);
+    if (!on_continuum.has_value()) return std::nullopt;
     Evidence found;
+    found.on_continuum = *on_continuum;
     if (may_be_saturated(equations, balances) || !reduce(equations, balances, found)) return std::nullopt;
     found.y = at.y;
     found.gross = at.gross;

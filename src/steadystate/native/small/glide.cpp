@@ -120,7 +120,7 @@ std::optional<Arrival> follow(Equations& equations, Rosenbrock& stepper, Work& w
             const auto balances = polished(equations, end, work);
             if (!balances || !is_the_end(equations, balances->at.y, end, stepper.peaks, levels)) return std::nullopt;
             auto evidence = evidence_for(equations, *balances);
-            if (!evidence) return std::nullopt;
+            if (!evidence || evidence->on_continuum) return std::nullopt;
             if (stands_alone(*balances, kAlone * tolerance)) return Arrival{std::move(*evidence), way->time};
         }
         tolerance /= kCloser;

@@ -142,12 +142,12 @@ class Model {
 };
 
 py::tuple as_tuple(const Found& found) {
-    const auto& [y, gross, imbalances, pool_imbalance, drift, distance, jacobian, uncertainty] = found.evidence;
+    const auto& [y, gross, imbalances, pool_imbalance, drift, distance, on_continuum, jacobian, uncertainty] = found.evidence;
     const py::str engine("lmtr"), newton("newton");
     py::list history;
     for (const auto& [by_engine, iteration, norm_h, norm_g, mu, lambda, reference] : found.work.history)
         history.append(py::make_tuple(iteration, by_engine ? engine : newton, py::none(), norm_h, norm_g, mu, lambda, reference));
-    return py::make_tuple(array(y), array(gross), array(imbalances), pool_imbalance, drift, distance, array(jacobian),
+    return py::make_tuple(array(y), array(gross), array(imbalances), pool_imbalance, drift, distance, on_continuum, array(jacobian),
                           array(uncertainty), found.observed, found.first_observed, found.time, found.work.iterations,
                           found.work.evaluations, history);
 }

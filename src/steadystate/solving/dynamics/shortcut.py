@@ -1,10 +1,9 @@
 """The quick way for a small smooth model, in native code. On any doubt it gives nothing, and the general route runs.
 
-It finds only plain states: simple roots at which every law is smooth, and whose stability is decided.
+It finds only plain states: every law is smooth there, and they lie on a continuum or their stability is decided.
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -21,7 +20,7 @@ from steadystate.solving.monitor import Monitor
 from steadystate.solving.route import Finding, Solution
 from steadystate.solving.state import State, gross_by_reaction, laws_of_running
 from steadystate.verification.evidence import Evidence
-from steadystate.verification.stability import Stability, verdict
+from steadystate.verification.stability import ON_CONTINUUM, Stability, undecided, verdict
 
 
 class Found(NamedTuple):
@@ -33,6 +32,7 @@ class Found(NamedTuple):
     pool_imbalance: float
     drift: float
     distance: float
+    on_continuum: bool
     jacobian: Vector  # Within the totals.
     uncertainty: Vector
     observed: list[float]
@@ -78,14 +78,15 @@ class Shortcut:
             return None
         stability = _stability(found)
         # No path ends at an unstable state, and where a species has died out in one, another state is looked for.
-        if not (stability.stable or (stability.stable is False and reached_by != "integration" and found.point.all())):
+        if stability.stable is False and (reached_by == "integration" or not found.point.all()):
+            return None
+        if stability.stable is None and not found.on_continuum:
             return None
         if found.time is not None:
             monitor.record("integration", found.time, evidence.imbalance)
         monitor.take_over(map(Step._make, found.history), found.iterations, found.evaluations)
-        finding = Finding(
-            found.point, evidence, reached_by=reached_by, stability=stability, isolated=True, gross=found.gross
-        )
+        isolated = not found.on_continuum
+        finding = Finding(found.point, evidence, reached_by=reached_by, stability=stability, isolated=isolated)
         return Solution(finding, self._state(found))
 
     def _state(self, found: Found) -> State:
@@ -108,11 +109,13 @@ class Shortcut:
 
 def _stability(found: Found) -> Stability:
     """Where the native bounds leave a sign open, the general ones take a second look."""
-    with suppress(np.linalg.LinAlgError):
+    try:
         stability = verdict(Spectrum(*_small.spectrum(found.jacobian, found.uncertainty, np.linalg.eig)))
-        if stability.stable is not None:
-            return stability
-    return verdict(spectrum(found.jacobian, found.uncertainty))
+    except np.linalg.LinAlgError:
+        stability = Stability()
+    if found.on_continuum:
+        return stability if stability.stable is False else undecided(ON_CONTINUUM, stability.eigenvalues)
+    return verdict(spectrum(found.jacobian, found.uncertainty)) if stability.stable is None else stability
 
 
 @lru_cache(maxsize=8)
