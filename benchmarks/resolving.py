@@ -18,7 +18,7 @@ from steadystate.readers.examples import example_path
 
 HORIZON = 1e8
 ROWS, WITH_TABLE = 1000, 12  # Every twelfth model also gets a table of conditions.
-CHANGES = (1.01, 0.99, 1.02, 0.98, 1.03)  # The factors on one parameter. The median of the solves counts.
+CHANGES = np.random.default_rng(0).uniform(0.97, 1.03, 25).tolist()  # Factors on one value. The median solve counts.
 
 
 def seconds(work: Callable[[], object]) -> float:

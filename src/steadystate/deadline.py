@@ -45,14 +45,17 @@ def latest_start() -> float:
     return _LATEST_START.get()
 
 
-@contextmanager
-def until(end: float, cause: str) -> Iterator[None]:
+class until:
     """Set the limit for this thread, on the clock of `time.perf_counter`."""
-    token = _LIMIT.set(_Limit(end, cause))
-    try:
-        yield
-    finally:
-        _LIMIT.reset(token)
+
+    def __init__(self, end: float, cause: str) -> None:
+        self._limit = _Limit(end, cause) if end < math.inf else None
+
+    def __enter__(self) -> None:
+        self._token = _LIMIT.set(self._limit)
+
+    def __exit__(self, *_: object) -> None:
+        _LIMIT.reset(self._token)
 
 
 def check() -> None:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
@@ -100,9 +100,9 @@ class Experiment:
         given = {name: value for name, value in unit.values.items() if not math.isnan(value)}
         try:
             with deep_formulas():
-                problem = prepare(self.model, replace(self.problem.options, set=self._common | given), *self.tables)
-            provenance = problem.provenance | {"conditions": self.problem.provenance["conditions"]}
-            result = self._solver.solve(replace(problem, provenance=provenance))
+                problem = prepare(self.model, self.problem.options.with_set(self._common | given), *self.tables)
+            problem.provenance["conditions"] = self.problem.provenance["conditions"]
+            result = self._solver.solve(problem)
         except SteadyStateError as error:
             return self.failed(unit, "error", str(error).removeprefix("--set: "))
         return iter([Solved(result, unit.values, condition=unit.name)])

@@ -120,7 +120,7 @@ class Model:
     def replaced(self, **changes: Any) -> "Model":
         """As `dataclasses.replace`, which with this many fields takes a tenth of a small model's solve."""
         other = object.__new__(type(self))
-        vars(other).update(vars(self), **changes)
+        object.__setattr__(other, "__dict__", vars(self) | changes)
         return other
 
     @property

@@ -20,17 +20,17 @@ Apply: TypeAlias = Callable[[str, Sequence[Value]], Value]
 _DEEPEST = 20_000
 
 
-@contextmanager
-def deep_formulas() -> Iterator[None]:
+class deep_formulas:
     """Make room for long chains of rules, and refuse those that are longer still."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, _DEEPEST))
-    try:
-        yield
-    except RecursionError:
-        raise InputError("The model's formulas are nested too deeply.") from None
-    finally:
-        sys.setrecursionlimit(before)
+
+    def __enter__(self) -> None:
+        self._before = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(self._before, _DEEPEST))
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        sys.setrecursionlimit(self._before)
+        if kind is RecursionError:
+            raise InputError("The model's formulas are nested too deeply.") from None
 
 
 @contextmanager

@@ -51,9 +51,10 @@ class Solver:
         self._recognised: tuple[Problem, MassAction | None] | None = None  # In a large model that takes seconds.
         self._one_way: list[int] | None = None  # The signs of the last settings that gave no reversible network.
 
+    @np.errstate(all="ignore")
     def solve(self, problem: Problem, guess: Vector | None = None) -> Result:
         """`guess` is ln c of a neighbouring solution, for a problem that `in_log_scale` is true of."""
-        with deep_formulas(), np.errstate(all="ignore"):
+        with deep_formulas():
             monitor = Monitor(problem.options, self.progress)
             problem = self.admitted(problem)
             try:
@@ -102,10 +103,8 @@ class Solver:
 
     def shortcut(self, problem: Problem) -> "Shortcut | None":
         """The quick way for an admitted problem, if it has one."""
-        if self._timed or not native.available("small"):
-            return None
         if self._shortcut is None or self._settings is None:
-            if not _is_small_and_free(problem.model):
+            if self._timed or not (_is_small_and_free(problem.model) and native.available("small")):
                 return None
             from steadystate.solving.dynamics.shortcut import Shortcut
 
@@ -198,7 +197,7 @@ class Solver:
         """A reversible network has a positive steady state, so log scale takes over if integration ends otherwise."""
         solution = self._followed(problem, monitor)
         finding, accepted = solution.finding, solution.finding.accepted(problem.options.tol)
-        if (accepted and finding.point.all()) or finding.failure == "limit":
+        if (accepted and 0 not in finding.point.tolist()) or finding.failure == "limit":
             return solution
         if not (found := self._alternative(problem)):
             return solution

@@ -22,20 +22,14 @@ class Evidence:
     explain: Callable[[], str] = field(repr=False)  # Names the worst offender, and the reactions behind it.
     doubt: str = ""  # Why the point may be no zero, however small its imbalance. No tolerance accepts it then.
     imbalance: float = field(init=False)  # The largest.
+    balance: float = field(init=False)  # The worst of the balances and totals.
+    attained: float = field(init=False)  # The smallest tolerance that accepts the point.
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "imbalance", largest(self.imbalances))
-
-    @property
-    def balance(self) -> float:
-        """The worst of the balances and totals."""
-        return max(self.imbalance, self.pool_imbalance, self.drift)
-
-    @property
-    def attained(self) -> float:
-        """The smallest tolerance that accepts the point."""
-        distance = self.distance or 0.0
-        return math.inf if self.doubt else max(self.balance, distance * distance)
+        imbalance, distance = largest(self.imbalances), self.distance or 0.0
+        balance = max(imbalance, self.pool_imbalance, self.drift)
+        attained = math.inf if self.doubt else max(balance, distance * distance)
+        vars(self).update(imbalance=imbalance, balance=balance, attained=attained)
 
     def accepts(self, tol: float) -> bool:
         return self.attained <= tol

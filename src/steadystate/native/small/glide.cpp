@@ -53,9 +53,9 @@ std::optional<Glide> glide(Equations& equations, Rosenbrock& stepper, const Vect
     stepper.start(equations.start, spread, levels);
     std::vector<Attempt> steps;
     double h = kFirstStep / speed, time = 0;
-    for (long left = std::lround(kMostSteps * std::pow(kLoose / tolerance, 1 / kOrder)); left > 0; --left) {
+    for (long left = std::lround(kMostSteps * std::cbrt(kLoose / tolerance)); left > 0; --left) {
         const Attempt step = stepper.attempt(h);
-        const double factor = kSafety * std::pow(tolerance / step.error, 1 / kOrder);
+        const double factor = kSafety * std::cbrt(tolerance / step.error);
         if (!step.sound || step.error > tolerance) {
             h *= step.sound ? std::max(factor, kMostShrinking) : kMostShrinking;
             continue;

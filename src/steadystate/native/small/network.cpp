@@ -15,18 +15,6 @@ Row nonzeros(const Coefficient* coefficients, int count) {
 
 }  // namespace
 
-double sum(const Row& row, const Vector& values) {
-    double total = 0;
-    for (const auto& [index, value] : row) total += value * values[index];
-    return total;
-}
-
-double gross_sum(const Row& row, const Vector& values) {
-    double total = 0;
-    for (const auto& [index, value] : row) total += std::abs(value * values[index]);
-    return total;
-}
-
 Network::Network(int variables, const std::vector<Entry>& entries, const Mask& running)
     : rows(variables), processes_(length(running)) {
     for (const Entry& entry : entries) {

@@ -12,8 +12,18 @@ struct Term {
 
 using Row = std::vector<Term>;
 
-double sum(const Row& row, const Vector& values);
-double gross_sum(const Row& row, const Vector& values);  // As if nothing cancelled.
+inline double sum(const Row& row, const Vector& values) {
+    double total = 0;
+    for (const auto& [index, value] : row) total += value * values[index];
+    return total;
+}
+
+// As if nothing cancelled.
+inline double gross_sum(const Row& row, const Vector& values) {
+    double total = 0;
+    for (const auto& [index, value] : row) total += std::abs(value * values[index]);
+    return total;
+}
 
 struct Entry {
     int variable, process;

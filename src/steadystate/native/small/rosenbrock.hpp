@@ -9,8 +9,6 @@
 
 namespace small {
 
-constexpr double kOrder = 3;  // Of the estimate of a step's error, in its length.
-
 // LU without exchanges, on a pattern that is worked out once. A bad pivot only fails a step.
 class FixedLU {
    public:
@@ -30,7 +28,8 @@ class FixedLU {
 
 // Each is the largest over the variables, relative to |y| + its level.
 struct Attempt {
-    double error = 0, move = 0;
+    double error = 0;  // It goes with the cube of the length of the step.
+    double move = 0;
     double spread = 0;   // The error of all steps so far, carried along by the linearised equations.
     bool sound = false;  // If not, the result is no number, or the step is so long that it damps a mode which grows.
 };
