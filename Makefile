@@ -7,6 +7,8 @@ CANDIDATES = python3 python python3.13 python3.12 python3.11 python3.14
 PYTHON ?= $(shell for name in $(CANDIDATES); do $$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && break; done)
 
 NATIVE = $(wildcard src/steadystate/native/*/*.[ch]pp)
+# The native modules answer most of these tests, so they run again for the general routes.
+WITHOUT_NATIVE = tests/solving tests/verification tests/analysis/test_scan.py
 
 .PHONY: demo test lint clean
 
@@ -21,12 +23,14 @@ demo: $(VENV)/.runtime
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	STEADYSTATE_NO_NATIVE=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 $(WITHOUT_NATIVE)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32
+	$(BIN)/clang-format --dry-run --Werror $(NATIVE)
 	$(BIN)/python hatch_build.py
 
 $(VENV)/pyvenv.cfg:

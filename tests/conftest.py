@@ -5,6 +5,8 @@ from helpers import SHARED
 from sbml_text import sbml
 
 import steadystate
+from steadystate import native
+from steadystate.kinetics.general.processes import Processes
 from steadystate.threads import use_one_thread
 
 use_one_thread()
@@ -39,6 +41,31 @@ def solved(file):
         result = steadystate.solve(file(text), **options)
         assert result.converged, result.message
         return result
+
+    return solve
+
+
+@pytest.fixture
+def compilations(monkeypatch):
+    """An entry for each time that a model is compiled, natively or not."""
+    models, build = [], Processes.__init__
+
+    def counted(self, scope, *arguments):
+        models.append(scope.model.id)
+        build(self, scope, *arguments)
+
+    monkeypatch.setattr(Processes, "__init__", counted)
+    return models
+
+
+@pytest.fixture
+def in_python(monkeypatch):
+    """Solve without the native modules."""
+
+    def solve(model, **options):
+        with monkeypatch.context() as patch:
+            patch.setenv(native.SWITCH, "1")
+            return steadystate.solve(model, **options)
 
     return solve
 

@@ -155,5 +155,6 @@ _PLAIN_FORMS: dict[str, Callable[[Any, str], Any]] = {
     "knock_out": _identifiers,
 }
 _CONVERSIONS = [
-    (name, f"--{name.replace('_', '-')}", getattr(Options, name, MISSING), plain) for name, plain in _PLAIN_FORMS.items()
+    (name, f"--{name.replace('_', '-')}", getattr(Options, name, MISSING), plain)
+    for name, plain in _PLAIN_FORMS.items()
 ]

@@ -14,7 +14,6 @@ import steadystate
 from steadystate import InputError
 from steadystate.batches.scan import plan
 from steadystate.batches.scan_workers import Where
-from steadystate.kinetics.general.system import System
 from steadystate.storage.guard import Guard
 from steadystate.writers.outputs import DATA
 
@@ -31,12 +30,10 @@ def table(here):
     return write
 
 
-def test_each_row_is_solved_as_by_set_with_one_compile(file, table, monkeypatch):
-    compiled, build = [], System.__init__
-    monkeypatch.setattr(System, "__init__", lambda *a, **k: compiled.append(1) or build(*a, **k))
+def test_each_row_is_solved_as_by_set_with_one_compile(file, table, compilations):
     scan = steadystate.scan(file(DOSED), conditions=table(TABLE), set={"k": 7})
     assert [point.state.get("B") for point in scan.points] == pytest.approx([0.5, 7, None, 4])
-    assert scan.conditions == ("low", "high", "bad", "own") and len(compiled) == 1
+    assert scan.conditions == ("low", "high", "bad", "own") and len(compilations) == 1
     assert scan.points[2].result.message == "A cannot be -1."
 
 

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import steadystate
-from steadystate.kinetics.general.system import System
 from steadystate.solving import memory
 
 TEXT = (
@@ -20,28 +19,16 @@ def model(file):
     return steadystate.load(file(TEXT))
 
 
-@pytest.fixture
-def compiled(monkeypatch):
-    settings, build = [], System.__init__
-
-    def counted(self, *arguments, **keywords):
-        build(self, *arguments, **keywords)
-        settings.append(self.settings)
-
-    monkeypatch.setattr(System, "__init__", counted)
-    return settings
-
-
-def test_other_values_compile_nothing(model, compiled):
+def test_other_values_compile_nothing(model, compilations):
     for k in 1, 5, 0.1:
         assert steadystate.solve(model, set={"k": k}).concentrations["A"] == pytest.approx(k / 3)
-    assert len(compiled) == 1
+    assert len(compilations) == 1
 
 
-def test_one_parameter_after_another_compiles_twice(model, compiled):
+def test_one_parameter_after_another_compiles_twice(model, compilations):
     for name in "kjkj":
         steadystate.solve(model, set={name: 7})
-    assert len(compiled) == 2
+    assert len(compilations) == 2
 
 
 CALLS = [

@@ -1,23 +1,21 @@
 """Steady states along one value, each started from the last where that is sure to mean the same."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from steadystate.arrays import Vector, largest, ratio
+from steadystate.arrays import Vector
 from steadystate.network.edits import with_values
 from steadystate.network.scope import deep_formulas
 from steadystate.results.steady import Result
 from steadystate.solving.assembly import assemble
 from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.route import Finding, Solution
+from steadystate.solving.route import Finding, Solution, Start
 from steadystate.solving.solver import Solver
-
-if TYPE_CHECKING:
-    from steadystate.kinetics.general.equations import Equations
 
 _SAME_BRANCH = 0.3  # The largest relative move from the predicted state that is trusted without integration.
 _MEMORY = 4  # The points that a prediction is drawn through.
@@ -27,11 +25,11 @@ _TRACE = 1e-6  # The share of the initial state that is mixed in, so that a spec
 def with_settings(problem: Problem, values: Mapping[str, float]) -> Problem:
     """As if `--set` had given these values too."""
     model = with_values(problem.model, values, "--vary")
-    if any(name in model.species for name in values):
+    if model.totals is not None and any(name in model.species for name in values):
         model = replace(model, totals=None)
     options = problem.provenance["options"]
     provenance = problem.provenance | {"options": options | {"set": options["set"] | dict(values)}}
-    return replace(problem, model=model, provenance=provenance)
+    return Problem(model, problem.options, problem.kinetics, provenance)
 
 
 class Sweep:
@@ -49,6 +47,10 @@ class Sweep:
             return self._branch.at(problem, value)
 
 
+def _is_close(point: Vector, other: Vector, units: Vector | float) -> bool:
+    return bool((np.abs(point - other) <= _SAME_BRANCH * units).all())
+
+
 class _Past:
     """The last few points of a branch."""
 
@@ -61,9 +63,9 @@ class _Past:
     def predict(self, value: float, units: Vector | float) -> Vector:
         """The polynomial through them, unless it strays far from the last, measured in `units`."""
         last = self.points[-1][1]
-        weights = [np.prod([(value - b) / (a - b) for b, _ in self.points if b != a]) for a, _ in self.points]
+        weights = [math.prod([(value - b) / (a - b) for b, _ in self.points if b != a]) for a, _ in self.points]
         predicted = np.dot(weights, [point for _, point in self.points])
-        return predicted if largest(ratio(predicted - last, units * np.ones(len(last)))) < _SAME_BRANCH else last
+        return predicted if _is_close(predicted, last, units) else last
 
 
 class _LogScaleBranch:
@@ -80,8 +82,7 @@ class _LogScaleBranch:
 
 class _Last(NamedTuple):
     finding: Finding
-    start: Vector  # The initial state that it belongs to.
-    rank: int
+    start: Start  # That it belongs to.
 
 
 class _GeneralBranch:
@@ -90,69 +91,73 @@ class _GeneralBranch:
         self._last: _Last | None = None
 
     def at(self, given: Problem, value: float) -> Result:
-        from steadystate.kinetics.general.equations import Equations, initial_values
-
         problem, monitor = self._solver.admitted(given), Monitor(given.options)
-        simulator, settings = self._solver.compiled(problem)
-        start, constants = initial_values(simulator.system, settings)
-        equations = Equations(simulator.system, constants)
-        solution = None
-        if self._last and self._carries_over(self._last, equations, start):
-            solution = self._along_branch(self._last, equations, start, value, monitor)
-        if solution is None or solution.finding.reached_by != "continuation":
+        start = self._solver.start(problem)
+        last = self._last if start and self._last and self._carries_over(self._last, start) else None
+        solution = last and self._along_branch(last, problem, value, monitor)
+        if solution is None:
             self._past = _Past()
-        if solution is None and self._last and self._carries_over(self._last, equations, start):
-            solution = self._after_jump(self._last, problem, start, monitor)
+            solution = last and start and self._after_jump(last, problem, start.values, monitor)
         solution = solution or self._solver.solution(problem, monitor)
-        if solution.finding.accepted(problem.options.tol) and len(solution.finding.point) == len(start):
-            in_state_terms = not solution.state.ln_concentrations and not solution.state.rates
-            self._last = _Last(solution.finding, start, solution.state.rank) if in_state_terms else None
-            self._past.add(value, solution.finding.point)
+        finding, state = solution
+        if start and finding.accepted(problem.options.tol) and len(finding.point) == len(start.values):
+            in_state_terms = not state.ln_concentrations and not state.rates and state.rank == start.rank
+            self._last = _Last(finding, start) if in_state_terms else None
+            self._past.add(value, finding.point)
         return assemble(problem, solution, monitor)
 
     @staticmethod
-    def _carries_over(last: _Last, equations: "Equations", start: Vector) -> bool:
+    def _carries_over(last: _Last, start: Start) -> bool:
         """Whether the last point says anything of this one.
 
-        It does not where the whole way there decides the state: on a continuum, under events and inputs, and at a
-        zero that only an absent species keeps. Nor does it if the start itself is varied, and changes no total.
+        It does not where the whole way there decides the state: on a continuum, and at a zero that only an absent
+        species keeps. Nor does it if the start itself is varied, and changes no total.
         """
-        system, change = equations.system, start - last.start
-        if system.inputs or system.model.event_rules or system.unknowns or last.rank != equations.stoichiometry.rank:
+        if last.start.rank != start.rank or not last.finding.isolated:
             return False
-        if not last.finding.isolated:
-            return False
-        return not change.any() or any(change[i] for law in equations.stoichiometry.laws for i in law)
+        changed = (start.values != last.start.values).nonzero()[0].tolist()
+        return not changed or not start.conserved.isdisjoint(changed)
 
-    def _along_branch(
-        self, last: _Last, equations: "Equations", start: Vector, value: float, monitor: Monitor
-    ) -> Solution | None:
+    def _along_branch(self, last: _Last, problem: Problem, value: float, monitor: Monitor) -> Solution | None:
         """A direct solve, trusted if it stays close and nothing has changed about the state's stability."""
+        if not self._past.points:
+            return None
+        predicted = self._past.predict(value, np.abs(last.finding.point))
+        shortcut = self._solver.shortcut(problem)
+        solution = shortcut and shortcut.beside(predicted.tolist(), monitor)
+        if not (solution := solution or self._refined(predicted, problem, monitor)):
+            return None
+        found = solution.finding
+        is_same = found.isolated and found.stable is last.finding.stable
+        return solution if is_same and _is_close(found.point, predicted, np.abs(predicted)) else None
+
+    def _refined(self, predicted: Vector, problem: Problem, monitor: Monitor) -> Solution | None:
+        from steadystate.kinetics.general.equations import Equations, initial_values
         from steadystate.solving.dynamics.follower import Ending
         from steadystate.solving.dynamics.refinement import Refinement
         from steadystate.solving.dynamics.values import general_state
 
-        if not self._past.points:
-            return None
+        simulator, settings = self._solver.compiled(problem)
+        start, constants = initial_values(simulator.system, settings)
+        equations = Equations(simulator.system, constants)
         refinement, tol = Refinement(equations, start, monitor), monitor.options.tol
-        predicted = self._past.predict(value, np.abs(last.finding.point))
         try:
             found = refinement.refine(refinement.with_zeros(predicted, predicted == 0))
-            if not (found.accepted(tol) and largest(ratio(found.point - predicted, np.abs(predicted))) < _SAME_BRANCH):
+            if not found.accepted(tol):
                 return None
             found = refinement.judged(replace(found, reached_by="continuation"))
         except LimitReached:
             return None
-        if not (found.accepted(tol) and found.isolated and found.stable is last.finding.stable):
+        if not found.accepted(tol):
             return None
-        return Solution(found, general_state(Ending(found, equations, start), start, equations.constants))
+        return Solution(found, general_state(Ending(found, equations, start), start, constants))
 
     def _after_jump(self, last: _Last, problem: Problem, start: Vector, monitor: Monitor) -> Solution | None:
         """Where the model goes from the last state, if that is again an isolated one."""
         from steadystate.solving.dynamics.route import Dynamics
 
         simulator, settings = self._solver.compiled(problem)
-        origin = start + (last.finding.point - last.start) * (1 - _TRACE)
+        origin = start + (last.finding.point - last.start.values) * (1 - _TRACE)
         if problem.options.strategy == "direct" or (origin[simulator.system.is_species] < 0).any():
             return None
         solution = Dynamics(simulator, settings, origin).solve(monitor)

@@ -42,6 +42,9 @@ class Model:
     def set_coefficients(self, entries: Sequence[tuple[int, int, float, float, int]], /) -> None:
         """Of N: the variable, the process, the float, a bound on its error, and the true fraction modulo `PRIME`."""
 
+    def laws(self) -> list[dict[int, float]] | None:
+        """None if the model cannot be worked on here."""
+
     def follow(self) -> Found | None: ...
     def search(self, parameters: Parameters, /) -> Found | None: ...
     def finish(self, guess: Sequence[float], /) -> Found | None: ...

@@ -1,5 +1,6 @@
 """What every route to a steady state offers, and what it hands back."""
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -41,6 +42,14 @@ class Finding:
 class Solution(NamedTuple):
     finding: Finding
     state: State  # The finding's point in the model's own terms.
+
+
+class Start(NamedTuple):
+    """The initial state of a general model, and what of it lasts."""
+
+    values: Vector
+    rank: int
+    conserved: Set[int]  # The variables that stand in some conservation law.
 
 
 class Route(Protocol):

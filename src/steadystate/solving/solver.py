@@ -19,7 +19,7 @@ from steadystate.results.steady import ConservationLaw, Result, Step
 from steadystate.solving.assembly import assemble, without_a_point
 from steadystate.solving.monitor import LimitReached, Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.route import Route, Solution
+from steadystate.solving.route import Route, Solution, Start
 from steadystate.solving.state import mass_action_state
 from steadystate.verification.evidence import ROUNDING_FLOOR
 
@@ -110,6 +110,15 @@ class Solver:
 
             self._shortcut = Shortcut(with_written_laws(problem.model), self._settings or ())
         return self._shortcut if self._shortcut.set(self._values(problem)) else None
+
+    def start(self, problem: Problem) -> Start | None:
+        """Of an admitted problem. None if events, inputs or algebraic rules have a say in where it leads."""
+        if (shortcut := self.shortcut(problem)) and (start := shortcut.start()):
+            return start
+        from steadystate.solving.dynamics.values import start_of
+
+        simulator, settings = self.compiled(problem)
+        return start_of(simulator.system, settings)
 
     def _values(self, problem: Problem) -> list[float]:
         """Of the settings."""

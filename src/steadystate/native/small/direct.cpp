@@ -76,7 +76,9 @@ class Ratios : public Problem {
         void add(double term) { (term > 0 ? gains : losses) += std::abs(term); }
         Sides widened() const { return {gains + kWidest * losses + kTiny, losses + kWidest * gains + kTiny}; }
         // The side on which a term stands.
-        double holding(double coefficient, double value) const { return (coefficient > 0) == (value >= 0) ? gains : losses; }
+        double holding(double coefficient, double value) const {
+            return (coefficient > 0) == (value >= 0) ? gains : losses;
+        }
     };
 
     Equations& equations_;
@@ -136,7 +138,8 @@ class Changes : public Problem {
         equations_.linearise(y, at_);
         Matrix slopes(equations_.size() + length(equations_.laws), equations_.size());
         int row = 0;
-        for (const Row& balance : equations_.network.rows) equations_.add_gradient(balance, at_.slopes, 1, slopes[row++]);
+        for (const Row& balance : equations_.network.rows)
+            equations_.add_gradient(balance, at_.slopes, 1, slopes[row++]);
         for (const Law& law : equations_.laws) {
             for (const auto& [i, coefficient] : law.members) slopes[row][i] = coefficient;
             ++row;

@@ -22,8 +22,7 @@ class LinearStep {
    public:
     LinearStep(const Matrix& J, const Vector& h, const Vector& g) : J_(J), h_(h), g_(g), normal_(J.columns, J.columns) {
         for (int row = 0; row < J.rows; ++row)
-            for (int i = 0; i < J.columns; ++i)
-                add_multiple(normal_[i], J[row][i], J[row], i + 1);
+            for (int i = 0; i < J.columns; ++i) add_multiple(normal_[i], J[row][i], J[row], i + 1);
         for (int i = 0; i < J.columns; ++i) trace_ += normal_[i][i];
     }
 

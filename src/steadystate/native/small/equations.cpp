@@ -145,7 +145,8 @@ bool Equations::clear_of_roots(const Vector& y) {
         return values_;
     };
     Vector disturbed = y;
-    for (int i = 0; i < size(); ++i) disturbed[i] += (y[i] == 0 ? kOffZero : y[i]) * kDisturbance * (1 + 1.0 * i / size());
+    for (int i = 0; i < size(); ++i)
+        disturbed[i] += (y[i] == 0 ? kOffZero : y[i]) * kDisturbance * (1 + 1.0 * i / size());
     const Vector here = all_values(y), there = all_values(disturbed);
     for (const Operation& root : roots_) {
         const double base = here[root.a], exponent = here[root.b], change = std::abs(there[root.a] - base);

@@ -5,7 +5,7 @@ namespace small {
 namespace {
 
 constexpr double kShortStep = 1e-10;  // At the ghost of a fold, a Newton step this short leaves less than rounding.
-constexpr double kLeftByRounding = 1e-12;  // A larger residual is no root, whatever the step.
+constexpr double kLeftByRounding = 1e-12;      // A larger residual is no root, whatever the step.
 constexpr double kRoundedZero = 8 * kEpsilon;  // A residual this small cannot be told from 0.
 constexpr double kAlong = 1e-2;  // How far a continuum is followed to see that it is one, and not a multiple root.
 constexpr double kOnContinuum = 1e-13;

@@ -9,16 +9,16 @@ namespace {
 constexpr double kLoose = 5e-3;  // The relative error of a step, at first.
 constexpr double kCloser = 8;    // A doubt brings a look that is this much closer, with twice the steps.
 constexpr int kMostGlides = 4;
-constexpr double kMostSteps = 400;      // At first. A model that needs more is oscillating, or growing.
-constexpr double kSameEnd = 1e-4;       // How far Newton's method may still move a variable.
-constexpr double kLevel = 1e-4;         // The share of its first size beneath which a variable's error is absolute.
-constexpr double kDisturbance = 1e-8;   // Of the start. It grows into sight if the start is at an unstable state.
-constexpr double kLinear = 0.2;         // The spread up to which the linearised equations describe it.
-constexpr double kBesideTheWay = 0.1;   // Where errors grow, they must be this small beside the way still to go.
-constexpr double kAlone = 4;            // No other state may lie within this many tolerances of the end.
-constexpr double kAtRest = 1e-11;       // The move in a step that is as long as all before it.
-constexpr double kGone = 1e-7;          // The share of its level beneath which a variable is tried at exactly zero.
-constexpr double kFirstStep = 1e-3;     // In units of the time in which the state would change by its own size.
+constexpr double kMostSteps = 400;     // At first. A model that needs more is oscillating, or growing.
+constexpr double kSameEnd = 1e-4;      // How far Newton's method may still move a variable.
+constexpr double kLevel = 1e-4;        // The share of its first size beneath which a variable's error is absolute.
+constexpr double kDisturbance = 1e-8;  // Of the start. It grows into sight if the start is at an unstable state.
+constexpr double kLinear = 0.2;        // The spread up to which the linearised equations describe it.
+constexpr double kBesideTheWay = 0.1;  // Where errors grow, they must be this small beside the way still to go.
+constexpr double kAlone = 4;           // No other state may lie within this many tolerances of the end.
+constexpr double kAtRest = 1e-11;      // The move in a step that is as long as all before it.
+constexpr double kGone = 1e-7;         // The share of its level beneath which a variable is tried at exactly zero.
+constexpr double kFirstStep = 1e-3;    // In units of the time in which the state would change by its own size.
 constexpr double kSafety = 0.85, kMostGrowth = 10, kMostShrinking = 0.1;  // Of the length of a step.
 
 struct Glide {
@@ -31,7 +31,8 @@ Vector first_levels(const Vector& start) {
     for (double value : start)
         if (value != 0) least = std::min(least, std::abs(value));
     Vector levels;
-    for (double value : start) levels.push_back(kLevel * (value != 0 ? std::abs(value) : least < kInfinity ? least : 1));
+    for (double value : start)
+        levels.push_back(kLevel * (value != 0 ? std::abs(value) : least < kInfinity ? least : 1));
     return levels;
 }
 
@@ -87,7 +88,8 @@ bool all_in_sight(Vector& end, Vector& levels) {
 bool is_the_end(Equations& equations, const Vector& y, const Vector& end, const Vector& peaks, const Vector& levels) {
     Mask gone(y.size());
     for (int i = 0; i < length(y); ++i) {
-        if (std::abs(y[i] - end[i]) > kSameEnd * std::abs(end[i]) || (y[i] < 0 && equations.is_species[i])) return false;
+        if (std::abs(y[i] - end[i]) > kSameEnd * std::abs(end[i]) || (y[i] < 0 && equations.is_species[i]))
+            return false;
         gone[i] = y[i] == 0 && peaks[i] > 0;
     }
     return std::count(gone.begin(), gone.end(), 0) == length(y) || nothing_hidden(equations, y, gone, levels);

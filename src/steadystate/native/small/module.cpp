@@ -46,7 +46,9 @@ std::vector<Node> inputs(int first, int count) {
 
 py::array array(const Vector& values) { return py::array_t<double>(length(values), values.data()); }
 
-py::array array(const Matrix& matrix) { return py::array_t<double>({matrix.rows, matrix.columns}, matrix.entries.data()); }
+py::array array(const Matrix& matrix) {
+    return py::array_t<double>({matrix.rows, matrix.columns}, matrix.entries.data());
+}
 
 struct Found {
     Evidence evidence;
@@ -55,20 +57,31 @@ struct Found {
     Vector observed, first_observed;
 };
 
-using Triplet = std::tuple<int, int, double, double, std::uint64_t>;
+using Given = std::tuple<int, int, double, double, std::uint64_t>;
 
 class Model {
    public:
     Model(Tape& tape, const py::iterable& start, const py::iterable& rates, const py::iterable& observed,
           const py::iterable& numbers, const std::vector<bool>& is_species)
-        : equations(tape, {nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, observed), nodes_of(tape, numbers)},
+        : equations(tape,
+                    {nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, observed), nodes_of(tape, numbers)},
                     Mask(is_species.begin(), is_species.end())) {}
 
-    void set_coefficients(const std::vector<Triplet>& triplets) {
+    void set_coefficients(const std::vector<Given>& given) {
         std::vector<Entry> entries;
-        for (const auto& [variable, process, value, error, residue] : triplets)
+        for (const auto& [variable, process, value, error, residue] : given)
             entries.push_back({variable, process, {value, error, residue}});
         equations.set_coefficients(std::move(entries));
+    }
+
+    std::optional<std::vector<std::map<int, double>>> laws() {
+        if (!equations.prepare()) return std::nullopt;
+        std::vector<std::map<int, double>> found;
+        for (const Law& law : equations.laws) {
+            found.emplace_back();
+            for (const auto& [index, value] : law.members) found.back()[index] = value;
+        }
+        return found;
     }
 
     std::optional<Found> follow() {
@@ -97,7 +110,8 @@ class Model {
         equations.prepare();
         const Linearisation at = equations.linearise(checked(y));
         Matrix dv(length(at.v), length(y));
-        for (int k = 0; k < length(at.slopes); ++k) dv[equations.slopes[k].process][equations.slopes[k].variable] = at.slopes[k];
+        for (int k = 0; k < length(at.slopes); ++k)
+            dv[equations.slopes[k].process][equations.slopes[k].variable] = at.slopes[k];
         return py::make_tuple(array(at.v), array(dv));
     }
 
@@ -134,7 +148,8 @@ class Model {
         if (!evidence) return std::nullopt;
         Vector observed = equations.observe(evidence->y);
         if (!all_finite(observed)) return std::nullopt;
-        return Found{std::move(*evidence), std::move(work), time, std::move(observed), equations.observe(equations.start)};
+        return Found{std::move(*evidence), std::move(work), time, std::move(observed),
+                     equations.observe(equations.start)};
     }
 
     std::optional<Rosenbrock> stepper_;
@@ -142,14 +157,16 @@ class Model {
 };
 
 py::tuple as_tuple(const Found& found) {
-    const auto& [y, gross, imbalances, pool_imbalance, drift, distance, on_continuum, jacobian, uncertainty] = found.evidence;
+    const auto& [y, gross, imbalances, pool_imbalance, drift, distance, on_continuum, jacobian, uncertainty] =
+        found.evidence;
     const py::str engine("lmtr"), newton("newton");
     py::list history;
     for (const auto& [by_engine, iteration, norm_h, norm_g, mu, lambda, reference] : found.work.history)
-        history.append(py::make_tuple(iteration, by_engine ? engine : newton, py::none(), norm_h, norm_g, mu, lambda, reference));
-    return py::make_tuple(array(y), array(gross), array(imbalances), pool_imbalance, drift, distance, on_continuum, array(jacobian),
-                          array(uncertainty), found.observed, found.first_observed, found.time, found.work.iterations,
-                          found.work.evaluations, history);
+        history.append(
+            py::make_tuple(iteration, by_engine ? engine : newton, py::none(), norm_h, norm_g, mu, lambda, reference));
+    return py::make_tuple(array(y), array(gross), array(imbalances), pool_imbalance, drift, distance, on_continuum,
+                          array(jacobian), array(uncertainty), found.observed, found.first_observed, found.time,
+                          found.work.iterations, found.work.evaluations, history);
 }
 
 template <class Scalar>
@@ -205,7 +222,8 @@ PYBIND11_MODULE(_small, module) {
     module.def("errors_stayed_small", stayed_small);
     module.def("spectrum", bounded_spectrum);
     py::class_<Node>(module, "Node");
-    py::class_<Parameters>(module, "Parameters").def(py::init<double, double, double, double, double, double, double, double>());
+    py::class_<Parameters>(module, "Parameters")
+        .def(py::init<double, double, double, double, double, double, double, double>());
     py::class_<Tape>(module, "Tape")
         .def(py::init<int, int>())
         .def("apply", applied)
@@ -215,6 +233,7 @@ PYBIND11_MODULE(_small, module) {
         .def(py::init<Tape&, py::iterable, py::iterable, py::iterable, py::iterable, std::vector<bool>>())
         .def("set", [](Model& model, const Vector& settings) { return model.equations.set(settings); })
         .def("set_coefficients", &Model::set_coefficients)
+        .def("laws", &Model::laws)
         .def("follow", unlocked(&Model::follow))
         .def("search", unlocked(&Model::search))
         .def("finish", unlocked(&Model::finish))

@@ -81,7 +81,8 @@ void FixedLU::solve(const Matrix& factors, Vector& x) const {
 
 Rosenbrock::Rosenbrock(Equations& equations)
     : equations_(equations), lu_(lu_for(equations)), jacobian_(equations.size(), equations.size()) {
-    for (Vector* work : {&change_, &first_, &second_, &third_, &error_, &after_, &carried_}) work->resize(equations.size());
+    for (Vector* work : {&change_, &first_, &second_, &third_, &error_, &after_, &carried_})
+        work->resize(equations.size());
 }
 
 void Rosenbrock::start(const Vector& state, const Vector& first_spread, const Vector& levels) {

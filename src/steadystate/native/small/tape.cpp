@@ -158,9 +158,12 @@ int Tape::apply(const std::string& name, const std::vector<int>& operands) {
     if (name == "plus" || name == "times" || name == "and" || name == "or") {
         int result = number(name == "plus" || name == "or" ? 0 : 1);
         for (int operand : operands) {
-            if (name == "plus") result = plus(result, operand);
-            else if (name == "times") result = times(result, operand);
-            else result = call(name, result, operand);
+            if (name == "plus")
+                result = plus(result, operand);
+            else if (name == "times")
+                result = times(result, operand);
+            else
+                result = call(name, result, operand);
         }
         return result;
     }

@@ -17,7 +17,7 @@ from steadystate.numerics.eigenvalues import Spectrum, spectrum
 from steadystate.results.steady import Step
 from steadystate.solving.descent import engine_parameters
 from steadystate.solving.monitor import Monitor
-from steadystate.solving.route import Finding, Solution
+from steadystate.solving.route import Finding, Solution, Start
 from steadystate.solving.state import State, gross_by_reaction, laws_of_running
 from steadystate.verification.evidence import Evidence
 from steadystate.verification.stability import ON_CONTINUUM, Stability, undecided, verdict
@@ -53,6 +53,11 @@ class Shortcut:
     def set(self, values: Sequence[float]) -> bool:
         """Give the settings their values. False if there is no quick way with them."""
         return self._core.smooth and self._taped.set(values)
+
+    def start(self) -> Start | None:
+        if (laws := self._core.laws()) is None:
+            return None
+        return Start(self._core.start, len(self._taped.variables) - len(laws), {i for law in laws for i in law})
 
     def followed(self, monitor: Monitor) -> Solution | None:
         """The stable state that the start leads to."""

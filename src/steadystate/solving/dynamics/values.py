@@ -10,6 +10,7 @@ from steadystate.kinetics.general.system import System
 from steadystate.results.steady import ConservationLaw
 from steadystate.solving.dynamics.course import signals_of
 from steadystate.solving.dynamics.follower import Ending
+from steadystate.solving.route import Start
 from steadystate.solving.state import State, gross_by_reaction, named_laws
 
 _SAME = 1e-9  # Values that agree this closely at two late moments are at rest.
@@ -47,6 +48,14 @@ def general_state(ending: Ending, start: Vector, constants: Vector) -> State:
 def _first_parameters(system: System, start: Vector, constants: Vector) -> Vector:
     inputs = signals_of(system, start, constants, 0.0).values(0.0) if system.inputs else constants[:0]
     return np.concatenate([inputs, constants[len(inputs) :], system.exact_tail])
+
+
+def start_of(system: System, settings: Vector) -> Start | None:
+    if system.inputs or system.model.event_rules or system.unknowns:
+        return None
+    start, constants = initial_values(system, settings)
+    stoichiometry = Equations(system, constants).stoichiometry
+    return Start(start, stoichiometry.rank, {i for law in stoichiometry.laws for i in law})
 
 
 def initial_laws(system: System, settings: Vector) -> tuple[int, tuple[ConservationLaw, ...]]:
