@@ -5,6 +5,7 @@ from sbml_text import sbml
 
 import steadystate
 from steadystate import native
+from steadystate.numerics.eigenvalues import bare_eig
 
 if not native.available("small"):
     pytest.skip("needs the native modules", allow_module_level=True)
@@ -17,3 +18,11 @@ def core(model, **settings):
     taped = Taped(steadystate.load(sbml(model)) if isinstance(model, str) else model, list(settings))
     assert taped.set(list(settings.values()))
     return taped.core
+
+
+def measured(model, guess=None):
+    """Where a model or its text leads, or the state beside a guess."""
+    from steadystate.solving.dynamics.shortcut import Found
+
+    found = core(model).follow(bare_eig) if guess is None else core(model).finish(bare_eig, guess)
+    return found and Found._make(found)

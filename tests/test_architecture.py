@@ -8,7 +8,7 @@ from helpers import ROOT
 import steadystate
 
 SOURCE = ROOT / "src" / "steadystate"
-BASICS = {"arguments", "arrays", "deadline", "errors", "native", "options", "released", "threads", "version"}
+BASICS = {"arguments", "arrays", "deadline", "errors", "native", "options", "records", "released", "threads", "version"}
 MAY_IMPORT = {
     "engines": {"numerics"},
     "numerics": set(),

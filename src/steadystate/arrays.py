@@ -59,6 +59,10 @@ def largest(values: Vector) -> float:
     return math.inf if math.isnan(top) else float(top)
 
 
+def signs(values: Sequence[float]) -> list[int]:
+    return [(value > 0) - (value < 0) for value in values]
+
+
 def all_finite(values: Vector) -> bool:
     return largest(values) < math.inf
 

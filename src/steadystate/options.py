@@ -63,12 +63,6 @@ class Options:
         if not 0 < self.tol < 1:
             raise InputError(f"--tol must lie between 0 and 1, not {self.tol}.")
 
-    def with_set(self, values: dict[str, float]) -> "Options":
-        """With another `set`, of finite floats. Nothing is checked again, which would show in a table's many rows."""
-        other = object.__new__(Options)
-        object.__setattr__(other, "__dict__", vars(self) | {"set": values})
-        return other
-
     def as_dict(self) -> dict[str, Any]:
         return vars(self) | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}
 

@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 from equations import compiled
 from helpers import as_model, random_network
-from taped import core
+from taped import core, measured
 
 from steadystate.native import _small
 from steadystate.network.model import Model, Reaction, Species
 from steadystate.network.stoichiometry import Stoichiometry
 from steadystate.network.written_laws import with_written_laws
-from steadystate.numerics.eigenvalues import spectrum
-from steadystate.solving.dynamics.shortcut import Found
+from steadystate.numerics.eigenvalues import bare_eig, spectrum
 from steadystate.verification.balances import verify_rates
 
 
@@ -47,26 +46,26 @@ def test_coefficients_that_only_nearly_cancel_give_no_law():
 def test_the_general_verification_accepts_each_state(seed):
     model = with_written_laws(as_model(*random_network(seed, spread=1 + seed / 2)))
     equations, start = compiled(model)
-    found = Found._make(core(model).follow())
-    at = equations.linearise(found.point)
+    found = measured(model)
+    at = equations.linearise(np.array(found.point))
     assert verify_rates(equations, at, start, None).accepts(1e-13)
-    assert found.gross == pytest.approx(at.gross, rel=1e-12)
-    values = [np.sort_complex(np.linalg.eigvals(matrix)) for matrix in (found.jacobian, at.reduction.jacobian)]
+    assert found.gross_fluxes == pytest.approx(at.gross, rel=1e-12)
+    values = np.sort_complex(found.eigenvalues), np.sort_complex(np.linalg.eigvals(at.reduction.jacobian))
     assert values[0] == pytest.approx(values[1], rel=1e-5)
 
 
 def test_a_slow_leak_beneath_a_fast_pair_is_seen():
     """At the guess each species is in balance to 1e-20. Only the pool is not."""
-    model = core("species A = 1; species B = 1; f: A -> B | 1e20*(A - B); in: -> A | 1; out: B -> | B")
-    found = Found._make(model.finish([1.3, 1.3]))
+    model = "species A = 1; species B = 1; f: A -> B | 1e20*(A - B); in: -> A | 1; out: B -> | B"
+    found = measured(model, [1.3, 1.3])
     assert found.point == pytest.approx([1, 1], rel=1e-13)
-    assert np.linalg.eigvals(found.jacobian).max() == pytest.approx(-0.5)
+    assert found.eigenvalues[0] == pytest.approx(-0.5)
 
 
 def test_a_small_total_beneath_a_large_one_is_kept():
     text = "species A = 1e12; species B = 0; species C = 1e-6; species D = 0; r: A -> B | A - B; "
     text += "s: B + C -> D | 2e-12*B*C - D"
-    *_, C, D = Found._make(core(text).finish([4e11, 6e11, 4e-7, 4e-7])).point.tolist()
+    *_, C, D = measured(text, [4e11, 6e11, 4e-7, 4e-7]).point
     assert pytest.approx([5e-7, 5e-7], rel=1e-13, abs=0) == [C, D]
 
 
@@ -82,13 +81,13 @@ def test_a_small_total_beneath_a_large_one_is_kept():
     ],
 )
 def test_what_is_no_plain_root_gets_no_evidence(text, guess):
-    assert core(text).finish([guess]) is None
+    assert measured(text, [guess]) is None
 
 
 def test_a_continuum_is_told_from_a_simple_root():
-    forked = core("species A = 1; species B = 0; species C = 0; r: A -> B | A; s: A -> C | A")
-    assert Found._make(forked.finish([0, 0.4, 0.6])).on_continuum
-    assert not Found._make(core("x = 1; x' = 1 - x").finish([1.1])).on_continuum
+    forked = "species A = 1; species B = 0; species C = 0; r: A -> B | A; s: A -> C | A"
+    assert measured(forked, [0, 0.4, 0.6]).on_continuum
+    assert not measured("x = 1; x' = 1 - x", [1.1]).on_continuum
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -97,9 +96,16 @@ def test_no_matrix_within_the_uncertainty_leaves_the_error_bounds(seed):
     matrix = random.normal(size=(6, 6)) * (random.random((6, 6)) < 0.5) * 10.0 ** random.uniform(-2, 2, (6, 1))
     matrix -= np.diag(random.uniform(0.1, 1, 6))
     uncertainty = 1e-7 * np.abs(matrix)
-    values, errors = _small.spectrum(matrix, uncertainty, np.linalg.eig)
+    values, errors = map(np.array, _small.spectrum(bare_eig, matrix, uncertainty))
     general = spectrum(matrix, uncertainty)
     assert values == pytest.approx(general.values) and errors == pytest.approx(1.5 * general.errors, rel=0.35)
     for _ in range(20):
         moved = np.linalg.eigvals(matrix + uncertainty * random.choice([-1, 1], (6, 6)))
         assert (np.abs(values[:, None] - moved).min(axis=1) <= errors * 1.001).all()
+
+
+def test_an_eigensolver_that_fails_decides_nothing():
+    def failing(matrix):
+        return np.full(2, np.nan), np.full((2, 2), np.nan)
+
+    assert _small.spectrum(failing, np.array([[-2.0, 1], [1, -2]]), np.zeros((2, 2)))[1] == [np.inf, np.inf]

@@ -32,5 +32,5 @@ def test_the_spread_grows_as_a_disturbance_does():
 
 
 def test_a_step_that_would_damp_growth_or_is_undefined_is_not_sound():
-    assert [sound for _, sound in core("y = 1; y' = y").steps([1, 10], [0])[2]] == [True, False]
-    assert not core("y = 1e-3; y' = ln(y) - 5").steps([1], [0])[2][0][1]
+    assert core("y = 1; y' = y").steps([1, 10], [0])[2] == [True, False]
+    assert not core("y = 1e-3; y' = ln(y) - 5").steps([1], [0])[2][0]

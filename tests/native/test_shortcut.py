@@ -14,13 +14,19 @@ from steadystate.solving.dynamics.shortcut import Shortcut
 @pytest.fixture
 def taken(monkeypatch):
     """For each solve, whether the shortcut gave the answer."""
-    outcomes, find = [], Shortcut._solution
+    outcomes = []
 
-    def watched(*arguments):
-        outcomes.append((found := find(*arguments)) is not None)
-        return found
+    def watch(name):
+        way = getattr(Shortcut, name)
 
-    monkeypatch.setattr(Shortcut, "_solution", watched)
+        def watched(*arguments):
+            outcomes.append((found := way(*arguments)) is not None)
+            return found
+
+        monkeypatch.setattr(Shortcut, name, watched)
+
+    watch("measure")
+    watch("beside")
     return outcomes
 
 

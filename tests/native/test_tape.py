@@ -20,7 +20,7 @@ OPERANDS = dict.fromkeys(("plus", "times", "and", "or", "if"), 3) | dict.fromkey
 def test_every_operator_means_what_it_does_in_python(name):
     count = OPERANDS.get(name, 1)
     tape = _small.Tape(1, count)
-    model = _small.Model(tape, [1.0], [], [], [tape.apply(name, tape.settings)], [False])
+    model = _small.Model(tape, [1.0], [], [tape.apply(name, tape.settings)], [[]] * 5, [False], [])
     for operands in np.random.default_rng(0).choice([-2.5, -1, 0, 0.3, 1, 2, 4.7, math.inf], (200, count)).tolist():
         expected = NUMERIC[name](*operands)
         assert model.set(operands) == pytest.approx([expected], rel=1e-14, nan_ok=True), operands
@@ -44,12 +44,12 @@ def test_derivatives(formula):
 @pytest.mark.parametrize("formula", ["abs(x)", "max(x, 1)", "piecewise(1, x > 2, x)", "floor(x)", "piecewise(1, x, 2)"])
 def test_a_kink_or_a_step_is_left_to_the_general_route(formula):
     model = core(f"x = 1; x' = 5 - x - {formula}")
-    assert not model.smooth and model.follow() is None
+    assert not model.smooth and model.follow(np.linalg.eig) is None
 
 
 def test_a_whole_number_in_a_formula_is_no_node():
     tape = _small.Tape(1, 0)
-    model = _small.Model(tape, [1], [tape.apply("times", [3, *tape.variables])], [], [], [True])
+    model = _small.Model(tape, [1], [tape.apply("times", [3, *tape.variables])], [], [[]] * 5, [True], [None])
     model.set([])
     assert model.linearise([2.0])[0] == [6.0]
 

@@ -14,6 +14,8 @@ from steadystate.network.edits import resolve_setting, with_values
 from steadystate.network.model import Model
 from steadystate.network.scope import deep_formulas
 from steadystate.network.tables import Table
+from steadystate.options import Options
+from steadystate.records import replaced
 from steadystate.results.steady import ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
 from steadystate.solving.preparation import Problem, prepare
 from steadystate.solving.solver import Solver
@@ -98,14 +100,17 @@ class Experiment:
 
     def solve(self, unit: Condition) -> Iterator[Solved]:
         given = {name: value for name, value in unit.values.items() if not math.isnan(value)}
+        options = replaced(self.problem.options, set=self._common | given)
         try:
-            with deep_formulas():
-                problem = prepare(self.model, self.problem.options.with_set(self._common | given), *self.tables)
-            problem.provenance["conditions"] = self.problem.provenance["conditions"]
-            result = self._solver.solve(problem)
+            result = self._solver.again(options) or self._solver.solve(self._prepared(options))
         except SteadyStateError as error:
             return self.failed(unit, "error", str(error).removeprefix("--set: "))
         return iter([Solved(result, unit.values, condition=unit.name)])
+
+    def _prepared(self, options: Options) -> Problem:
+        with deep_formulas():
+            problem = prepare(self.model, options, *self.tables)
+        return replaced(problem, provenance=problem.provenance | {"conditions": self.problem.provenance["conditions"]})
 
     def failed(self, unit: Condition, status: str, message: str) -> Iterator[Solved]:
         yield Solved(_unsolved(self.problem, status, message), unit.values, condition=unit.name)

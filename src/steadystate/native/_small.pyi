@@ -7,6 +7,7 @@ DIGEST: int
 PRIME: int
 
 Value: TypeAlias = Node | float
+Eig: TypeAlias = Callable[[Vector], Any]
 Found: TypeAlias = tuple[Any, ...]  # The fields of `solving.dynamics.shortcut.Found`.
 
 class Node: ...
@@ -23,17 +24,17 @@ class Parameters:
     def __init__(self, *values: float) -> None: ...
 
 class Model:
-    start: Vector
-    running: bytes  # For each process, 0 if its rate is zero in every state.
+    start: list[float]
     smooth: bool  # If a rate has a kink or a step, no state is ever found.
     def __init__(
         self,
         tape: Tape,
         start: Iterable[Value],
         rates: Iterable[Value],
-        observed: Iterable[Value],
         numbers: Iterable[Value],
+        observed: Sequence[Iterable[Value]],
         is_species: Sequence[bool],
+        reaction_of: Sequence[int | None],
         /,
     ) -> None: ...
     def set(self, settings: Sequence[float], /) -> list[float]:
@@ -45,15 +46,16 @@ class Model:
     def laws(self) -> list[dict[int, float]] | None:
         """None if the model cannot be worked on here."""
 
-    def follow(self) -> Found | None: ...
-    def search(self, parameters: Parameters, /) -> Found | None: ...
-    def finish(self, guess: Sequence[float], /) -> Found | None: ...
-    def linearise(self, y: Sequence[float], /) -> tuple[Vector, Vector]: ...
-    def steps(
-        self, lengths: Sequence[float], spread: Sequence[float], /
-    ) -> tuple[Vector, Vector, list[tuple[float, bool]]]: ...
+    def follow(self, eig: Eig, /) -> Found | None: ...
+    def search(self, eig: Eig, parameters: Parameters, /) -> Found | None: ...
+    def finish(self, eig: Eig, guess: Sequence[float], /) -> Found | None: ...
 
-def spectrum(matrix: Vector, uncertainty: Vector, eig: Callable[[Vector], Any], /) -> tuple[Any, Vector]:
-    """The eigenvalues, rightmost first, and their error bounds."""
+    # The rest lays the parts open to tests.
+    def linearise(self, y: Sequence[float], /) -> tuple[Vector, Vector]:
+        """The rates, and ∂v/∂y."""
 
+    def steps(self, lengths: Sequence[float], spread: Sequence[float], /) -> tuple[Vector, Vector, list[bool]]:
+        """From the start: the state and the spread at the end, and whether each step was sound."""
+
+def spectrum(eig: Eig, matrix: Vector, uncertainty: Vector, /) -> tuple[list[complex], list[float]]: ...
 def errors_stayed_small(steps: Sequence[tuple[float, float, float]], /) -> bool: ...

@@ -10,6 +10,7 @@ from steadystate.network.bounds import closed
 from steadystate.network.expression import Expression
 from steadystate.network.identifiers import Names, once_each
 from steadystate.network.model import Model
+from steadystate.records import replaced
 
 DIRECTIONS = ("kf", "kr")
 CLOSED = "closed"  # To `--knock-out`, every reaction whose flux bounds are both 0.
@@ -87,7 +88,8 @@ def with_resolved_values(model: Model, values: Mapping[str, float], where: str =
             )
         else:
             (compartments if name in compartments else parameters)[name] = float(value)
-    return model.replaced(
+    return replaced(
+        model,
         species=species,
         parameters=parameters,
         compartments=compartments,

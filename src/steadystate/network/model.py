@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from steadystate.arrays import Matrix, Vector
 from steadystate.network.details import Details
@@ -116,12 +116,6 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"
-
-    def replaced(self, **changes: Any) -> "Model":
-        """As `dataclasses.replace`, which with this many fields takes a tenth of a small model's solve."""
-        other = object.__new__(type(self))
-        object.__setattr__(other, "__dict__", vars(self) | changes)
-        return other
 
     @property
     def lawless(self) -> bool:

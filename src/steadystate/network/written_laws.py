@@ -1,12 +1,14 @@
 """A table of mass-action constants as ordinary kinetic laws."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from steadystate.network.expression import Expression
 from steadystate.network.model import Model
+from steadystate.network.scope import InitialScope
 
 
 def with_written_laws(model: Model) -> Model:
@@ -28,3 +30,12 @@ def with_written_laws(model: Model) -> Model:
         reverse = ("times", f"{name}.kr", *factors(reaction.products))
         reactions[name] = replace(reaction, law=("minus", forward, reverse))
     return replace(model, reactions=reactions, parameters=parameters, ln_constants=None)
+
+
+def values_of(model: Model, settings: Sequence[str]) -> list[float]:
+    """The initial values of what `--set` can name."""
+    values = [None if name in model.initial_assignments else model.parameters.get(name) for name in settings]
+    if None not in values and model.ln_constants is None:
+        return cast(list[float], values)
+    scope = InitialScope(with_written_laws(model))
+    return [scope.value(name) for name in settings]

@@ -4,8 +4,9 @@ Rounding hides eigenvalues far below the largest, and a stiff matrix has many. T
 so where the first look leaves a sign open, the inverse gives a second.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,9 @@ from steadystate.arrays import EPSILON, Mask, Vector, largest
 from steadystate.numerics.blocks import blocks
 
 Complex = NDArray[np.complex128]
+
+# The checks and conversions of `eig` cost more than a small matrix does. The routine beneath it fails with NaN.
+bare_eig: Callable[[Vector], Any] = getattr(getattr(np.linalg, "_umath_linalg", None), "eig", np.linalg.eig)
 
 SAFETY = 4.0  # For the terms of higher order that the bounds leave out.
 # A repeated eigenvalue can come with parallel eigenvectors, and so without a bound. Noise this small splits it.

@@ -161,10 +161,14 @@ def _undefined(state: State, model: Model) -> list[str]:
     return [name for name, value in zip(names, values) if not math.isfinite(value) and name not in state.rates]
 
 
+def verified(stable: bool | None, imbalance: float, drift: float) -> str:
+    """The first sentence of a success."""
+    return f"{'Stable steady' if stable else 'Steady'} state verified: imbalance {imbalance:.1e}, drift {drift:.1e}."
+
+
 def _success(finding: Finding, cautions: list[str]) -> str:
     evidence, stability = finding.evidence, finding.stability
-    figures = f"imbalance {evidence.imbalance:.1e}, drift {evidence.drift:.1e}"
-    sentences = [f"{'Stable steady' if stability.stable else 'Steady'} state verified: {figures}.", *cautions]
+    sentences = [verified(stability.stable, evidence.imbalance, evidence.drift), *cautions]
     if stability.reason and finding.isolated is not False:  # A continuum has been named already.
         sentences.append(f"Stability is undecided: {stability.reason}.")
     return " ".join(sentences)

@@ -6,7 +6,7 @@ each. All is dropped with the model, or when its content has been changed in pla
 
 import threading
 import weakref
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Set
 from typing import NamedTuple
 
 from steadystate.network import edits
@@ -37,18 +37,22 @@ class _Memory:
         return self._content == _changeable(model)
 
     def solve(self, model: Model, options: Options, progress: Callable[[Step], None] | None) -> Result:
-        with deep_formulas():
-            model = self._network(model, options)
-            problem = prepare(model, options)
-        names = _named(problem.model, options)
         held = {name: value is None for name, value in options.fix.items()}
         shape = held, options.knock_out, options.ignore_events, options.at_time, options.seed, options.subnetwork
-        kept = self._borrow(shape, names, problem.model)
+        if kept := self._take(shape, options.set.keys()):
+            kept.solver.progress = progress
+            try:
+                if result := kept.solver.again(options):
+                    return result
+            finally:
+                self._give_back(kept)
+        with deep_formulas():
+            problem = prepare(self._network(model, options), options)
+        names = _named(problem.model, options)
+        kept = self._take(shape, names) or self._new(shape, names, problem.model)
         kept.solver.progress = progress
         result = kept.solver.solve(problem)
-        kept.solver.progress = None
-        with self._lock:
-            self._idle = [kept, *self._idle][:_MOST_KEPT]
+        self._give_back(kept)
         return result
 
     def _network(self, model: Model, options: Options) -> Model:
@@ -60,12 +64,22 @@ class _Memory:
             self._networks = {key: found}
         return found
 
-    def _borrow(self, shape: object, names: frozenset[str], model: Model) -> _Kept:
-        """A caller that turns to other names is likely to go on so, and then gets every parameter as a setting."""
+    def _take(self, shape: object, names: Set[str]) -> _Kept | None:
         with self._lock:
             for place, kept in enumerate(self._idle):
                 if kept.shape == shape and names <= kept.settings:
                     return self._idle.pop(place)
+        return None
+
+    def _give_back(self, kept: _Kept) -> None:
+        kept.solver.progress = None
+        with self._lock:
+            self._idle.insert(0, kept)
+            del self._idle[_MOST_KEPT:]
+
+    def _new(self, shape: object, names: frozenset[str], model: Model) -> _Kept:
+        """A caller that turns to other names is likely to go on so, and then gets every parameter as a setting."""
+        with self._lock:
             earlier = [kept.settings for kept in self._idle if kept.shape == shape and kept.settings]
         if earlier:
             names = names.union(_plain_parameters(model), *earlier)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
+from typing import Any
 
 from steadystate import deadline
 from steadystate.deadline import LimitReached
@@ -21,9 +22,10 @@ class Monitor:
         self.evaluations = 0
         self._progress = progress
         self._start = time.perf_counter()
-        limit = math.inf if options.time_limit is None else options.time_limit
-        self._end = min(self._start, deadline.latest_start()) + limit
-        self._overdue = f"the time limit of {limit:g} s was reached"
+        self._end, self._overdue = math.inf, ""
+        if options.time_limit is not None:
+            self._end = min(self._start, deadline.latest_start()) + options.time_limit
+            self._overdue = f"the time limit of {options.time_limit:g} s was reached"
 
     @property
     def seconds(self) -> float:
@@ -53,14 +55,14 @@ class Monitor:
         if self._progress:
             self._progress(self.history[-1])
 
-    def take_over(self, steps: Iterable[Step], iterations: int, evaluations: int) -> None:
-        """Work that was done elsewhere, and whose iterations count from 0."""
-        first = len(self.history)
+    def take_over(self, lines: Iterable[tuple[Any, ...]], iterations: int, evaluations: int) -> None:
+        """Work that was done elsewhere. Each line has the fields of a `Step`, with its iteration counted from 0."""
         if self.iterations:
-            steps = [step._replace(iteration=self.iterations + step.iteration) for step in steps]
+            lines = [(self.iterations + iteration, *rest) for iteration, *rest in lines]
+        steps = list(map(Step._make, lines))
         self.history += steps
         self.iterations += iterations
         self.evaluations += evaluations
         if self._progress:
-            for step in self.history[first:]:
+            for step in steps:
                 self._progress(step)

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from steadystate import native
-from steadystate.arrays import DENSE_LIMIT, Vector
+from steadystate.arrays import DENSE_LIMIT, Vector, signs
 from steadystate.errors import UnsupportedError
 from steadystate.kinetics.mass_action.network import MassAction, Structure
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.model import Model
-from steadystate.network.scope import InitialScope, deep_formulas
+from steadystate.network.scope import deep_formulas
 from steadystate.network.support import Uses, has_constraints, supported, uses
-from steadystate.network.written_laws import with_written_laws
+from steadystate.network.written_laws import values_of, with_written_laws
+from steadystate.options import Options
 from steadystate.results.steady import ConservationLaw, Result, Step
 from steadystate.solving.assembly import assemble, without_a_point
 from steadystate.solving.monitor import LimitReached, Monitor
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from steadystate.solving.dynamics.route import Simulator
     from steadystate.solving.dynamics.shortcut import Shortcut
     from steadystate.solving.log_scale.balances import Balancer
+    from steadystate.solving.precedent import Precedent
 
 INTEGRATION_LIMIT = 200  # The most species of a reversible mass-action network that are integrated by default.
 _LN_RANGE = 700  # A rate constant beyond e to this power is no float.
@@ -48,6 +50,8 @@ class Solver:
         self._balancer: Balancer | None = None
         self._simulator: Simulator | None = None
         self._shortcut: Shortcut | None = None
+        self._quick: Solution | None = None  # The last that the shortcut gave.
+        self._precedent: Precedent | None = None
         self._recognised: tuple[Problem, MassAction | None] | None = None  # In a large model that takes seconds.
         self._one_way: list[int] | None = None  # The signs of the last settings that gave no reversible network.
 
@@ -62,7 +66,20 @@ class Solver:
                     solution = self.solution(problem, monitor, guess)
             except LimitReached as limit:
                 return without_a_point(problem, monitor, str(limit))
-            return assemble(problem, solution, monitor)
+            result = assemble(problem, solution, monitor)
+        if self._shortcut and solution is self._quick and self._settings is not None:
+            from steadystate.solving.precedent import Precedent, sets_precedent
+
+            if sets_precedent(problem, result):
+                self._precedent = Precedent(problem, result, self._shortcut, not solution.finding.point.all())
+        return result
+
+    def again(self, options: Options) -> Result | None:
+        """The result for options that differ from recent ones in the values of `set` alone, if it is quick to give."""
+        if self._precedent is None or not self._precedent.fits(options):
+            return None
+        with deep_formulas():
+            return self._precedent.solve(Monitor(options, self.progress))
 
     def admitted(self, problem: Problem) -> Problem:
         """The problem as the routes take it. An error if its model cannot be solved."""
@@ -108,8 +125,8 @@ class Solver:
                 return None
             from steadystate.solving.dynamics.shortcut import Shortcut
 
-            self._shortcut = Shortcut(with_written_laws(problem.model), self._settings or ())
-        return self._shortcut if self._shortcut.set(self._values(problem)) else None
+            self._shortcut = Shortcut(problem.model, self._settings or ())
+        return self._shortcut if self._shortcut.set(problem.model) else None
 
     def start(self, problem: Problem) -> Start | None:
         """Of an admitted problem. None if events, inputs or algebraic rules have a say in where it leads."""
@@ -119,11 +136,6 @@ class Solver:
 
         simulator, settings = self.compiled(problem)
         return start_of(simulator.system, settings)
-
-    def _values(self, problem: Problem) -> list[float]:
-        """Of the settings."""
-        scope = InitialScope(with_written_laws(problem.model) if self._settings else problem.model)
-        return [scope.value(name) for name in self._settings or ()]
 
     def conservation(self, problem: Problem) -> tuple[int, tuple[ConservationLaw, ...]]:
         """The rank and the conservation laws of an admitted problem at its start, as its solve would find them."""
@@ -177,8 +189,13 @@ class Solver:
             return Solution(replace(finding, remarks=(_NOT_FOLLOWED,)), state)
         return self._integrated(problem, monitor)
 
+    def _quickly(self, problem: Problem, monitor: Monitor) -> Solution | None:
+        shortcut = self.shortcut(problem)
+        self._quick = shortcut.solve(monitor) if shortcut else None
+        return self._quick
+
     def _direct(self, problem: Problem, monitor: Monitor) -> Solution:
-        if (shortcut := self.shortcut(problem)) and (solution := shortcut.searched(monitor)):
+        if solution := self._quickly(problem, monitor):
             return solution
         from steadystate.solving.dynamics.direct import Direct
 
@@ -186,7 +203,7 @@ class Solver:
         return Direct(simulator.system, settings).solve(monitor)
 
     def _followed(self, problem: Problem, monitor: Monitor) -> Solution:
-        if (shortcut := self.shortcut(problem)) and (solution := shortcut.followed(monitor)):
+        if solution := self._quickly(problem, monitor):
             return solution
         from steadystate.solving.dynamics.route import Dynamics
 
@@ -195,11 +212,11 @@ class Solver:
 
     def _alternative(self, problem: Problem) -> "tuple[MassAction, Core] | None":
         """Values make a reaction reversible only by being zero or not."""
-        signs = [(value > 0) - (value < 0) for value in self._values(problem)]
-        if problem.options.strategy != "auto" or (self._settings is not None and signs == self._one_way):
+        pattern = signs(values_of(problem.model, self._settings or ()))
+        if problem.options.strategy != "auto" or (self._settings is not None and pattern == self._one_way):
             return None
         found = self._reversible(problem)
-        self._one_way = None if found else signs
+        self._one_way = None if found else pattern
         return found
 
     def _integrated(self, problem: Problem, monitor: Monitor) -> Solution:

@@ -49,21 +49,12 @@ def laws_of_running(
     columns: Sequence[Mapping[int, Rational]],
     running: bytes,
     names: Sequence[str],
-    amounts: Vector,
+    amounts: Sequence[float],
     factors: Sequence[float],
 ) -> tuple[ConservationLaw, ...]:
     """The same, from those columns of N whose processes are `running`."""
     stoichiometry = Stoichiometry([column if runs else {} for column, runs in zip(columns, running)], len(names))
-    return named_laws(stoichiometry, names, amounts, factors)
-
-
-def gross_by_reaction(reaction_of: Sequence[int | None], reactions: int, gross: Vector | None) -> list[float]:
-    """From the gross size of each process, and the reaction that it is the whole of."""
-    sizes = [0.0] * reactions
-    for reaction, size in zip(reaction_of, () if gross is None else gross.tolist()):
-        if reaction is not None and size > sizes[reaction]:
-            sizes[reaction] = size
-    return sizes
+    return named_laws(stoichiometry, names, np.array(amounts), factors)
 
 
 def _gross_fluxes(network: MassAction, x: Vector) -> Vector:

@@ -11,6 +11,11 @@ from steadystate.arrays import Vector, largest
 ROUNDING_FLOOR = 1e-6
 
 
+def smallest_tolerance(balance: float, distance: float) -> float:
+    """That accepts a point, from the worst of its balances and totals, and the remaining Newton step."""
+    return max(balance, distance * distance)
+
+
 @dataclass(frozen=True)
 class Evidence:
     """Every measure is free of units."""
@@ -26,9 +31,9 @@ class Evidence:
     attained: float = field(init=False)  # The smallest tolerance that accepts the point.
 
     def __post_init__(self) -> None:
-        imbalance, distance = largest(self.imbalances), self.distance or 0.0
+        imbalance = largest(self.imbalances)
         balance = max(imbalance, self.pool_imbalance, self.drift)
-        attained = math.inf if self.doubt else max(balance, distance * distance)
+        attained = math.inf if self.doubt else smallest_tolerance(balance, self.distance or 0.0)
         vars(self).update(imbalance=imbalance, balance=balance, attained=attained)
 
     def accepts(self, tol: float) -> bool:

@@ -77,14 +77,18 @@ def _by_decay(reduced: Reduction, errors: Matrix, most: int) -> Stability | None
 
 
 def verdict(found: Spectrum) -> Stability:
-    values, errors = found.values.tolist(), found.errors.tolist()
+    return plain_verdict(found.values.tolist(), found.errors.tolist())
+
+
+def plain_verdict(values: list[complex], errors: list[float]) -> Stability:
+    """From the eigenvalues, rightmost first, and their error bounds."""
     listed = tuple(values if len(values) <= _ALL_LISTED else values[:_RIGHTMOST_LISTED])
-    if all(value.real < -error for value, error in zip(values, errors)):
+    not_fading = [(value.real + 0.0, error) for value, error in zip(values, errors) if not value.real < -error]
+    if not not_fading:
         return Stability(True, listed)
-    if found.growing.any():
+    if any(real > error for real, error in not_fading):
         return Stability(False, listed)
-    k = int(found.undecided.argmax())
-    real, error = found.values[k].real + 0.0, found.errors[k]
+    real, error = not_fading[0]
     if real == 0 == error:
         return undecided("an eigenvalue is zero", listed)
     return undecided(f"the real part of an eigenvalue, {real:.1e}, is within its error bound of {error:.1e}", listed)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
 
 from steadystate.kinetics.general.processes import Processes, exact
 from steadystate.native import _small
@@ -25,7 +24,6 @@ class Taped:
         scope = RunningScope(initial, dict(zip(self.variables, tape.variables)), tape.apply)
         processes = Processes(scope, Variation(model), {name: i for i, name in enumerate(self.variables)})
         self._processes = processes.found
-        self.reaction_of = [process.reaction for process in processes.found]
         self.others = [name for name in (*model.rate_rules, *model.assignment_rules) if name not in model.species]
         observed = [
             [scope.amount(species) for species in model.species.values()],
@@ -38,11 +36,11 @@ class Taped:
             tape,
             [*map(initial.amount, reacting), *map(initial.value, model.rate_rules)],
             [process.rate for process in processes.found],
-            [value for part in observed for value in part],
             processes.numbers,
+            observed,
             [name in model.species for name in self.variables],
+            [process.reaction for process in processes.found],
         )
-        self._parts = [slice(*ends) for ends in pairwise(accumulate(map(len, observed), initial=0))]
         self._numbers: list[float] | None = None
         self.columns: list[dict[int, Rational]] = []  # Of N, at the last values. They are replaced, never changed.
 
@@ -57,10 +55,6 @@ class Taped:
             self.core.set_coefficients(entries)
             self._numbers, self.columns = numbers, columns
         return True
-
-    def parts(self, observed: list[float]) -> list[list[float]]:
-        """The amounts, the concentrations, the fluxes, the `others`, and the amount in one unit of each variable."""
-        return [observed[part] for part in self._parts]
 
 
 def _entry(variable: int, process: int, coefficient: Rational) -> _Entry:

@@ -89,7 +89,7 @@ std::optional<Balances> polished(Equations& equations, const Vector& y, Work& wo
         ++work.evaluations;
         auto trial = Balances::around(equations, balances->state(balances->step));
         if (!trial || largest(trial->step) >= kContraction * size) break;
-        work.history.push_back({false, work.iterations, largest(trial->h)});
+        work.history.push_back({work.iterations, Phase::kNewton, {}, largest(trial->h)});
         balances = std::move(trial);
     }
     return balances;

@@ -8,10 +8,13 @@ namespace small {
 constexpr double kSingular = 1e-11;  // A singular value of the scaled Jacobian below this is zero.
 constexpr double kRegular = 1e-9;    // One above this is plainly not.
 
-// One line of a solve's history. Newton's method has only the first figure.
+enum class Phase { kIntegration, kEngine, kNewton };
+
+// One line of a solve's history, as in `results/steady.py`.
 struct Record {
-    bool by_engine;
     int iteration;
+    Phase phase;
+    std::optional<double> time;
     double norm_h;
     std::optional<double> norm_g = {}, mu = {}, lambda = {}, reference = {};
 };

@@ -102,7 +102,8 @@ Descent descend(Problem& problem, Vector start, const Parameters& parameters, Go
         const Matrix J = problem.jacobian(point->u);
         const Vector g = transposed_times(J, point->h);
         const double norm_h = std::sqrt(2 * point->psi), norm_g = std::sqrt(dot(g, g));
-        work.history.push_back({true, work.iterations, norm_h, norm_g, rule.last_damping, rule.last_lambda, reference});
+        work.history.push_back(
+            {work.iterations, Phase::kEngine, {}, norm_h, norm_g, rule.last_damping, rule.last_lambda, reference});
         if (norm_h < lowest) {
             best = point->u;
             lowest = norm_h;

@@ -9,9 +9,9 @@ namespace {
 constexpr double kDisturbance = 1e-7;  // A base that this relative change of the state could make zero may be zero.
 constexpr double kOffZero = 1e-110;    // The same for a variable at zero. No constant of a model comes near it.
 
-std::vector<int> joined(std::initializer_list<const std::vector<int>*> lists) {
+std::vector<int> joined(const std::vector<std::vector<int>>& lists) {
     std::vector<int> all;
-    for (const auto* list : lists) all.insert(all.end(), list->begin(), list->end());
+    for (const auto& list : lists) all.insert(all.end(), list.begin(), list.end());
     return all;
 }
 
@@ -34,12 +34,12 @@ Equations::Equations(const Tape& tape, Formulas formulas, Mask species)
         }
     }
     first_slopes.push_back(length(slopes));
-    const auto& [initial, flows, observed, numbers] = formulas_;
-    of_settings_ = tape_.program(joined({&initial, &flows, &observed, &numbers, &slope_nodes}), false);
+    const std::vector<int> flows = formulas_.rates, observed = joined(formulas_.observed);
+    of_settings_ = tape_.program(joined({formulas_.start, flows, observed, formulas_.numbers, slope_nodes}), false);
     of_rates_ = tape_.program(flows, true);
-    of_slopes_ = tape_.program(joined({&flows, &slope_nodes}), true);
+    of_slopes_ = tape_.program(joined({flows, slope_nodes}), true);
     of_observed_ = tape_.program(observed, true);
-    for (const Operation& operation : tape_.program(joined({&flows, &observed}), true))
+    for (const Operation& operation : tape_.program(joined({flows, observed}), true))
         if (operation.op == Op::kRoot) roots_.push_back(operation);
 }
 
@@ -84,7 +84,7 @@ void Equations::evaluate(const Program& program, const Vector& y) {
 
 Vector Equations::read(const std::vector<int>& nodes) const {
     Vector found(nodes.size());
-    for (int k = 0; k < length(nodes); ++k) found[k] = values_[nodes[k]];
+    for (int k = 0; k < length(nodes); ++k) found[k] = values_[nodes[k]] + 0.0;  // No negative zero.
     return found;
 }
 
@@ -126,9 +126,11 @@ Linearisation Equations::linearise(const Vector& y) {
     return at;
 }
 
-Vector Equations::observe(const Vector& y) {
+std::vector<Vector> Equations::observe(const Vector& y) {
     evaluate(of_observed_, y);
-    return read(formulas_.observed);
+    std::vector<Vector> groups;
+    for (const auto& nodes : formulas_.observed) groups.push_back(read(nodes));
+    return groups;
 }
 
 void Equations::add_gradient(const Row& balance, const Vector& entries, double factor, double* target) const {

@@ -8,8 +8,9 @@ namespace small {
 
 // The nodes of a model on its tape.
 struct Formulas {
-    std::vector<int> start, rates, observed;
+    std::vector<int> start, rates;
     std::vector<int> numbers;  // Those in the coefficients of N that follow from the settings.
+    std::vector<std::vector<int>> observed;
 };
 
 // An entry of dv/dy.
@@ -22,6 +23,10 @@ struct Linearisation {
     Vector y, v, slopes, gross;
     bool finite_slopes = true;  // If not, 0 stands in place of the others.
 };
+
+inline double imbalance(const Row& balance, const Linearisation& at) {
+    return ratio(sum(balance, at.v), gross_sum(balance, at.gross));
+}
 
 class Equations {
    public:
@@ -37,7 +42,7 @@ class Equations {
     Vector rates(const Vector& y);
     void linearise(const Vector& y, Linearisation& at);
     Linearisation linearise(const Vector& y);
-    Vector observe(const Vector& y);
+    std::vector<Vector> observe(const Vector& y);
     // Adds `factor` times the derivative of a sum of rates to a dense row, with an entry for each variable.
     void add_gradient(const Row& balance, const Vector& slopes, double factor, double* target) const;
     // Whether no fractional power is taken of a negative number, and no root of one that may be zero.

@@ -15,10 +15,6 @@ constexpr double kNoSlope = 1e-10;              // An elasticity below this may 
 constexpr double kVisible = 1e-12;              // An imbalance that rounding does not explain.
 constexpr double kNearlyLinear = 0.25;          // The share of a move that a Newton step fails to take back.
 
-double imbalance(const Row& balance, const Linearisation& at) {
-    return ratio(sum(balance, at.v), gross_sum(balance, at.gross));
-}
-
 // The error of a law's coefficients counts against it.
 double drift(const Row& law, double precision, const Vector& y, const Vector& start) {
     const double size = gross_sum(law, y);

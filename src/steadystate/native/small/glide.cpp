@@ -84,6 +84,13 @@ bool all_in_sight(Vector& end, Vector& levels) {
     return seen;
 }
 
+double imbalance_at(Equations& equations, const Vector& y) {
+    const Linearisation at = equations.linearise(y);
+    double worst = 0;
+    for (const Row& row : equations.network.rows) worst = larger(worst, imbalance(row, at));
+    return worst;
+}
+
 // Whether the refined state y is where the glide ended, also in the variables that went out of its sight.
 bool is_the_end(Equations& equations, const Vector& y, const Vector& end, const Vector& peaks, const Vector& levels) {
     Mask gone(y.size());
@@ -110,7 +117,7 @@ bool errors_stayed_small(const std::vector<Attempt>& steps) {
     return true;
 }
 
-std::optional<Arrival> follow(Equations& equations, Rosenbrock& stepper, Work& work) {
+std::optional<Evidence> follow(Equations& equations, Rosenbrock& stepper, Work& work) {
     Vector levels = first_levels(equations.start);
     double tolerance = kLoose;
     for (int count = 0; count < kMostGlides; ++count) {
@@ -119,11 +126,12 @@ std::optional<Arrival> follow(Equations& equations, Rosenbrock& stepper, Work& w
         Vector end = stepper.y;
         if (!all_in_sight(end, levels)) continue;
         if (way->certain) {
+            work.history.push_back({work.iterations, Phase::kIntegration, way->time, imbalance_at(equations, end)});
             const auto balances = polished(equations, end, work);
             if (!balances || !is_the_end(equations, balances->at.y, end, stepper.peaks, levels)) return std::nullopt;
             auto evidence = evidence_for(equations, *balances);
             if (!evidence || evidence->on_continuum) return std::nullopt;
-            if (stands_alone(*balances, kAlone * tolerance)) return Arrival{std::move(*evidence), way->time};
+            if (stands_alone(*balances, kAlone * tolerance)) return evidence;
         }
         tolerance /= kCloser;
     }

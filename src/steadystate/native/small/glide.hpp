@@ -8,13 +8,8 @@
 
 namespace small {
 
-struct Arrival {
-    Evidence evidence;
-    double time;
-};
-
 // Nothing on any doubt. Whether the state is stable is for the caller to see.
-std::optional<Arrival> follow(Equations& equations, Rosenbrock& stepper, Work& work);
+std::optional<Evidence> follow(Equations& equations, Rosenbrock& stepper, Work& work);
 
 // Whether the errors of these steps cannot have changed where they end.
 bool errors_stayed_small(const std::vector<Attempt>& steps);

@@ -4,10 +4,10 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <memory>
 #include <tuple>
 
-#include "direct.hpp"
-#include "glide.hpp"
+#include "model.hpp"
 #include "spectrum.hpp"
 
 namespace py = pybind11;
@@ -50,125 +50,6 @@ py::array array(const Matrix& matrix) {
     return py::array_t<double>({matrix.rows, matrix.columns}, matrix.entries.data());
 }
 
-struct Found {
-    Evidence evidence;
-    Work work;
-    std::optional<double> time;
-    Vector observed, first_observed;
-};
-
-using Given = std::tuple<int, int, double, double, std::uint64_t>;
-
-class Model {
-   public:
-    Model(Tape& tape, const py::iterable& start, const py::iterable& rates, const py::iterable& observed,
-          const py::iterable& numbers, const std::vector<bool>& is_species)
-        : equations(tape,
-                    {nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, observed), nodes_of(tape, numbers)},
-                    Mask(is_species.begin(), is_species.end())) {}
-
-    void set_coefficients(const std::vector<Given>& given) {
-        std::vector<Entry> entries;
-        for (const auto& [variable, process, value, error, residue] : given)
-            entries.push_back({variable, process, {value, error, residue}});
-        equations.set_coefficients(std::move(entries));
-    }
-
-    std::optional<std::vector<std::map<int, double>>> laws() {
-        if (!equations.prepare()) return std::nullopt;
-        std::vector<std::map<int, double>> found;
-        for (const Law& law : equations.laws) {
-            found.emplace_back();
-            for (const auto& [index, value] : law.members) found.back()[index] = value;
-        }
-        return found;
-    }
-
-    std::optional<Found> follow() {
-        if (!equations.prepare()) return std::nullopt;
-        Work work;
-        auto arrival = small::follow(equations, stepper(), work);
-        return arrival ? described(std::move(arrival->evidence), std::move(work), arrival->time) : std::nullopt;
-    }
-
-    std::optional<Found> search(const Parameters& parameters) {
-        if (!equations.prepare()) return std::nullopt;
-        Work work;
-        auto evidence = small::search(equations, parameters, work);
-        return described(std::move(evidence), std::move(work));
-    }
-
-    std::optional<Found> finish(const Vector& guess) {
-        if (!equations.prepare()) return std::nullopt;
-        Work work;
-        const auto balances = polished(equations, checked(guess), work);
-        return balances ? described(evidence_for(equations, *balances), std::move(work)) : std::nullopt;
-    }
-
-    // The rates, and dv/dy.
-    py::tuple linearise(const Vector& y) {
-        equations.prepare();
-        const Linearisation at = equations.linearise(checked(y));
-        Matrix dv(length(at.v), length(y));
-        for (int k = 0; k < length(at.slopes); ++k)
-            dv[equations.slopes[k].process][equations.slopes[k].variable] = at.slopes[k];
-        return py::make_tuple(array(at.v), array(dv));
-    }
-
-    // Steps of given lengths from the start: the state and the spread at the end, and each step's error and soundness.
-    py::tuple steps(const Vector& lengths, const Vector& spread) {
-        if (!equations.prepare()) throw py::value_error("The model does not move.");
-        Rosenbrock& method = stepper();
-        method.start(equations.start, checked(spread), Vector(spread.size(), std::numeric_limits<double>::min()));
-        std::vector<std::pair<double, bool>> outcomes;
-        for (double h : lengths) {
-            const Attempt attempt = method.attempt(h);
-            outcomes.emplace_back(attempt.error, attempt.sound);
-            if (attempt.sound) method.accept();
-        }
-        return py::make_tuple(array(method.y), array(method.spread), outcomes);
-    }
-
-    Equations equations;
-
-   private:
-    const Vector& checked(const Vector& y) const {
-        if (length(y) != equations.size()) throw py::value_error("Each variable needs a value.");
-        return y;
-    }
-
-    Rosenbrock& stepper() {
-        if (!stepper_ || version_ != equations.version) stepper_.emplace(equations);
-        version_ = equations.version;
-        return *stepper_;
-    }
-
-    // An observable that is 0/0 may have a limit, which is not looked for here.
-    std::optional<Found> described(std::optional<Evidence> evidence, Work work, std::optional<double> time = {}) {
-        if (!evidence) return std::nullopt;
-        Vector observed = equations.observe(evidence->y);
-        if (!all_finite(observed)) return std::nullopt;
-        return Found{std::move(*evidence), std::move(work), time, std::move(observed),
-                     equations.observe(equations.start)};
-    }
-
-    std::optional<Rosenbrock> stepper_;
-    int version_ = 0;
-};
-
-py::tuple as_tuple(const Found& found) {
-    const auto& [y, gross, imbalances, pool_imbalance, drift, distance, on_continuum, jacobian, uncertainty] =
-        found.evidence;
-    const py::str engine("lmtr"), newton("newton");
-    py::list history;
-    for (const auto& [by_engine, iteration, norm_h, norm_g, mu, lambda, reference] : found.work.history)
-        history.append(
-            py::make_tuple(iteration, by_engine ? engine : newton, py::none(), norm_h, norm_g, mu, lambda, reference));
-    return py::make_tuple(array(y), array(gross), array(imbalances), pool_imbalance, drift, distance, on_continuum,
-                          array(jacobian), array(uncertainty), found.observed, found.first_observed, found.time,
-                          found.work.iterations, found.work.evaluations, history);
-}
-
 template <class Scalar>
 using Array = py::array_t<Scalar, py::array::c_style | py::array::forcecast>;
 
@@ -180,32 +61,134 @@ Dense<Scalar> square(const Array<Scalar>& values) {
     return matrix;
 }
 
-py::tuple bounded_spectrum(const Array<double>& matrix, const Array<double>& uncertainty, const py::function& eig) {
-    if (matrix.size() != uncertainty.size()) throw py::value_error("Each entry needs its uncertainty.");
-    const auto decompose = [&](const Matrix& block) {
+Spectrum spectrum_by(const py::function& eig, const Matrix& matrix, const Matrix& uncertainty) {
+    return spectrum(matrix, uncertainty, [&](const Matrix& block) {
         const auto [values, vectors] = eig(array(block)).cast<std::pair<Array<Complex>, Array<Complex>>>();
         return Eigensystem{{values.data(), values.data() + values.size()}, square(vectors)};
-    };
-    std::vector<Complex> values;
-    Vector errors;
-    for (const auto& [value, error] : spectrum(square(matrix), square(uncertainty), decompose)) {
-        values.push_back(value);
-        errors.push_back(error);
-    }
-    return py::make_tuple(Array<Complex>(length(values), values.data()), array(errors));
+    });
 }
 
-// The work runs without Python's lock, so threads solve side by side.
-template <class... Arguments>
-auto unlocked(std::optional<Found> (Model::*method)(Arguments...)) {
-    return [method](Model& model, Arguments... arguments) -> py::object {
-        std::optional<Found> found;
-        {
-            py::gil_scoped_release released;
-            found = (model.*method)(arguments...);
-        }
-        return found ? py::object(as_tuple(*found)) : py::none();
-    };
+py::tuple spectrum_of_arrays(const py::function& eig, const Array<double>& matrix, const Array<double>& uncertainty) {
+    if (matrix.size() != uncertainty.size()) throw py::value_error("Each entry needs its uncertainty.");
+    const auto [values, errors] = spectrum_by(eig, square(matrix), square(uncertainty));
+    return py::make_tuple(values, errors);
+}
+
+// The groups of observables, as `kinetics/general/taped.py` gives them.
+enum Group { kAmounts, kConcentrations, kFluxes, kOthers, kAmountsPerUnit, kGroups };
+
+struct BoundModel : Model {
+    using Model::Model;
+    std::vector<std::optional<int>> reaction_of;  // For each process, the reaction that it is the whole of.
+};
+
+std::unique_ptr<BoundModel> compile(Tape& tape, const py::iterable& start, const py::iterable& rates,
+                                    const py::iterable& numbers, const std::array<py::iterable, kGroups>& observed,
+                                    const std::vector<bool>& is_species, std::vector<std::optional<int>> reaction_of) {
+    Formulas formulas{nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, numbers), {}};
+    for (const py::iterable& group : observed) formulas.observed.push_back(nodes_of(tape, group));
+    Mask species(is_species.begin(), is_species.end());
+    auto model = std::make_unique<BoundModel>(Equations(tape, std::move(formulas), std::move(species)));
+    model->reaction_of = std::move(reaction_of);
+    return model;
+}
+
+void set_coefficients(BoundModel& model,
+                      const std::vector<std::tuple<int, int, double, double, std::uint64_t>>& given) {
+    std::vector<Entry> entries;
+    for (const auto& [variable, process, value, error, residue] : given)
+        entries.push_back({variable, process, {value, error, residue}});
+    model.equations.set_coefficients(std::move(entries));
+}
+
+std::optional<std::vector<std::map<int, double>>> laws(BoundModel& model) {
+    if (!model.equations.prepare()) return std::nullopt;
+    std::vector<std::map<int, double>> found;
+    for (const Law& law : model.equations.laws) {
+        found.emplace_back();
+        for (const auto& [index, value] : law.members) found.back()[index] = value;
+    }
+    return found;
+}
+
+const Vector& as_state(const Model& model, const Vector& y) {
+    if (length(y) != model.equations.size()) throw py::value_error("Each variable needs a value.");
+    return y;
+}
+
+Vector gross_fluxes(const BoundModel& model, const Found& found) {
+    Vector sizes(found.observed[kFluxes].size(), 0.0);
+    for (int j = 0; j < length(found.evidence.gross); ++j)
+        if (const auto reaction = model.reaction_of.at(j)) sizes.at(*reaction) = found.evidence.gross[j];
+    return sizes;
+}
+
+py::list steps_of(const Work& work) {
+    const py::str phases[] = {"integration", "lmtr", "newton"};
+    py::list steps;
+    for (const auto& [iteration, phase, time, norm_h, norm_g, mu, lambda, reference] : work.history)
+        steps.append(
+            py::make_tuple(iteration, phases[static_cast<int>(phase)], time, norm_h, norm_g, mu, lambda, reference));
+    return steps;
+}
+
+// The search runs without Python's lock, so threads solve side by side.
+template <class Search>
+py::object measured(BoundModel& model, const py::function& eig, Search search) {
+    std::optional<Found> found;
+    {
+        py::gil_scoped_release released;
+        found = search();
+    }
+    if (!found) return py::none();
+    const Evidence& evidence = found->evidence;
+    const Spectrum modes = spectrum_by(eig, evidence.jacobian, evidence.uncertainty);
+    py::object matrices = py::none();
+    if (!modes.all_fade()) matrices = py::make_tuple(array(evidence.jacobian), array(evidence.uncertainty));
+    const auto& observed = found->observed;
+    const Mask& running = model.equations.running;
+    return py::make_tuple(evidence.y, evidence.imbalances, largest(evidence.imbalances), evidence.pool_imbalance,
+                          evidence.drift, evidence.distance, evidence.on_continuum, modes.values, modes.errors,
+                          matrices, observed[kAmounts], observed[kConcentrations], observed[kFluxes], observed[kOthers],
+                          observed[kAmountsPerUnit], found->first_observed[kConcentrations],
+                          gross_fluxes(model, *found), model.equations.start, py::bytes(running.data(), running.size()),
+                          found->work.iterations, found->work.evaluations, steps_of(found->work));
+}
+
+py::object followed(BoundModel& model, const py::function& eig) {
+    return measured(model, eig, [&] { return model.follow(); });
+}
+
+py::object searched(BoundModel& model, const py::function& eig, const Parameters& parameters) {
+    return measured(model, eig, [&] { return model.search(parameters); });
+}
+
+py::object finished(BoundModel& model, const py::function& eig, const Vector& guess) {
+    as_state(model, guess);
+    return measured(model, eig, [&] { return model.finish(guess); });
+}
+
+py::tuple linearise(BoundModel& model, const Vector& y) {
+    Equations& equations = model.equations;
+    equations.prepare();
+    const Linearisation at = equations.linearise(as_state(model, y));
+    Matrix dv(length(at.v), length(y));
+    for (int k = 0; k < length(at.slopes); ++k)
+        dv[equations.slopes[k].process][equations.slopes[k].variable] = at.slopes[k];
+    return py::make_tuple(array(at.v), array(dv));
+}
+
+py::tuple steps(BoundModel& model, const Vector& lengths, const Vector& spread) {
+    if (!model.equations.prepare()) throw py::value_error("The model does not move.");
+    Rosenbrock& method = model.stepper();
+    const Vector levels(spread.size(), std::numeric_limits<double>::min());
+    method.start(model.equations.start, as_state(model, spread), levels);
+    std::vector<bool> sound;
+    for (double h : lengths) {
+        sound.push_back(method.attempt(h).sound);
+        if (sound.back()) method.accept();
+    }
+    return py::make_tuple(array(method.y), array(method.spread), sound);
 }
 
 bool stayed_small(const std::vector<std::array<double, 3>>& steps) {
@@ -220,7 +203,7 @@ PYBIND11_MODULE(_small, module) {
     module.attr("DIGEST") = DIGEST;
     module.attr("PRIME") = kPrime;
     module.def("errors_stayed_small", stayed_small);
-    module.def("spectrum", bounded_spectrum);
+    module.def("spectrum", spectrum_of_arrays);
     py::class_<Node>(module, "Node");
     py::class_<Parameters>(module, "Parameters")
         .def(py::init<double, double, double, double, double, double, double, double>());
@@ -229,19 +212,16 @@ PYBIND11_MODULE(_small, module) {
         .def("apply", applied)
         .def_property_readonly("variables", [](const Tape& tape) { return inputs(0, tape.variables()); })
         .def_property_readonly("settings", [](const Tape& tape) { return inputs(tape.variables(), tape.settings()); });
-    py::class_<Model>(module, "Model")
-        .def(py::init<Tape&, py::iterable, py::iterable, py::iterable, py::iterable, std::vector<bool>>())
-        .def("set", [](Model& model, const Vector& settings) { return model.equations.set(settings); })
-        .def("set_coefficients", &Model::set_coefficients)
-        .def("laws", &Model::laws)
-        .def("follow", unlocked(&Model::follow))
-        .def("search", unlocked(&Model::search))
-        .def("finish", unlocked(&Model::finish))
-        .def("linearise", &Model::linearise)
-        .def("steps", &Model::steps)
-        .def_property_readonly("smooth", [](const Model& model) { return model.equations.smooth; })
-        .def_property_readonly("start", [](const Model& model) { return array(model.equations.start); })
-        .def_property_readonly("running", [](const Model& model) {
-            return py::bytes(model.equations.running.data(), model.equations.running.size());
-        });
+    py::class_<BoundModel>(module, "Model")
+        .def(py::init(&compile))
+        .def_property_readonly("smooth", [](const BoundModel& model) { return model.equations.smooth; })
+        .def_property_readonly("start", [](const BoundModel& model) { return model.equations.start; })
+        .def("set", [](BoundModel& model, const Vector& settings) { return model.equations.set(settings); })
+        .def("set_coefficients", set_coefficients)
+        .def("laws", laws)
+        .def("follow", followed)
+        .def("search", searched)
+        .def("finish", finished)
+        .def("linearise", linearise)
+        .def("steps", steps);
 }

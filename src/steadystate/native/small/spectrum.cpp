@@ -8,6 +8,11 @@ constexpr double kSafety = 4;  // For the terms of higher order that the bounds 
 // A repeated eigenvalue can come with parallel eigenvectors, and so without a bound. Noise this small splits it.
 constexpr double kSplitting = 16 * kEpsilon;
 
+struct Eigenvalue {
+    Complex value;
+    double error;
+};
+
 // Between the modulus and 1.42 times it, at a fraction of the cost.
 double size_of(Complex value) { return std::abs(value.real()) + std::abs(value.imag()); }
 
@@ -84,8 +89,14 @@ Vector error_bounds(const Matrix& matrix, const Matrix& uncertainty, const Eigen
 
 }  // namespace
 
-std::vector<Eigenvalue> spectrum(const Matrix& matrix, const Matrix& uncertainty,
-                                 const std::function<Eigensystem(const Matrix&)>& decompose) {
+bool Spectrum::all_fade() const {
+    for (int k = 0; k < length(values); ++k)
+        if (!(values[k].real() < -errors[k])) return false;
+    return true;
+}
+
+Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty,
+                  const std::function<Eigensystem(const Matrix&)>& decompose) {
     std::vector<Eigenvalue> found;
     for (const auto& block : blocks(matrix, uncertainty)) {
         if (length(block) == 1) found.push_back({matrix[block[0]][block[0]], uncertainty[block[0]][block[0]]});
@@ -94,11 +105,19 @@ std::vector<Eigenvalue> spectrum(const Matrix& matrix, const Matrix& uncertainty
         const Matrix scaled = part(matrix, block, unit);  // Keeps products within the range of a float.
         const Eigensystem system = decompose(split(scaled));
         const Vector errors = error_bounds(scaled, part(uncertainty, block, unit), system);
-        for (int k = 0; k < length(block); ++k) found.push_back({system.values[k] * unit, larger(0, errors[k] * unit)});
+        for (int k = 0; k < length(block); ++k) {
+            const Eigenvalue known{system.values[k] * unit, larger(0, errors[k] * unit)};
+            found.push_back(std::isfinite(size_of(known.value)) ? known : Eigenvalue{0.0, kInfinity});
+        }
     }
     const auto key = [](const Eigenvalue& each) { return std::pair(each.value.real(), each.value.imag()); };
     std::sort(found.begin(), found.end(), [&](const auto& a, const auto& b) { return key(a) > key(b); });
-    return found;
+    Spectrum sorted;
+    for (const auto& [value, error] : found) {
+        sorted.values.push_back(value);
+        sorted.errors.push_back(error);
+    }
+    return sorted;
 }
 
 }  // namespace small

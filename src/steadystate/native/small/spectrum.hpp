@@ -7,9 +7,11 @@
 
 namespace small {
 
-struct Eigenvalue {
-    Complex value;
-    double error;
+struct Spectrum {
+    std::vector<Complex> values;  // Rightmost first.
+    Vector errors;
+
+    bool all_fade() const;
 };
 
 struct Eigensystem {
@@ -17,8 +19,8 @@ struct Eigensystem {
     Dense<Complex> vectors;  // One in each column.
 };
 
-// Rightmost first. `decompose` is a library's eigensolver.
-std::vector<Eigenvalue> spectrum(const Matrix& matrix, const Matrix& uncertainty,
-                                 const std::function<Eigensystem(const Matrix&)>& decompose);
+// `decompose` is a library's eigensolver. Where it fails, it gives NaN.
+Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty,
+                  const std::function<Eigensystem(const Matrix&)>& decompose);
 
 }  // namespace small

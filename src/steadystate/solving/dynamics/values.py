@@ -11,7 +11,7 @@ from steadystate.results.steady import ConservationLaw
 from steadystate.solving.dynamics.course import signals_of
 from steadystate.solving.dynamics.follower import Ending
 from steadystate.solving.route import Start
-from steadystate.solving.state import State, gross_by_reaction, named_laws
+from steadystate.solving.state import State, named_laws
 
 _SAME = 1e-9  # Values that agree this closely at two late moments are at rest.
 _LATER = 3.0  # How much further a variable that piles up is taken, to see what depends on it.
@@ -40,9 +40,17 @@ def general_state(ending: Ending, start: Vector, constants: Vector) -> State:
         rank=whole.stoichiometry.rank,
         laws=partial(named_laws, whole.stoichiometry, system.variables, ending.reference, _amounts_per_unit(whole, y)),
         rates=rates,
-        gross_fluxes=gross_by_reaction(system.reaction_of, len(fluxes), ending.finding.gross),
+        gross_fluxes=_by_reaction(system, ending.finding.gross),
         time=ending.rest.time if ending.rest and system.inputs else system.model.time,
     )
+
+
+def _by_reaction(system: System, gross: Vector | None) -> list[float]:
+    sizes = [0.0] * len(system.model.reactions)
+    for reaction, size in zip(system.reaction_of, () if gross is None else gross.tolist()):
+        if reaction is not None and size > sizes[reaction]:
+            sizes[reaction] = size
+    return sizes
 
 
 def _first_parameters(system: System, start: Vector, constants: Vector) -> Vector:
