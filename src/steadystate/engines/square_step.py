@@ -17,6 +17,7 @@ from steadystate.engines.linear import SparseStep
 from steadystate.numerics.square_lu import Factors, Singular, SquareLU
 
 _ROUNDS, _ACCURATE = 60, 1e-6
+_LEFT = 1e-2  # An unfinished step will do if it leaves no more than this share of the damped sum of squares.
 _RETRY = 1e-4  # Once the rounds have not sufficed, they are tried again only at this share of that μ.
 
 
@@ -32,9 +33,9 @@ class SquareStep:
     def solve(self, mu: float) -> Vector:
         if mu >= self._too_damped and (step := self._directly(mu)) is not None:
             return step
-        step, converged = self._at.iterated(mu)
+        step, good = self._at.iterated(mu)
         # Without dense fronts the augmented system takes minutes, and the unfinished step has to do.
-        if converged or mu >= self._too_damped or not native.available("sparse"):
+        if good or mu >= self._too_damped or not native.available("sparse"):
             return step
         self._too_damped = _RETRY * mu
         direct = self._directly(mu)
@@ -57,7 +58,7 @@ class _Linearised:
             return None
 
     def iterated(self, mu: float) -> tuple[Vector, bool]:
-        """The step, and whether it has converged. A singular J gives a step of zero, which ends the engine's run."""
+        """The step, and whether it is good. A singular J gives a step of zero, which ends the engine's run."""
         size, factors = len(self.h), self._factors
         if factors is None:
             return np.zeros(size), False
@@ -65,4 +66,5 @@ class _Linearised:
             (size, size), lambda d: d + mu * factors.solve(factors.solve_transposed(d)), dtype=float
         )
         step, unfinished = cg(damped, factors.solve(-self.h), rtol=_ACCURATE, maxiter=_ROUNDS)
-        return step, not unfinished
+        residual = self.J @ step + self.h
+        return step, not unfinished or residual @ residual + mu * (step @ step) <= _LEFT * (self.h @ self.h)
