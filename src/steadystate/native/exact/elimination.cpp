@@ -32,7 +32,7 @@ void to_lowest_terms(Row& row, Integer& divisor) {
 }
 
 class Elimination {
-public:
+   public:
     Elimination(std::vector<Row> rows, const std::optional<Weights>& weights, Pacer& pacer)
         : columns_(width_of(rows)), weights_(weights), pacer_(pacer) {
         if (weights && weights->ln_columns.size() < columns_.size()) throw py::index_error("A column has no weight.");
@@ -55,7 +55,7 @@ public:
         return steps;
     }
 
-private:
+   private:
     using Place = std::pair<std::size_t, Index>;  // In the queue: by length, and then by origin.
 
     void enter(Index column, Index i) {

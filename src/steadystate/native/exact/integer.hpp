@@ -13,7 +13,7 @@ namespace exact {
 namespace py = pybind11;
 
 class Integer {
-public:
+   public:
     Integer(std::int64_t word = 0) : word_(word) {}
 
     static Integer from_python(py::handle number) {
@@ -76,7 +76,7 @@ public:
         return std::log(std::fabs(a.real()));
     }
 
-private:
+   private:
     // Words stay below this, so that the difference of two cannot overflow.
     static constexpr std::int64_t WORD_LIMIT = std::int64_t{1} << 62;
     // A product is estimated in floats. Half of the limit leaves ample room for their rounding.

@@ -9,7 +9,7 @@
 namespace exact {
 
 class Pacer {
-public:
+   public:
     // `check` is a function written in Python: running one is what makes the interpreter attend to signals and threads.
     explicit Pacer(pybind11::function check) : check_(std::move(check)) {}
 
@@ -20,7 +20,7 @@ public:
         check_();
     }
 
-private:
+   private:
     // A millisecond's work or less in words, and well under a second's in integers of thousands of digits.
     static constexpr std::size_t BETWEEN_CHECKS = 20000;
 

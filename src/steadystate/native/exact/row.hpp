@@ -36,7 +36,7 @@ inline void divide(Row& row, const Integer& factor) {
 
 // A row under change, in which finding, adding and removing an entry take a time that does not grow with its length.
 class WorkingRow {
-public:
+   public:
     explicit WorkingRow(Row entries) : entries_(std::move(entries)), length_(entries_.size()) {}
 
     std::size_t length() const { return length_; }
@@ -75,7 +75,7 @@ public:
         return std::move(entries_);
     }
 
-private:
+   private:
     static constexpr std::size_t SHORT = 16;  // Up to this length, a search along the row beats a hash table.
     static constexpr std::uint32_t VACANT = UINT32_MAX;
     static constexpr std::uint64_t SCATTER = 0x9E3779B97F4A7C15;  // 2^64 over the golden ratio, for Fibonacci hashing.

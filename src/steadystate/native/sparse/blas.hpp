@@ -36,8 +36,8 @@ inline void subtract_multiple(double factor, const double* x, double* y, std::pt
 // C -= A B'
 inline void subtract_product_with_transposed(const Block& A, const Block& B, double* C, int stride) {
     if (A.size() * B.rows >= LEAST_FOR_GEMM) {
-        routines.dgemm("N", "T", &A.rows, &B.rows, &A.columns, &MINUS, A.first, &A.stride, B.first, &B.stride, &PLUS,
-                       C, &stride);
+        routines.dgemm("N", "T", &A.rows, &B.rows, &A.columns, &MINUS, A.first, &A.stride, B.first, &B.stride, &PLUS, C,
+                       &stride);
         return;
     }
     for (std::ptrdiff_t j = 0; j < B.rows; ++j) {

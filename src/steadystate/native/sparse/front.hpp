@@ -11,7 +11,7 @@
 namespace sparse {
 
 class Front {
-public:
+   public:
     // A pivot is at least `threshold` times the largest entry of its column.
     explicit Front(double threshold) : threshold_(threshold) {}
 
@@ -24,7 +24,7 @@ public:
 
     const Node* node() const { return node_; }
 
-private:
+   private:
     int postponed() const { return complete_ - done_; }
     int height() const { return static_cast<int>(rows_.size()); }
     int width() const { return static_cast<int>(columns_.size()); }

@@ -89,7 +89,8 @@ std::shared_ptr<Factors> factorise(const Method& method, const Values& values, c
 
 Columns solve(const Factors& factors, const Columns& rhs, bool transposed) {
     const py::ssize_t size = static_cast<py::ssize_t>(factors.pivots.size());
-    require((rhs.ndim() == 1 || rhs.ndim() == 2) && rhs.shape(0) == size, "the right-hand side does not fit the matrix");
+    require((rhs.ndim() == 1 || rhs.ndim() == 2) && rhs.shape(0) == size,
+            "the right-hand side does not fit the matrix");
     Columns x(std::vector<py::ssize_t>(rhs.shape(), rhs.shape() + rhs.ndim()));
     double* solution = x.mutable_data();
     const py::gil_scoped_release unlocked;

@@ -15,7 +15,7 @@ namespace sparse {
 // An object that waits to be used again. Fresh memory costs as much in page faults as the arithmetic on it does.
 template <typename Object>
 class Spare : public std::enable_shared_from_this<Spare<Object>> {
-public:
+   public:
     // The object comes back when its last user lets go of it.
     std::shared_ptr<Object> lend() {
         std::unique_ptr<Object> object = exchange(nullptr);
@@ -27,7 +27,7 @@ public:
         return {object.release(), hand_back};
     }
 
-private:
+   private:
     std::unique_ptr<Object> exchange(std::unique_ptr<Object> object) {
         const std::lock_guard<std::mutex> guard(lock_);
         return std::exchange(waiting_, std::move(object));
@@ -39,7 +39,7 @@ private:
 
 template <typename Front>
 class Multifrontal {
-public:
+   public:
     // Each front starts as a copy of `blank`.
     Multifrontal(Tree tree, Front blank) : tree_(std::move(tree)), blank_(std::move(blank)) {}
 
@@ -53,7 +53,7 @@ public:
         return eliminate(values, *fronts_->lend(), *factors, pacer) ? factors : nullptr;
     }
 
-private:
+   private:
     // `fronts` is a stack of ancestors. A front opens when its first child is done, and takes each update at once,
     // while that is still in the cache.
     bool eliminate(const double* values, std::vector<Front>& fronts, Factors& factors, Pacer& pacer) const {

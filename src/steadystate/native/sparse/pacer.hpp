@@ -7,7 +7,7 @@ namespace sparse {
 
 // Calls `poll`, which may throw, after each stretch of work.
 class Pacer {
-public:
+   public:
     explicit Pacer(std::function<void()> poll) : poll_(std::move(poll)) {}
 
     void count(double multiplications) {
@@ -16,7 +16,7 @@ public:
         poll_();
     }
 
-private:
+   private:
     static constexpr double STRETCH = 2e8;  // At most about a tenth of a second.
     std::function<void()> poll_;
     double done_ = 0;

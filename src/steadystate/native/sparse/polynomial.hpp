@@ -6,7 +6,7 @@
 namespace sparse {
 
 struct Polynomial {
-    int size;                  // Of the variables, and of the sums. The variable of that number is the constant 1.
+    int size;  // Of the variables, and of the sums. The variable of that number is the constant 1.
     int products;
     std::vector<int> factors;  // The first variable of every product, then the second, and so on.
     std::vector<int> starts, terms;

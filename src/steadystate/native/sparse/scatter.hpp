@@ -14,7 +14,8 @@ inline void scatter(const int* places, int first, int last, Store store) {
     std::ptrdiff_t k = first;
     for (; k + 8 <= last; k += 8) {
         const int* next = places + k;
-        const int a = next[0], b = next[1], c = next[2], d = next[3], e = next[4], f = next[5], g = next[6], h = next[7];
+        const int a = next[0], b = next[1], c = next[2], d = next[3], e = next[4], f = next[5], g = next[6],
+                  h = next[7];
         store(k, a), store(k + 1, b), store(k + 2, c), store(k + 3, d);
         store(k + 4, e), store(k + 5, f), store(k + 6, g), store(k + 7, h);
     }

@@ -11,7 +11,7 @@
 namespace sparse {
 
 class SymmetricFront {
-public:
+   public:
     void open(const Node& node, const double* values);
     void add_update(SymmetricFront& child);
     // False at a zero pivot.
@@ -19,7 +19,7 @@ public:
 
     const Node* node() const { return node_; }
 
-private:
+   private:
     double* column(int j) { return values_.data() + static_cast<std::size_t>(j) * size_; }
 
     bool make_panel(int first, int last, double* lower, Factors& factors);

@@ -27,7 +27,7 @@ struct Link {
 
 // For each pivot, the entries of its column from the diagonal down, or those of its row beyond the diagonal.
 class Arms {
-public:
+   public:
     explicit Arms(int size) : starts_(size + 2, 0) {}
 
     void count(int pivot) { ++starts_[pivot + 2]; }
@@ -44,7 +44,7 @@ public:
     };
     Range of(int pivot) const { return {links_.data() + starts_[pivot], links_.data() + starts_[pivot + 1]}; }
 
-private:
+   private:
     std::vector<int> starts_;
     std::vector<Link> links_;
 };
@@ -92,7 +92,7 @@ double cost(std::size_t pivot_count, const Group& shape, double solves) {
 }
 
 // The later lines that a pivot's own entries and its children's updates touch. `seen` remembers the last such pivot.
-std::vector<int> reached(int pivot, const Arms& arms, const std::vector<Group>& groups, std::vector<int> Group::*side,
+std::vector<int> reached(int pivot, const Arms& arms, const std::vector<Group>& groups, std::vector<int> Group::* side,
                          std::vector<int>& seen) {
     std::vector<int> lines;
     seen[pivot] = pivot;
@@ -158,7 +158,7 @@ std::vector<int> postorder(const std::vector<Group>& groups, std::vector<int> wa
 
 // The rows or the columns of one front after another.
 class Side {
-public:
+   public:
     Side(int size, const int* order) : order_(order), places_(size) {}
 
     std::vector<Line> lay_out(const std::vector<int>& pivots, std::vector<int>& later) {
@@ -181,7 +181,7 @@ public:
         for (std::size_t k = 0; k < later.size(); ++k) of_child[pivots + k].in_parent = places_[later[k]];
     }
 
-private:
+   private:
     const int* order_;
     std::vector<int> places_;  // In the front that was laid out last.
 };

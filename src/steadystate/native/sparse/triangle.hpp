@@ -7,7 +7,7 @@
 namespace sparse {
 
 class Triangle {
-public:
+   public:
     // Room for a panel with a column for each pivot. Its first lines are those of the pivots, and what lies
     // above their diagonal is not read. The diagonal holds its reciprocals.
     struct Room {
@@ -23,7 +23,7 @@ public:
     void solve(double* x, double* work) const;
     void solve_transposed(double* x, double* work) const;
 
-private:
+   private:
     struct Panel {
         int lines, pivots;
         std::size_t first_line, first_value;
