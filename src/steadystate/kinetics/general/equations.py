@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import casadi
 import numpy as np
 
-from steadystate.arrays import Mask, Matrix, Vector, all_finite
+from steadystate.arrays import Mask, Matrix, Vector, all_finite, uneven
 from steadystate.errors import InputError, some
 from steadystate.kinetics.general.compiled import Compiled
 from steadystate.kinetics.general.linearisation import Linearisation
@@ -83,7 +83,7 @@ class Equations:
         """p for integration: each root is straightened below a tiny share of its base's usual size."""
         if self.system.powers is None:
             return self.p
-        _, bases, exponents = self.system.powers(scale, self.p)
+        bases, exponents = self.system.powers(scale, self.p)
         knees = _KNEE * np.nan_to_num(np.abs(bases), posinf=0.0) * ((exponents > 0) & (exponents < 1))
         slopes = np.power(knees, exponents - 1, out=np.zeros(len(knees)), where=knees > 0)
         return self._with(self.system.softening, np.concatenate([knees, slopes])).p
@@ -111,8 +111,28 @@ class Equations:
         return system.switches(y, self.p)[0][deciding] if deciding.any() else np.zeros(0)
 
     def in_domain(self, y: Vector) -> bool:
-        """Whether no fractional power is taken of a negative number."""
-        return self.system.powers is None or not (self.system.powers(y, self.p)[0] < 0).any()
+        """Whether nothing rests on a fractional power of a negative number. One in a branch not taken does no harm."""
+        system = self.system
+        if system.powers is None:
+            return True
+        negative = system.powers(y, self.p)[0] < 0
+        return self._same_if_exact(negative, y, system.rates) and self._same_if_exact(negative, y, system.observe)
+
+    def moves_in_domain(self, y: Vector, errors: Vector) -> bool:
+        """The same for the rates alone, at a point of a trajectory: a base may be negative by what its errors explain."""
+        system = self.system
+        if system.powers is None or not ((bases := system.powers(y, self.p)[0]) < 0).any():
+            return True
+        shifts = errors * np.linspace(0.5, 1, len(y)), errors * uneven(len(y))  # In one of them the terms may cancel.
+        blur = sum(np.abs(system.powers(y + shift, self.p)[0] - bases) for shift in shifts)
+        return self._same_if_exact(bases < -blur, y, system.rates)
+
+    def _same_if_exact(self, roots: Mask, y: Vector, function: Compiled) -> bool:
+        if not roots.any():
+            return True
+        knees, slopes = np.where(roots, -np.inf, 0.0), np.zeros(len(roots))
+        exact = self._with(self.system.softening, np.concatenate([knees, slopes]))
+        return all(np.array_equal(*pair, equal_nan=True) for pair in zip(function(y, exact.p), function(y, self.p)))
 
     def undefined_inputs(self, y: Vector) -> Mask:
         """The variables behind the rates that are undefined at exactly y."""

@@ -117,8 +117,8 @@ class Linearisation:
         if not all_finite(slopes[processes[system.dv_rows] & variables[system.dv_columns]]):
             return True
         if system.powers is not None:
-            _, bases, exponents = system.powers(self.y, self._p)
-            _, moved, _ = system.powers(self._disturbed(np.where(variables, _ON_SWITCH, 0.0)), self._p)
+            bases, exponents = system.powers(self.y, self._p)
+            moved, _ = system.powers(self._disturbed(np.where(variables, _ON_SWITCH, 0.0)), self._p)
             at_zero = (np.abs(bases) <= np.abs(moved - bases)) & (moved != bases)
             if (at_zero & (exponents > 0) & (exponents < 1)).any():
                 return True

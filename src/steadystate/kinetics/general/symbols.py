@@ -23,7 +23,7 @@ _BINARY = {"plus": casadi.OP_ADD, "times": casadi.OP_MUL, "minus": casadi.OP_SUB
 
 
 class Root(NamedTuple):
-    """A power whose exponent may lie between 0 and 1."""
+    """A power whose exponent may be positive and fractional."""
 
     base: Any
     exponent: Value
@@ -46,16 +46,15 @@ LIVE = -1.0
 class Symbols:
     """Builds expressions, and notes where they are not smooth.
 
-    An integrator strays below zero by rounding, so a fractional power of a negative number counts as 0; `bases`
-    lists what must therefore be checked at a solution. A root is also infinitely steep at zero, so below a knee it
-    follows a straight line. Knee and slope are symbols, which are 0 except during integration.
+    An integrator strays below zero by rounding, so a fractional power of a negative number counts as 0. A root is
+    also infinitely steep at zero, so below a knee it follows a straight line. Knee and slope are symbols, which are 0
+    except during integration. With a knee of −∞ the power is exact, and so undefined for a negative base.
 
     With `switching`, every comparison, absolute value, minimum and maximum is a switch that can be held on either
     side. An integrator then sees smooth equations between flips, and stability is judged on each side of a kink.
     """
 
     def __init__(self, *, switching: bool = False) -> None:
-        self.bases: list[Any] = []
         self.roots: list[Root] = []
         self.switches: list[Switch] = []
         self.staircases: list[Any] = []  # What is rounded to a whole number.
@@ -100,12 +99,8 @@ class Symbols:
             return base if exponent else 1.0
         if isinstance(base, float) or (fixed and (exponent.is_integer() or exponent < 0)):
             return _SX.binary(casadi.OP_CONSTPOW if fixed else casadi.OP_POW, base, exponent)
-        if fixed and exponent > 1:
-            self.bases.append(base)
-            return casadi.if_else(base > 0, casadi.if_else(base > 0, base, 1) ** exponent, 0)
         self.roots.append(root := Root(base, exponent, _SX.sym("knee"), _SX.sym("slope")))
         fractional = 1.0 if fixed else casadi.logic_and(exponent != casadi.floor(exponent), exponent > 0)
-        self.bases.append(base * fractional)
         straight = casadi.logic_and(base <= root.knee, fractional)
         return casadi.if_else(straight, base * root.slope, casadi.if_else(straight, 1, base) ** exponent)
 

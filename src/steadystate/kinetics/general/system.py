@@ -152,10 +152,10 @@ class System:
 
     @cached_property
     def powers(self) -> Compiled | None:
-        """The bases that must not be negative, and the base and exponent of each root."""
-        bases, roots = self._symbols.bases, self._symbols.roots
-        outputs = [column(bases), column([root.base for root in roots]), column([root.exponent for root in roots])]
-        return Compiled([self.y, self.p], outputs) if bases else None
+        """The base and the exponent of each root."""
+        roots = self._symbols.roots
+        outputs = [column([root.base for root in roots]), column([root.exponent for root in roots])]
+        return Compiled([self.y, self.p], outputs) if roots else None
 
     @cached_property
     def events(self) -> Compiled:

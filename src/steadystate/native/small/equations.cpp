@@ -41,6 +41,8 @@ Equations::Equations(const Tape& tape, Formulas formulas, Mask species)
     of_observed_ = tape_.program(observed, true);
     for (const Operation& operation : tape_.program(joined({flows, observed}), true))
         if (operation.op == Op::kRoot) roots_.push_back(operation);
+    for (const Operation& operation : of_rates_)
+        if (operation.op == Op::kRoot) roots_of_rates_.push_back(operation);
 }
 
 Vector Equations::set(const Vector& settings) {
@@ -137,6 +139,15 @@ void Equations::add_gradient(const Row& balance, const Vector& entries, double f
     for (const auto& [process, coefficient] : balance)
         for (int k = first_slopes[process]; k < first_slopes[process + 1]; ++k)
             target[slopes[k].variable] += factor * coefficient * entries[k];
+}
+
+bool Equations::moves_in_domain(const Vector& y, const Vector& levels) {
+    if (roots_of_rates_.empty()) return true;
+    for (int i = 0; i < size(); ++i) values_[i] = y[i] < 0 && y[i] >= -levels[i] ? 0.0 : y[i];
+    run(of_rates_, values_);
+    return std::none_of(roots_of_rates_.begin(), roots_of_rates_.end(), [this](const Operation& root) {
+        return values_[root.a] < 0 && values_[root.b] != std::floor(values_[root.b]);
+    });
 }
 
 bool Equations::clear_of_roots(const Vector& y) {

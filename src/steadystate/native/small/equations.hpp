@@ -47,6 +47,8 @@ class Equations {
     void add_gradient(const Row& balance, const Vector& slopes, double factor, double* target) const;
     // Whether no fractional power is taken of a negative number, and no root of one that may be zero.
     bool clear_of_roots(const Vector& y);
+    // Whether the first holds of the rates at a point of a glide, where a variable may overshoot zero by its level.
+    bool moves_in_domain(const Vector& y, const Vector& levels);
 
     int size() const { return length(is_species); }
 
@@ -65,7 +67,7 @@ class Equations {
 
     Tape tape_;
     Formulas formulas_;
-    Program of_settings_, of_rates_, of_slopes_, of_observed_, roots_;
+    Program of_settings_, of_rates_, of_slopes_, of_observed_, roots_, roots_of_rates_;
     Vector values_;
     std::vector<Entry> entries_;
     bool changed_ = true, eliminated_ = false;

@@ -45,10 +45,10 @@ double first_speed(Equations& equations, const Vector& levels) {
     return speed;
 }
 
-// Nothing if the model does not come to rest. The stepper is left at the end.
+// Nothing if the model does not come to rest, or passes where a rate is undefined. The stepper is left at the end.
 std::optional<Glide> glide(Equations& equations, Rosenbrock& stepper, const Vector& levels, double tolerance) {
     const double speed = first_speed(equations, levels);
-    if (speed == 0 || speed == kInfinity) return std::nullopt;
+    if (speed == 0 || speed == kInfinity || !equations.moves_in_domain(equations.start, levels)) return std::nullopt;
     Vector spread = equations.start;
     for (int i = 0; i < length(spread); ++i) spread[i] *= kDisturbance * uneven(i);
     stepper.start(equations.start, spread, levels);
@@ -62,6 +62,7 @@ std::optional<Glide> glide(Equations& equations, Rosenbrock& stepper, const Vect
             continue;
         }
         stepper.accept();
+        if (!equations.moves_in_domain(stepper.y, levels)) return std::nullopt;
         steps.push_back(step);
         if (step.move < kAtRest && h > time && time > 0) return Glide{time, errors_stayed_small(steps)};
         time += h;

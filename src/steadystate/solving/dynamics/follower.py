@@ -40,6 +40,7 @@ _OSCILLATING = "From its initial values the model oscillates, and does not settl
 _STILL_OSCILLATING = "From its initial values the model was still oscillating at the end, and may never settle."
 _NOT_REACHED = "It was found by a direct solve, and may not be the state that the initial values lead to."
 _LEFT_BEHIND = "The model pauses near this state and then leaves it. Where it goes is not known: {}."
+_UNDEFINED = "by t = {:.3g} a rate has taken a fractional power of a negative number, so the course is undefined"
 ACCUMULATE = "The rest is steady, and --accumulate gives that state."
 
 
@@ -73,12 +74,24 @@ class Follower:
             ending = self._at_start() or self._follow() or self._last_resort()
         except LimitReached as limit:
             ending = self._failed("limit", str(limit))
+        if (time := self._trajectory.left_domain) is not None:
+            ending = self._without_the_path(ending, _UNDEFINED.format(time))
         if ending.finding.accepted(self._tol) or ending.finer:
             return ending
         with suppress(LimitReached):
             shown = self._recorder.time_course(self._course.equations)
             ending = ending._replace(finding=replace(ending.finding, time_course=shown))
         return ending
+
+    def _without_the_path(self, ending: Ending, cause: str) -> Ending:
+        """A verified state stays one. All that was concluded from the way there falls."""
+        found = ending.finding
+        if found.accepted(self._tol):
+            remark = f"It is not shown that the initial values lead to this state: {cause}."
+            found = replace(found, reached_by="direct", remarks=(remark,))
+        elif found.failure != "limit":
+            found = replace(found, failure="stalled", cause=cause, advice="")
+        return ending._replace(finding=found, finer=None)
 
     def _follow(self) -> Ending | None:
         course = self._course

@@ -54,6 +54,7 @@ class Trajectory:
         self._basis: Basis | None = None  # Of the pooled integrator.
         self.steps = 0
         self.trouble, self.handed_over = "", False
+        self.left_domain: float | None = None  # A time by which a rate had been undefined, and was taken as 0.
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -125,6 +126,8 @@ class Trajectory:
     def _accept(self, leg: Leg, scale: Vector) -> None:
         course, track = self.course, self.track
         track.observe(leg.samples, scale)
+        if self.left_domain is None and not self._in_domain(leg, scale):
+            self.left_domain = course.time + leg.duration
         y = without_noise(leg.samples[:, -1], scale)  # Noise below zero can run away, as in dy/dt = −y².
         jumped = course.accept(leg, y if leg.reach is Reach.FLIP else self._cleaned(y))
         if jumped:
@@ -136,6 +139,15 @@ class Trajectory:
         share = ratio(course.y, scale)
         sinking = (share > _SINKING[0]) & (share < _SINKING[1])
         self._lowered = np.where(sinking, _KEPT_IN_SIGHT * np.abs(course.y), self._lowered)
+
+    def _in_domain(self, leg: Leg, scale: Vector) -> bool:
+        """The equations hold the inputs of the leg's start, so under a moving one they describe only that point."""
+        course = self.course
+        if course.system.powers is None:
+            return True
+        points = [course.y] if course.signals.moving.any() else [course.y, *leg.samples.T]
+        errors = _STRAY * np.maximum(self.track.peaks, scale)
+        return all(course.equations.moves_in_domain(y, errors) for y in points)
 
     def _cleaned(self, y: Vector) -> Vector:
         y = np.where(self._overshot(y), 0.0, y)
