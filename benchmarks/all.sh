@@ -3,7 +3,7 @@
 # It takes over an hour, much of it waiting for the peers to reach their cap.
 set -e
 here=$(dirname "$0")
-for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving direct hard_models reading large_models limits cells batch_scaling genome_peers; do
+for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving shortcut_agreement direct hard_models reading large_models limits cells batch_scaling genome_peers; do
     python "$here/$name.py" "$1"
 done
 python "$here/small_models.py"

@@ -1,17 +1,21 @@
 """Recon3D beside iJO1366, and communities of copies of iJO1366 that share their extracellular species."""
 
 import json
+import os
 import resource
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from unittest import mock
 
 import common
 import numpy as np
 from iteration import engine_iteration, newton_iteration
 
 import steadystate
+from steadystate import native
 from steadystate.api import problem
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action
@@ -47,16 +51,25 @@ def lm_iteration(network: MassAction, balances: LogBalances) -> float:
     return engine_iteration(h, balances.jacobian, len(network.initial), balances.linear, 1)
 
 
+def by_superlu(cell: steadystate.Model) -> tuple[MassAction, LogBalances]:
+    """The choice of the factorisation is made with the first, and lasts."""
+    with mock.patch.dict(os.environ, {native.SWITCH: "1"}):
+        return factorised(cell)
+
+
+def in_turn(work: Callable[..., float], networks: list[tuple[MassAction, LogBalances]], turns: int) -> list[float]:
+    """They take turns, so that a busy machine slows all of them."""
+    return np.min([[work(*each) for each in networks] for _ in range(turns)], axis=0).tolist()
+
+
 def iterations(model: steadystate.Model, cell: steadystate.Model) -> list[object]:
-    """The community and the single cell take turns, so that a busy machine slows both."""
     start = time.process_time()
-    pair = [factorised(model)]
-    cells = [len(pair[0][0].initial), time.process_time() - start]
-    pair.append(factorised(cell))
-    for work, turns in (newton_iteration, 5), (lm_iteration, 1):
-        whole, one = np.min([[work(*each) for each in pair] for _ in range(turns)], axis=0)
-        cells.append(f"{1e3 * whole:.4g} ({whole / one:.1f}×)")
-    return cells
+    whole = factorised(model)
+    set_up, one = time.process_time() - start, factorised(cell)
+    newton, newton_of_one, without_native = in_turn(newton_iteration, [whole, one, by_superlu(cell)], 5)
+    lm, lm_of_one = in_turn(lm_iteration, [whole, one], 1)
+    cells = [1e3 * newton, newton / newton_of_one, newton / without_native, 1e3 * lm, lm / lm_of_one]
+    return [len(whole[0].initial), set_up, *cells]
 
 
 def measure(path: str, copies: int, limit: float) -> list[object]:
@@ -85,7 +98,11 @@ def main() -> None:
     runs = {name: common.run([*common.COMMAND, "solve", file]) for name, file in files.items()}
     for name, run in runs.items():
         common.row(name, run.status, run.seconds, run.seconds / runs["iJO1366"].seconds, round(run.megabytes))
-    common.header("copies", "species", "set-up, s", "Newton iteration, ms", "LM iteration, ms", "peak MB", "solve")
+    newton, lm = (
+        ("Newton iteration, ms", "over a cell's", "over a cell's by SuperLU"),
+        ("LM iteration, ms", "over a cell's"),
+    )
+    common.header("copies", "species", "set-up, s", *newton, *lm, "peak MB", "solve")
     for copies in arguments.copies:
         command = [sys.executable, __file__, arguments.data, "--alone", "--copies", copies, "--limit", arguments.limit]
         common.row(copies, *json.loads(common.run(command).output))
