@@ -13,6 +13,8 @@ import signal
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
@@ -161,6 +163,10 @@ def measure(tool: str, path: Path, end: float, cap: float) -> dict:
     return json.loads(process.output) if process.output.strip() else {"state": None, "seconds": math.nan}
 
 
+def quickest(first: dict, again: Callable[[], dict]) -> dict:
+    return min(first, again(), key=lambda run: run["seconds"]) if first["state"] else first
+
+
 def is_right(state: dict | None, case: dict) -> bool:
     pairs = [((state or {}).get(name, math.nan), value) for name, value in case.get("concentrations", {}).items()]
     return state is not None and all(abs(a - b) <= 1e-4 * abs(b) + 1e-8 * case["scale"] for a, b in pairs)
@@ -170,6 +176,7 @@ def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("models", nargs="*", default=MODELS)
     parser.add_argument("--cap", type=float, default=CAP, help="a peer's limit, in multiples of our time")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each tool that finishes; the least counts")
     options = parser.parse_args()
     cases = json.loads((options.data / "large" / "expected.json").read_text())
     common.header("Model", "Verdict", "Seconds", "MB", *PEERS, "Fastest peer / ours")
@@ -186,6 +193,9 @@ def main() -> None:
             for peer in PEERS:  # A steady-state call follows its tool's simulation, and has to load the model too.
                 hopeless = "steady" in peer and runs[-1].get("loading")
                 runs.append(runs[-1] if hopeless else measure(peer, path, end, cap))
+            for _ in range(options.repeats - 1):  # In turn, since the speed of a shared machine drifts.
+                mine = quickest(mine, partial(measure, "steadystate", path, LONG, LONGEST))
+                runs = [quickest(run, partial(measure, peer, path, end, cap)) for peer, run in zip(PEERS, runs)]
         cells, fastest = [], math.inf
         for run in runs:
             right = is_right(run["state"], case)

@@ -60,7 +60,11 @@ def substitute(expression: Expression, values: Mapping[str, Expression]) -> Expr
 
 def operators(*expressions: Expression) -> set[str]:
     """Every operator that occurs in the expressions."""
-    return {node[0] for node in subexpressions(*expressions)}
+    found, nodes = set[str](), [expression for expression in expressions if isinstance(expression, tuple)]
+    while nodes:  # Level by level, which takes a fraction of the time of `subexpressions`.
+        found.update([node[0] for node in nodes])
+        nodes = [operand for node in nodes for operand in node if isinstance(operand, tuple)]
+    return found
 
 
 def subexpressions(*expressions: Expression) -> Iterator[tuple[Any, ...]]:

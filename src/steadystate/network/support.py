@@ -20,7 +20,8 @@ def users(model: Model, *wanted: str) -> dict[str, list[str]]:
         formulas.append((name, [law, *reaction.reactants.values(), *reaction.products.values()]))
     for name, event in model.event_rules.items():
         formulas.append((name, [event.trigger, event.delay, event.priority or 0.0, *event.assignments.values()]))
-    used = [(name, operators(*expressions)) for name, expressions in formulas]
+    occurring = operators(*[expression for _, expressions in formulas for expression in expressions])
+    used = [] if occurring.isdisjoint(wanted) else [(name, operators(*expressions)) for name, expressions in formulas]
     return {operator: [name for name, found in used if operator in found] for operator in wanted}
 
 

@@ -1,13 +1,14 @@
 """What the formulas of a running model depend on: its state, explicit time, or neither."""
 
 from collections.abc import Iterable
-from enum import IntFlag
 
 from steadystate.network.expression import Expression
 from steadystate.network.model import Model, Species
 
 
-class On(IntFlag):
+class On:
+    """Flags. They are plain integers, on which the operators take a tenth of the time of an enumeration's."""
+
     NOTHING = 0  # Constant, at least between two events.
     STATE = 1
     TIME = 2
@@ -36,7 +37,7 @@ class Variation:
             return On.STATE
         found = 0
         for operand in operands[:1] if operator == "delay" else operands:
-            found |= int(self.of(operand))
+            found |= self.of(operand)
         return found
 
     def _of_identifier(self, name: str) -> int:

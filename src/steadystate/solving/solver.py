@@ -155,9 +155,10 @@ class Solver:
         return self._recognised[1]
 
     def _reversible(self, problem: Problem) -> "tuple[MassAction, Core] | None":
+        from steadystate.kinetics.mass_action.excerpt import shown_not_reversible
         from steadystate.kinetics.mass_action.reversible import reversible_core
 
-        network = self.mass_action(problem)
+        network = None if shown_not_reversible(problem.model) else self.mass_action(problem)
         core = reversible_core(network) if network else None
         return (network, core) if network and core else None
 

@@ -17,6 +17,7 @@ from steadystate.verification.boundary import GROWS, SHRINKS, pinned, tendencies
 from steadystate.verification.stability import (
     ALL_EIGENVALUES,
     LAW_ROUNDING,
+    ON_CONTINUUM,
     Stability,
     linear_stability,
     undecided,
@@ -31,19 +32,18 @@ _PARALLEL = 1e-6
 _MOST_FOR_LYAPUNOV = 200
 _JUST_ABOVE = 1e-100  # Tells the switches at zero from those between positive values.
 
-_ON_CONTINUUM = "the state lies on a continuum, along which a disturbance stays"
 _NOT_SMOOTH = "a rate law is not smooth there"
 
 
 def stability(equations: Equations, at: Linearisation, error: Vector, *, on_continuum: bool = False) -> Stability:
     """`error` is how far each variable may be from the true zero, with its sign."""
     if on_continuum and len(at.y) > ALL_EIGENVALUES:  # It is not stable, and only they could show it unstable.
-        return undecided(_ON_CONTINUUM)
+        return undecided(ON_CONTINUUM)
     found = smooth_stability(equations, at, error)
     if at.smooth and found.stable is False:
         return found
     if on_continuum:
-        return undecided(_ON_CONTINUUM, found.eigenvalues)
+        return undecided(ON_CONTINUUM, found.eigenvalues)
     if at.smooth and (found.stable or at.y.all()):
         return found
     if at.y.all() or equations.structure.instant:
@@ -92,7 +92,7 @@ def _on_face(equations: Equations, at: Linearisation, error: Vector, zeros: Mask
     columns = [entries if at_zero.isdisjoint(entries) else {} for entries in equations.structure.columns]
     face = Stoichiometry(columns, len(at.y))
     if face.rank + free_zeros < equations.stoichiometry.rank:
-        return undecided(_ON_CONTINUUM)
+        return undecided(ON_CONTINUUM)
     lifted = equations.linearise(np.where(zeros, _JUST_ABOVE, at.y))
     if not face.rank:
         return Stability(True)

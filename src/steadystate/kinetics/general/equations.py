@@ -8,7 +8,7 @@ import numpy as np
 
 from steadystate.arrays import Mask, Matrix, Vector, all_finite, uneven
 from steadystate.errors import InputError, some
-from steadystate.kinetics.general.compiled import Compiled
+from steadystate.kinetics.general.compiled import Compiled, nonzero
 from steadystate.kinetics.general.linearisation import Linearisation
 from steadystate.kinetics.general.structure import Pace
 from steadystate.kinetics.general.system import System
@@ -119,7 +119,7 @@ class Equations:
         return self._same_if_exact(negative, y, system.rates) and self._same_if_exact(negative, y, system.observe)
 
     def moves_in_domain(self, y: Vector, errors: Vector) -> bool:
-        """The same for the rates alone, at a point of a trajectory: a base may be negative by what its errors explain."""
+        """The same for the rates alone, on a trajectory, whose errors may explain a base that is just negative."""
         system = self.system
         if system.powers is None or not ((bases := system.powers(y, self.p)[0]) < 0).any():
             return True
@@ -166,7 +166,7 @@ class Equations:
         if len(touching):
             values = casadi.vertcat(system.y * casadi.DM(~absent * 1.0), system.structures.fixed(self.p, self.moving))
             rates = casadi.substitute(system.v[touching.tolist()], casadi.vertcat(system.y, system.p), values)
-            running[touching] = [not rate.is_zero() for rate in rates.elements()]
+            running[touching] = nonzero(rates)
         return running
 
     def _with_limits(self, function: Compiled, y: Vector) -> list[Vector]:

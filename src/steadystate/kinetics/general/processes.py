@@ -72,8 +72,11 @@ def _combined(operator: str, left: Coefficient, right: Coefficient) -> Coefficie
 
 
 @lru_cache(maxsize=1024)
-def _plain_net(made: float, used: float, factor: float) -> Rational:
-    return (rational(made) - rational(used)) * rational(factor)
+def _plain_net(made: Expression, used: Expression, factor: Expression) -> Rational | None:
+    """None unless all three are finite numbers."""
+    if isinstance(made, float) and isinstance(used, float) and isinstance(factor, float):
+        return (rational(made) - rational(used)) * rational(factor) if math.isfinite(made + used + factor) else None
+    return None
 
 
 class Processes:
@@ -110,8 +113,8 @@ class Processes:
                 continue
             species = scope.model.species[key]
             parts = reaction.products.get(key, 0.0), reaction.reactants.get(key, 0.0), species.conversion_factor or 1.0
-            if all(isinstance(part, float) and math.isfinite(part) for part in parts):  # As nearly all are.
-                if plain := _plain_net(*parts):
+            if (plain := _plain_net(*parts)) is not None:  # As nearly all are.
+                if plain:
                     process.column[self._index[key]] = plain
                 continue
             if any(map(self._variation.of, parts)):

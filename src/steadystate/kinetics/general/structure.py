@@ -6,14 +6,14 @@ It is the same for nearly all values, and is worked out again only when a coeffi
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import casadi
 import numpy as np
 
 from steadystate.arrays import DENSE_LIMIT, Indices, Mask, Matrix, Vector
 from steadystate.errors import InputError
-from steadystate.kinetics.general.compiled import Compiled, column, depending
+from steadystate.kinetics.general.compiled import Compiled, column, depending, nonzero
 from steadystate.kinetics.general.processes import Process, exact
 from steadystate.network.pools import Pools
 from steadystate.network.stoichiometry import Rational, Stoichiometry
@@ -104,11 +104,10 @@ def _reduced_columns(columns: list[Column]) -> dict[int, Column]:
 class Structures:
     """Finds the structure for a parameter vector p, which begins with the `constants`."""
 
-    def __init__(self, processes: list[Process], numbers: Any, y: Any, p: Any, constants: Any) -> None:
+    def __init__(self, processes: list[Process], rates: Any, numbers: Any, y: Any, p: Any, constants: Any) -> None:
         self.processes = processes
         self._y, self._p = y, p
         self._numbers = Compiled([p], [numbers]) if numbers.numel() else None
-        rates = column([process.rate for process in processes])
         self.may_stop: Mask = depending(rates, constants)
         self._stoppable = np.flatnonzero(self.may_stop)
         self._rates = column([processes[j].rate for j in self._stoppable])
@@ -135,6 +134,8 @@ class Structures:
     @staticmethod
     def _column(process: Process, numbers: list[float], frozen: tuple[int, ...], pace: Pace | None) -> Column:
         factor = 1 if pace is None else pace.fast if process.fast else pace.slow
+        if factor == 1 and not frozen and set(map(type, process.column.values())) == {int}:  # As nearly all are.
+            return cast(Column, process.column)
         try:
             entries = {i: exact(value, numbers) * factor for i, value in process.column.items() if i not in frozen}
         except (ValueError, OverflowError, ZeroDivisionError):
@@ -150,7 +151,7 @@ class Structures:
             return frozenset()
         suspects = np.flatnonzero(~running)
         rates = casadi.substitute(self._rates[suspects.tolist()], self._p, self.fixed(p, moving))
-        return frozenset(j for j, rate in zip(self._stoppable[suspects].tolist(), rates.elements()) if rate.is_zero())
+        return frozenset(self._stoppable[suspects[~nonzero(rates)]].tolist())
 
     def fixed(self, p: Vector, moving: Mask) -> Any:
         """p as numbers, with symbols left for the entries that move."""

@@ -18,7 +18,7 @@ import numpy as np
 from steadystate import deadline
 from steadystate.arrays import DENSE_LIMIT, Indices, Mask, Matrix, Vector
 from steadystate.errors import InputError
-from steadystate.kinetics.general.compiled import Compiled, column, depending, needed
+from steadystate.kinetics.general.compiled import Compiled, column, depending, jacobian, needed
 from steadystate.kinetics.general.constants import Slots
 from steadystate.kinetics.general.processes import Process, Processes
 from steadystate.kinetics.general.structure import Structures
@@ -64,13 +64,13 @@ class System:
         self.start = Compiled([self.given], self.initial)
 
         self.rates = Compiled([self.y, self.p], [self.v])
-        derivative = casadi.jacobian(self.v, self.y)
+        derivative = jacobian(self.v, self.y)
         self.derivatives = Compiled([self.y, self.p], [derivative])
         triplet = derivative.sparsity().get_triplet()
         self.dv_rows: Indices = np.array(triplet[0], dtype=np.intp)
         self.dv_columns: Indices = np.array(triplet[1], dtype=np.intp)
         self.observe = Compiled([self.y, self.p], self.observed)
-        self.structures = Structures(self._found, self._numbers, self.y, self.p, self.constants)
+        self.structures = Structures(self._found, self.v, self._numbers, self.y, self.p, self.constants)
 
     def _build_processes(self, scope: Scope) -> None:
         index = {name: i for i, name in enumerate(self.variables)}

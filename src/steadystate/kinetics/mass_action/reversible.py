@@ -88,15 +88,15 @@ def _reachable(network: MassAction) -> tuple[Mask, Mask]:
     """The species that are present or can be made, and the directions that can run."""
     if network.initial.all():
         return network.initial > 0, network.running()
-    sides = network.structure.sides
-    directions = [*sides, *(side[::-1] for side in sides)]
-    present, live = set(np.flatnonzero(network.initial).tolist()), set[int]()
-    waiting = np.flatnonzero(network.running()).tolist()
-    while ready := [j for j in deadline.paced(waiting) if present.issuperset(directions[j][0])]:
-        live.update(ready)
-        present.update(i for j in ready for i in directions[j][1])
-        waiting = [j for j in waiting if j not in live]
-    return np.isin(np.arange(len(network.initial)), list(present)), np.isin(np.arange(len(directions)), list(live))
+    used = network.structure.orders
+    made = used[np.roll(np.arange(used.shape[0]), used.shape[0] // 2)]  # A direction makes what its opposite uses.
+    present = network.initial != 0
+    while True:
+        deadline.check()
+        live = network.running() & (used @ ~present == 0)
+        if ((wider := present | (live @ made > 0)) == present).all():
+            return present, live
+        present = wider
 
 
 def interior_point(network: MassAction) -> Vector:
