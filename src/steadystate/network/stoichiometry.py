@@ -63,11 +63,6 @@ class Stoichiometry:
         """A sparse basis of the conservation laws."""
         return list(self._null_space.values())
 
-    @property
-    def laws_by_dependent(self) -> dict[int, dict[int, float]]:
-        """Each of `laws`, under the one species in it that is not `independent`."""
-        return {i: real_law(law) for i, law in self._null_space.items()}
-
     @cached_property
     def moieties(self) -> list[Row]:
         """A basis for people to read, non-negative where it can be. It takes longer to find."""
