@@ -1,6 +1,6 @@
 #!/bin/sh
 # Every table of docs/benchmarks.md: all.sh DATA, with the peers installed (pip install ".[peers]").
-# It takes over an hour, much of it waiting for the peers to reach their cap.
+# It takes about three hours, much of it waiting for the peers to reach their cap.
 set -e
 here=$(dirname "$0")
 for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving shortcut_agreement direct hard_models reading large_models limits cells batch_scaling genome_peers; do

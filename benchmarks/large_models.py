@@ -1,6 +1,6 @@
 """Large kinetic models beside COPASI, libRoadRunner and SciPy's BDF: CPU time from the file to the state.
 
-Each run is a process of its own, and imports are not counted. A peer is stopped once it has used CAP times our time.
+Each run is a process of its own, and imports are not counted. A peer is stopped after LONGEST seconds.
 It needs the POSIX timers, so it does not run on Windows.
 """
 
@@ -22,7 +22,8 @@ import common
 import peers
 
 MODELS = "egfr_net", "Chen2009", "BCR", "fceri_gamma2"
-CAP, LONGEST = 3.5, 600
+LONGEST = 600
+BRIEF = 60  # A run of fewer seconds is repeated, since a slow spell of the machine can cover all of it.
 LONG = 1e8  # How far the peers simulate a model that settles.
 RELATIVE = 1e-6  # The default of COPASI and of libRoadRunner.
 ABSOLUTE = 1e-12  # For SciPy, as a share of the largest initial value.
@@ -164,7 +165,9 @@ def measure(tool: str, path: Path, end: float, cap: float) -> dict:
 
 
 def quickest(first: dict, again: Callable[[], dict]) -> dict:
-    return min(first, again(), key=lambda run: run["seconds"]) if first["state"] else first
+    if not first["state"] or first["seconds"] > BRIEF:
+        return first
+    return min(first, again(), key=lambda run: run["seconds"])
 
 
 def is_right(state: dict | None, case: dict) -> bool:
@@ -175,8 +178,8 @@ def is_right(state: dict | None, case: dict) -> bool:
 def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("models", nargs="*", default=MODELS)
-    parser.add_argument("--cap", type=float, default=CAP, help="a peer's limit, in multiples of our time")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each tool that finishes; the least counts")
+    parser.add_argument("--cap", type=float, default=math.inf, help="stop a peer at this multiple of our time")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each tool that is brief; the least counts")
     options = parser.parse_args()
     cases = json.loads((options.data / "large" / "expected.json").read_text())
     common.header("Model", "Verdict", "Seconds", "MB", *PEERS, "Fastest peer / ours")
