@@ -1,11 +1,12 @@
 #!/bin/sh
 # Every table of docs/benchmarks.md: all.sh DATA, with the peers installed (pip install ".[peers]").
-# It takes about three hours, much of it waiting for the peers to reach their cap.
+# It takes hours, much of it waiting for the peers to reach their cap.
 set -e
 here=$(dirname "$0")
-for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving shortcut_agreement direct hard_models reading large_models limits cells batch_scaling genome_peers; do
+for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving shortcut_agreement direct hard_models reading limits cells batch_scaling genome_peers; do
     python "$here/$name.py" "$1"
 done
+python "$here/large_models.py" "$1" --cap 3.2
 python "$here/small_models.py"
 python "$here/control_speed.py" "$1"
 python "$here/control_responses.py" "$1" --settings 3
