@@ -7,6 +7,8 @@ for name in network_sizes realistic irreversible iteration growth kinetic_peers 
     python "$here/$name.py" "$1"
 done
 python "$here/large_models.py" "$1" --cap 3.2
+STEADYSTATE_NO_NATIVE=1 python "$here/resolving.py" "$1" --every 5
+STEADYSTATE_NO_NATIVE=1 python "$here/large_models.py" "$1" --cap 0.01 --repeats 1
 python "$here/small_models.py"
 python "$here/control_speed.py" "$1"
 python "$here/control_responses.py" "$1" --settings 3
