@@ -8,6 +8,7 @@ for name in network_sizes realistic irreversible iteration growth kinetic_peers 
 done
 python "$here/large_models.py" "$1" --cap 3.2
 STEADYSTATE_NO_NATIVE=1 python "$here/resolving.py" "$1" --every 5
+# Only our own times are wanted here, so the cap stops the peers at once.
 STEADYSTATE_NO_NATIVE=1 python "$here/large_models.py" "$1" --cap 0.01 --repeats 1
 python "$here/small_models.py"
 python "$here/control_speed.py" "$1"
