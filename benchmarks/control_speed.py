@@ -9,9 +9,9 @@ from unittest import mock
 
 import common
 import numpy as np
+from steadystate.solving.solver import Solver
 
 import steadystate
-from steadystate.solving.solver import Solver
 
 
 def least(work: Callable[[], object], repeats: int = 3) -> float:

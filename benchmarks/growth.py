@@ -19,7 +19,7 @@ from steadystate import native
 from steadystate.api import problem
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action
-from steadystate.solving.log_scale.balances import Balancer, LogBalances
+from steadystate.solving.roots.log_balances import Balancer, LogBalances
 
 
 def community(model: steadystate.Model, copies: int) -> steadystate.Model:

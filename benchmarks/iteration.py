@@ -21,8 +21,8 @@ from steadystate.engines import iterate
 from steadystate.engines.linear import SparseStep
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action
-from steadystate.solving.log_scale.balances import Balancer
-from steadystate.solving.log_scale.paper import PaperMapping
+from steadystate.solving.roots.log_balances import Balancer
+from steadystate.solving.routes.paper import PaperMapping
 
 STEPS = 10
 

@@ -33,7 +33,7 @@ def warm_up(tool: str) -> None:
     for stream in 1, 2:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     TOOLS[tool](str(example_path("goldbeter_koshland")))
-    import steadystate.solving.log_scale.route  # noqa: F401
+    import steadystate.solving.routes.continuation  # noqa: F401
 
 
 def timed(tool: str, path: str) -> tuple[dict[str, float] | None, float]:

@@ -52,8 +52,8 @@ def ours(path: str, _: float, clock: Clock) -> dict:
     import steadystate.numerics.bordered
     import steadystate.numerics.decay
     import steadystate.readers.sbml.model
-    import steadystate.solving.dynamics.large
-    import steadystate.solving.dynamics.route
+    import steadystate.simulation.integrators.sparse_bdf
+    import steadystate.solving.routes.integration
 
     clock.start()
     result = steadystate.solve(path)
@@ -71,7 +71,7 @@ def scipy_bdf(path: str, end: float, clock: Clock) -> dict:
     import steadystate.readers.sbml.model
     from steadystate.kinetics.general.equations import Equations, initial_values
     from steadystate.kinetics.general.system import System
-    from steadystate.solving.dynamics.course import signals_of
+    from steadystate.simulation.run import signals_of
 
     clock.start()
     model = steadystate.load(path)

@@ -6,12 +6,12 @@ from collections import Counter
 
 import common  # isort: skip
 import numpy as np
+from steadystate.solving.solver import Solver
 
 import steadystate
 from steadystate import native
 from steadystate.api import problem
 from steadystate.solving.monitor import Monitor
-from steadystate.solving.solver import Solver
 
 CHANGED, DECADES = 4, 1.0  # So many values are each changed by up to so many decades.
 LARGEST, SECONDS = 60, 2

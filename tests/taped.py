@@ -22,7 +22,7 @@ def core(model, **settings):
 
 def measured(model, guess=None):
     """Where a model or its text leads, or the state beside a guess."""
-    from steadystate.solving.dynamics.shortcut import Found
+    from steadystate.solving.routes.shortcut import Found
 
     found = core(model).follow(bare_eig) if guess is None else core(model).finish(bare_eig, guess)
     return found and Found._make(found)

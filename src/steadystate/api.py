@@ -18,9 +18,9 @@ from steadystate.readers.objects import as_file, is_model_text
 from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
 from steadystate.readers.tables.results import from_record
 from steadystate.results.steady import Result, Step
-from steadystate.solving.memory import solve_loaded
+from steadystate.solving import solve as solving
+from steadystate.solving.cache import cache_of
 from steadystate.solving.preparation import Problem, prepare
-from steadystate.solving.solver import Solver
 
 ModelSource: TypeAlias = Any  # A Model, or anything that `load` takes.
 TableSource: TypeAlias = Any  # A path, a File, a mapping, a pandas series or data frame, a Result, or None.
@@ -60,9 +60,7 @@ def solve(
 
     Finding no steady state is a result, not an exception.
     """
-    if isinstance(model, Model) and rate_constants is None and initial is None:
-        return solve_loaded(model, Options(**options), progress)
-    return Solver(progress).solve(problem(model, Options(**options), rate_constants, initial))
+    return solving.solve(problem(model, Options(**options), rate_constants, initial), progress)
 
 
 def problem(
@@ -72,8 +70,10 @@ def problem(
     initial: TableSource,
     varied: Collection[str] = (),
 ) -> Problem:
-    """`varied` names what the caller will go on to set, as a scan does."""
+    """Load a model and its tables, and apply the options. `varied` names what the caller will go on to set."""
     with deep_formulas():
+        if isinstance(model, Model) and rate_constants is None and initial is None:
+            return prepare(model, options, varied=varied, cache=cache_of(model))
         return prepare(load(model), options, *tables(rate_constants, initial), varied)
 
 

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
+from steadystate.outcomes import Note
+
 Value = TypeVar("Value")
 
 _WAKE = 0.05  # How often a waiting thread looks up, in seconds. On Windows it hears no signal in between.
@@ -20,9 +22,13 @@ _STRIDE = 1024  # The items of a loop between two looks at the clock. Small mode
 class LimitReached(Exception):
     """Unwinds a solve. The route that catches it reports the point it had reached."""
 
+    def __init__(self, cause: Note) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
 
 class _Limit:
-    def __init__(self, end: float, cause: str) -> None:
+    def __init__(self, end: float, cause: Note) -> None:
         self.cause = cause
         self.next, self.last = end + _GRACE, end + _GRACE + _WRAPPING_UP
 
@@ -48,7 +54,7 @@ def latest_start() -> float:
 class until:
     """Set the limit for this thread, on the clock of `time.perf_counter`."""
 
-    def __init__(self, end: float, cause: str) -> None:
+    def __init__(self, end: float, cause: Note) -> None:
         self._limit = _Limit(end, cause) if end < math.inf else None
 
     def __enter__(self) -> None:

@@ -9,9 +9,9 @@ import steadystate
 from steadystate.engines.square_step import SquareStep
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.stoichiometry import ExactAmounts
-from steadystate.solving.dynamics.balances import ScaledBalances
-from steadystate.solving.log_scale.balances import Balancer
-from steadystate.solving.log_scale.paper import PaperMapping
+from steadystate.solving.roots.log_balances import Balancer
+from steadystate.solving.roots.scaled_balances import ScaledBalances
+from steadystate.solving.routes.paper import PaperMapping
 
 
 @pytest.fixture(params=range(6))

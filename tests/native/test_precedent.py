@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import taped  # noqa: F401
+from steadystate.solving.precedent import Precedent
 
 import steadystate
-from steadystate.solving.precedent import Precedent
 
 CELL = (
     "compartment c = 2; species A = 1 in c; species B = 0 in c; species T = 1 in c; species H = 2 in c boundary; "

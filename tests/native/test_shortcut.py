@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import steadystate
 from steadystate.native._small import errors_stayed_small
-from steadystate.solving.dynamics.shortcut import Shortcut
+from steadystate.solving.routes.shortcut import Shortcut
 
 
 @pytest.fixture

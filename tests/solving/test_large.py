@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from helpers import CASES
 from large_models import as_sbml, web
+from steadystate.solving.dynamics import integrator
 
 import steadystate
-from steadystate.solving.dynamics import integrator
 
 
 def stationary(A, total):

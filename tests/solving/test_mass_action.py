@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 from helpers import as_model, in_order, integrated, random_network
+from steadystate.solving.log_scale import balances as log_balances
 
 import steadystate
 from steadystate.engines import METHODS
-from steadystate.solving.log_scale import balances as log_balances
 
 both_routes = pytest.mark.parametrize("strategy", ["integration", "continuation"])
 

@@ -18,8 +18,8 @@ from steadystate.network.support import obstacles
 from steadystate.network.written_laws import with_written_laws
 from steadystate.options import Options
 from steadystate.results.inspection import Inspection
-from steadystate.solving.solver import Solver
 from steadystate.solving.state import named_laws
+from steadystate.solving.task import Task
 
 
 @checked
@@ -31,9 +31,8 @@ def inspect(
     model = problem.model
     unsupported = obstacles(model, problem.options)
     with deep_formulas(), np.errstate(all="ignore"):
-        solver = Solver()
-        admitted = None if unsupported else solver.admitted(problem)
-        network = solver.mass_action(admitted) if admitted else None
+        task = None if unsupported else Task(problem)
+        network = task.network if task else None
         structure = _with_every_reaction(network.structure) if network else written_structure(model)
         scope, reacting = InitialScope(with_written_laws(model)), model.reacting()
         factors = np.array([scope.conversion_factor(species) for species in reacting])
@@ -47,9 +46,9 @@ def inspect(
         named_laws(stoichiometry, structure.species, volumes * concentrations, factors.tolist()),
     )
     totals = np.array([law.total for law in laws])
-    if admitted and (network is None or network.structure is not structure):  # Rate rules and stopped reactions count.
+    if task and (network is None or network.structure is not structure):  # Rate rules and stopped reactions count.
         with deep_formulas(), np.errstate(all="ignore"):
-            rank, laws = solver.conservation(admitted)
+            rank, laws = task.conservation()
     with np.errstate(all="ignore"):
         matrices = {
             "F": structure.F,

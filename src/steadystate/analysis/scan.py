@@ -18,7 +18,7 @@ from steadystate.options import Options
 from steadystate.records import replaced
 from steadystate.results.steady import ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
 from steadystate.solving.preparation import Problem, prepare
-from steadystate.solving.solver import Solver
+from steadystate.solving.solve import solve
 
 
 class Solved(NamedTuple):
@@ -31,7 +31,7 @@ class Solved(NamedTuple):
 
 
 class Work(Protocol):
-    """It can be pickled until it has solved something."""
+    """What a worker is given. It can be pickled."""
 
     @property
     def problem(self) -> Problem: ...
@@ -53,10 +53,6 @@ class Grid:
     axes: Mapping[str, list[float]]
     both_ways: bool
 
-    @cached_property
-    def _solver(self) -> Solver:
-        return Solver(settings=list(self.axes))
-
     @property
     def points_in_a_unit(self) -> int:
         return len([*self.axes.values()][-1]) * (1 + self.both_ways)
@@ -71,7 +67,7 @@ class Grid:
             yield from (({**unit, name: value}, direction) for value in series)
 
     def solve(self, unit: Mapping[str, float]) -> Iterator[Solved]:
-        sweep = Sweep(with_settings(self.problem, unit), list(self.axes)[-1], self._solver)
+        sweep = Sweep(with_settings(self.problem, unit), list(self.axes)[-1])
         return (Solved(sweep.at(at[sweep.name]), at, direction) for at, direction in self._places(unit))
 
     def failed(self, unit: Mapping[str, float], status: str, message: str) -> Iterator[Solved]:
@@ -89,10 +85,6 @@ class Experiment:
     points_in_a_unit = 1
 
     @cached_property
-    def _solver(self) -> Solver:
-        return Solver(settings=self.columns)
-
-    @cached_property
     def _common(self) -> dict[str, float]:
         """What `--set` gives, spelled as the columns are, so that a cell takes its place."""
         given = self.problem.options.set
@@ -102,7 +94,7 @@ class Experiment:
         given = {name: value for name, value in unit.values.items() if not math.isnan(value)}
         options = replaced(self.problem.options, set=self._common | given)
         try:
-            result = self._solver.again(options) or self._solver.solve(self._prepared(options))
+            result = solve(self._prepared(options))
         except SteadyStateError as error:
             return self.failed(unit, "error", str(error).removeprefix("--set: "))
         return iter([Solved(result, unit.values, condition=unit.name)])
@@ -110,7 +102,9 @@ class Experiment:
     def _prepared(self, options: Options) -> Problem:
         with deep_formulas():
             problem = prepare(self.model, options, *self.tables)
-        return replaced(problem, provenance=problem.provenance | {"conditions": self.problem.provenance["conditions"]})
+        provenance = problem.provenance | {"conditions": self.problem.provenance["conditions"]}
+        settings = problem.settings.union(self.columns)
+        return replaced(problem, provenance=provenance, settings=settings, cache=self.problem.cache)
 
     def failed(self, unit: Condition, status: str, message: str) -> Iterator[Solved]:
         yield Solved(_unsolved(self.problem, status, message), unit.values, condition=unit.name)

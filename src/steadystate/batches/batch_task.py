@@ -14,9 +14,11 @@ from steadystate.errors import InputError
 from steadystate.execution.tasks import Output
 from steadystate.options import Options
 from steadystate.readers.files import File
+from steadystate.records import replaced
 from steadystate.results.steady import Result
 from steadystate.solving.preparation import reduced
-from steadystate.solving.solver import Solver
+from steadystate.solving.solve import run
+from steadystate.solving.task import task_for
 from steadystate.writers.formats import QUANTILES, render
 from steadystate.writers.text import delimited
 
@@ -24,11 +26,15 @@ from steadystate.writers.text import delimited
 def solve_model(
     files: Mapping[str, File], name: str, format: str, seeds: Sequence[int] | None, options: Mapping[str, Any]
 ) -> Output:
-    start, settings, solver = time.perf_counter(), Options(**options), Solver()
-    loaded = api.load(files["model"])
+    start, settings = time.perf_counter(), Options(**options)
+    loaded, structure = api.load(files["model"]), None
 
     def solve(seed: int) -> Result:
-        return solver.solve(api.problem(model, replace(settings, seed=seed), *tables_of(files)))
+        nonlocal structure  # Every seed has the same reactions, whose elimination takes longest.
+        with task_for(api.problem(replaced(model), replace(settings, seed=seed), *tables_of(files))) as task:
+            task.compiled.structure = structure
+            result, structure = run(task).result, task.compiled.structure
+        return result
 
     try:
         model = reduced(loaded, settings)

@@ -9,7 +9,7 @@ from steadystate.errors import InputError
 from steadystate.execution.tasks import OPTIONS, SHARED, TABLES, Output, failure
 from steadystate.options import Options
 from steadystate.readers.files import File
-from steadystate.solving.solver import Solver
+from steadystate.solving.solve import solve
 
 WITHOUT_EDITS: dict[str, Any] = {"set": {}, "fix": {}, "knock_out": ()}
 
@@ -36,7 +36,7 @@ def refusal(
 
 def _recurs(error: InputError, model: api.ModelSource, files: Mapping[str, File], options: Options) -> bool:
     try:
-        Solver().solve(api.problem(model, replace(options, time_limit=_NO_TIME), *tables_of(files)))
+        solve(api.problem(model, replace(options, time_limit=_NO_TIME), *tables_of(files)))
     except InputError as again:
         return str(again) == str(error)
     return False

@@ -12,12 +12,12 @@ from steadystate.batches.scan_workers import Where, solved
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.edits import resolve_setting, setting_names, with_warnings
 from steadystate.network.scope import deep_formulas
+from steadystate.network.support import uses
 from steadystate.options import Options
 from steadystate.readers.tables.conditions import read_conditions
 from steadystate.results.scan import Row, Scan, ScanPoint, ScanRows
 from steadystate.results.states import Diagram
 from steadystate.solving.preparation import prepare, reduced
-from steadystate.solving.solver import Solver
 
 Axes = str | Mapping[str, Iterable[float]]
 
@@ -61,7 +61,7 @@ def plan(
     with deep_formulas():
         network, tables = reduced(api.load(model), settings), api.tables(rate_constants, initial)
         problem = prepare(network, settings, *tables)
-        Solver().admitted(problem)  # What no row could be solved with is refused once.
+        uses(problem.model, settings)  # What no row could be solved with is refused once.
     table = read_conditions(conditions, setting_names(problem.model), skip_unknown=settings.skip_unknown)
     for name in table.columns:
         resolve_setting(problem.model, name, table.file)

@@ -13,7 +13,7 @@ from steadystate.writers.formats import render_trace
 from steadystate.writers.outputs import DATA, ESCHER, PAGE, RESULT, SBML, render_result
 
 if TYPE_CHECKING:
-    from steadystate.results.steady import Result, Step
+    from steadystate.results.steady import Attempt, Result, Step
 
 
 @command
@@ -77,7 +77,7 @@ def solve(
         output.write(result_table(result, width_of(output), height))
     elif result.converged or (output.format == "json" and not output.is_file):
         output.write(render_result(result, output.format))
-    effort = [_effort(result)] if console.verbosity() > 0 else []
+    effort = [*map(_attempt, result.attempts), _effort(result)] if console.verbosity() > 0 else []
     conclude(_warnings(result), result.message, good=result.converged, after=effort)
 
 
@@ -101,6 +101,10 @@ def _free_lines(result: "Result") -> int:
 
 def _warnings(result: "Result") -> list[str]:
     return [warning for warning in result.warnings if warning not in result.message or console.verbosity() < 0]
+
+
+def _attempt(attempt: "Attempt") -> str:
+    return f"Tried {attempt.route}, because {attempt.reason}: {attempt.outcome} after {attempt.seconds:.3f} s."
 
 
 def _effort(result: "Result") -> str:

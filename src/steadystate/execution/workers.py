@@ -23,8 +23,8 @@ GRACE = 1.8  # A solve stops itself at the time limit. Its worker is killed if t
 _PRELOADED = (
     "steadystate.api",
     "steadystate.readers.sbml.model",
-    "steadystate.solving.dynamics.route",
-    "steadystate.solving.log_scale.route",
+    "steadystate.solving.routes.integration",
+    "steadystate.solving.routes.continuation",
 )
 _PR_SET_PDEATHSIG = 1
 

@@ -8,7 +8,6 @@ PRIME: int
 
 Value: TypeAlias = Node | float
 Eig: TypeAlias = Callable[[Vector], Any]
-Found: TypeAlias = tuple[Any, ...]  # The fields of `solving.dynamics.shortcut.Found`.
 
 class Node: ...
 
@@ -18,14 +17,37 @@ class Tape:
     def __init__(self, variables: int, settings: int, /) -> None: ...
     def apply(self, name: str, operands: Iterable[Value], /) -> Value: ...
 
-class Parameters:
-    """η, θ, λ0, ρ1, ρ2, υ1, υ2 and the smallest μ."""
+class Thresholds:
+    def __init__(self, **values: float) -> None: ...
 
-    def __init__(self, *values: float) -> None: ...
+class Point:
+    """The measures of a polished point, as `measures.hpp` describes them. They hold until the settings change."""
+
+    y: Vector
+    residuals: list[float]  # The largest scaled residual at the guess, and after each Newton step.
+    moved: float  # The largest relative change from the guess.
+    length: float  # Of the Newton step that remains.
+    left: float
+    imbalances: Vector
+    pool_imbalance: float
+    drift: float
+    own_elasticities: Vector
+    weakest_slope: float
+    smooth: bool
+    has_negative_species: bool
+    def bend(self) -> float: ...
+    def nonlinearity(self, radius: float, /) -> float: ...
+    def reduced(self) -> tuple[Vector, Vector]: ...
+    def spectrum(self, eig: Eig, /) -> tuple[list[complex], list[float]] | None: ...
+    def observed(self) -> list[list[float]] | None:
+        """Return the model's observed groups, its initial concentrations and its gross fluxes, if all are finite."""
 
 class Model:
-    start: list[float]
-    smooth: bool  # If a rate has a kink or a step, no state is ever found.
+    start: Vector
+    laws: list[dict[int, float]]
+    rank: int
+    running: bytes  # For each process, 0 if its rate is zero in every state.
+    smooth: bool  # Whether no rate has a kink or a step.
     def __init__(
         self,
         tape: Tape,
@@ -35,6 +57,7 @@ class Model:
         observed: Sequence[Iterable[Value]],
         is_species: Sequence[bool],
         reaction_of: Sequence[int | None],
+        thresholds: Thresholds,
         /,
     ) -> None: ...
     def set(self, settings: Sequence[float], /) -> list[float]:
@@ -43,19 +66,32 @@ class Model:
     def set_coefficients(self, entries: Sequence[tuple[int, int, float, float, int]], /) -> None:
         """Of N: the variable, the process, the float, a bound on its error, and the true fraction modulo `PRIME`."""
 
-    def laws(self) -> list[dict[int, float]] | None:
-        """None if the model cannot be worked on here."""
+    def prepare(self) -> bool:
+        """Bring `laws` and `rank` up to date. Returns whether the model can be worked on at these values."""
 
-    def follow(self, eig: Eig, /) -> Found | None: ...
-    def search(self, eig: Eig, parameters: Parameters, /) -> Found | None: ...
-    def finish(self, eig: Eig, guess: Sequence[float], /) -> Found | None: ...
+    def integrate(
+        self,
+        y: Vector,
+        levels: Vector,
+        times: Sequence[float],
+        tolerance: float,
+        most_steps: int,
+        disturbance: float,
+        at_rest: float,
+        /,
+    ) -> tuple[Vector | None, int, tuple[float, Vector, float, float]]: ...
+    def polished(self, guess: Vector, /) -> Point | None: ...
+    def balances_at(self, y: Vector, /) -> tuple[Vector, Vector, Vector]:
+        """Return the gross size of each process, and the rate of change and the imbalance of each variable."""
+
+    def balance_rows(self, y: Vector, /) -> Vector:
+        """Return the rows of N, and beneath them those of the pools."""
 
     # The rest lays the parts open to tests.
-    def linearise(self, y: Sequence[float], /) -> tuple[Vector, Vector]:
-        """The rates, and ∂v/∂y."""
-
+    def rates_and_slopes(self, y: Sequence[float], /) -> tuple[Vector, Vector]: ...
     def steps(self, lengths: Sequence[float], spread: Sequence[float], /) -> tuple[Vector, Vector, list[bool]]:
         """From the start: the state and the spread at the end, and whether each step was sound."""
 
-def spectrum(eig: Eig, matrix: Vector, uncertainty: Vector, /) -> tuple[list[complex], list[float]]: ...
-def errors_stayed_small(steps: Sequence[tuple[float, float, float]], /) -> bool: ...
+def spectrum(
+    eig: Eig, matrix: Vector, uncertainty: Vector, thresholds: Thresholds, /
+) -> tuple[list[complex], list[float]]: ...

@@ -19,7 +19,7 @@ from steadystate.numerics.elimination import Row, eliminate, uncover
 
 T = TypeVar("T")
 
-_GAP = 5.0  # A sum of rows is a pool if its turnover is this many e-folds below that of its members.
+POOL_GAP = 5.0  # A sum of rows is a pool if its turnover is this many e-folds below that of its members.
 _FRESH = 1.0  # Pools stay valid while no rate or amount moves by more e-folds than this.
 _NOTHING = -1e9  # Stands for the logarithm of zero.
 
@@ -69,7 +69,7 @@ class Pools:
     def _find(self, ln_weights: Vector) -> Basis:
         rows, reactions = self.stoichiometry.rows, self.stoichiometry.shape[1]
         speeds = (ln_weights[:reactions] - self._ln_denominators).tolist()
-        hidden, dependent, record = uncover(rows, speeds, _GAP)
+        hidden, dependent, record = uncover(rows, speeds, POOL_GAP)
         pools = {i: self.stoichiometry.real_row(row, divisor) for i, (row, divisor) in hidden.items()}
         laws = (step.row for step in eliminate(self.stoichiometry.laws, ln_weights[reactions:].tolist()))
         return Basis(pools, dict(zip(dependent, laws)), ln_weights, record)

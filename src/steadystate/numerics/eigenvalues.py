@@ -22,7 +22,7 @@ bare_eig: Callable[[Vector], Any] = getattr(getattr(np.linalg, "_umath_linalg", 
 
 SAFETY = 4.0  # For the terms of higher order that the bounds leave out.
 # A repeated eigenvalue can come with parallel eigenvectors, and so without a bound. Noise this small splits it.
-_SPLITTING = 16 * EPSILON
+SPLITTING = 16 * EPSILON
 _SMALLEST = float(np.finfo(float).tiny)
 _CLEAR_GAP = 1.01  # The ratio of two moduli between which the spectrum can be cut without losing an eigenvalue.
 
@@ -74,7 +74,7 @@ def _split(matrix: Vector) -> Vector:
     signs = _signs(len(matrix))
     noise = signs[:, None] * signs[::-1]
     noise.flat[:: len(matrix) + 1] += signs
-    return matrix * (1 + _SPLITTING * noise)
+    return matrix * (1 + SPLITTING * noise)
 
 
 def _bounded(matrix: Vector, uncertainty: Vector) -> Spectrum:

@@ -82,6 +82,15 @@ class SolverSummary(NamedTuple):
     stop: str | None = None  # Under the published protocol, the test that ended it.
 
 
+class Attempt(NamedTuple):
+    """One route that a solve tried."""
+
+    route: str
+    reason: str  # Why it was tried.
+    outcome: str  # The status that it gave, or "declined" if it claimed nothing.
+    seconds: float
+
+
 @with_later_fields
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
@@ -117,6 +126,7 @@ class Result:
     accumulation: Mapping[str, float | None] = field(default_factory=dict)  # What piles up, and its rate if constant.
     gross_fluxes: tuple[float, ...] = ()  # For each reaction, the size of the terms that may cancel in its flux.
     time_course: TimeCourse | None = None
+    attempts: tuple[Attempt, ...] = ()  # In the order in which they were made.
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.message}>"

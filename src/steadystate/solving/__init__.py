@@ -1,5 +1,5 @@
 """From a model to a verified result. Nothing here knows of files or terminals.
 
-A reversible mass-action network is solved in log scale (`log_scale`); any other model by following its dynamics
-(`dynamics`). Either way an engine finishes the point, and `verification` alone decides whether it counts.
+`preparation` applies the options and makes a problem. `plan` lists the `routes` to try for it, and `solve` runs them.
+`verification` alone decides whether a point counts, and `assembly` builds the result, with words from `messages`.
 """

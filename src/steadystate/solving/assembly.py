@@ -1,69 +1,78 @@
-"""A route's solution as a result: values by identifier, and the verdict in words."""
+"""A route's solution as a result: values by identifier, with the verdict and its cautions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from steadystate.errors import some
 from steadystate.network.bounds import closed_with_flux
 from steadystate.network.model import Model, Species
-from steadystate.results.steady import ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
+from steadystate.outcomes import Note, Remark, Status, Undecided
+from steadystate.results.steady import Attempt, ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
+from steadystate.solving import messages
+from steadystate.solving.finding import Finding, Solution
 from steadystate.solving.monitor import Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.route import Finding, Solution
 from steadystate.solving.state import State
 from steadystate.verification.stability import Stability, undecided
 
-_NOT_FOLLOWED_WITH_DELAYS = "With its delays, the model may go elsewhere from its initial values."
+# A named tuple's own constructor is written in Python, and takes three times as long.
+_species_value: Callable[..., Any] = partial(tuple.__new__, SpeciesValue)
+_reaction_value: Callable[..., Any] = partial(tuple.__new__, ReactionValue)
 
 
-def assemble(problem: Problem, solution: Solution, monitor: Monitor) -> Result:
-    model, options, (finding, state) = problem.model, problem.options, solution
-    if model.delayed:
-        finding = _without_dynamics(finding, options.tol)
-    evidence, converged = finding.evidence, finding.accepted(options.tol)
-    species = _species(model, state, dict(zip(state.variables, evidence.imbalances.tolist())))
-    cautions = _cautions(finding, state, species, model) if converged else []
-    closed = closed_with_flux(model, dict(zip(model.reactions, state.fluxes))) if converged else []
-    stability = finding.stability if converged else Stability()
+def assemble(problem: Problem, solution: Solution, monitor: Monitor, attempts: Sequence[Attempt] = ()) -> Result:
+    """Build the result of a solve."""
+    model, options, (finding, state, _) = problem.model, problem.options, solution
+    evidence, status = finding.evidence, finding.status(options.tol)
+    converged = status is Status.CONVERGED
+    if converged:
+        finding = _without_dynamics(finding) if model.delayed else finding
+        stability, cautions = finding.stability, _cautions(finding, state, model)
+        message = messages.success(evidence, stability, cautions, on_continuum=finding.isolated is False)
+        cautions = closed_with_flux(model, state.fluxes) + cautions
+    else:
+        stability, cautions = Stability(), []
+        message = messages.failure(finding.causes, evidence, options.tol, delayed=model.delayed)
+    fluxes = [(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)]
     return Result(
-        status="converged" if converged else finding.failure,
-        message=_success(finding, cautions) if converged else _failure(finding, options.tol),
+        status=status.value,
+        message=message,
         imbalance=evidence.imbalance,
-        pool_imbalance=evidence.pool_imbalance,
-        drift=evidence.drift,
+        pool_imbalance=evidence.balances.pool_imbalance,
+        drift=evidence.balances.drift,
         distance=evidence.distance,
         stable=stability.stable,
         isolated=finding.isolated if converged else None,
         reached_by=finding.reached_by if converged else None,
         rank=state.rank,
         solver=SolverSummary(options.method, monitor.iterations, monitor.evaluations, monitor.seconds, finding.stop),
-        species=species,
-        reactions=tuple(
-            ReactionValue(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)
-        ),
+        species=_species(model, state, dict(zip(state.variables, evidence.balances.imbalances.tolist()))),
+        reactions=tuple(map(_reaction_value, fluxes)),
         variables=tuple(VariableValue(name, value + 0.0, _setter(model, name)) for name, value in state.others.items()),
         _find_laws=state.laws,
         left_out=model.left_out,
-        warnings=(*model.warnings, *closed, *cautions),
+        warnings=(*model.warnings, *cautions),
         kinetics=problem.kinetics,
         provenance=problem.provenance,
         history=tuple(monitor.history),
         model=model if state.time in (None, model.time) else replace(model, time=state.time),
         eigenvalues=stability.eigenvalues,
-        why_undecided=stability.reason or None,
+        why_undecided=messages.worded(stability.reason) if stability.reason else None,
         events=finding.fired,
         accumulation=state.rates,
         gross_fluxes=tuple(state.gross_fluxes),
         time_course=None if converged else finding.time_course,
+        attempts=tuple(attempts),
     )
 
 
-def without_a_point(problem: Problem, monitor: Monitor, cause: str) -> Result:
-    """The result of a solve that a limit ended before it could describe any point. It has no values."""
+def without_a_point(problem: Problem, monitor: Monitor, limit: Note, attempts: Sequence[Attempt]) -> Result:
+    """Build the result of a solve that a limit ended before it could describe any point. It has no values."""
     return Result(
-        status="limit",
-        message=f"No steady state found: {cause}.",
+        status=Status.LIMIT.value,
+        message=messages.failure([limit], None, problem.options.tol),
         imbalance=math.inf,
         pool_imbalance=math.inf,
         drift=math.inf,
@@ -83,40 +92,39 @@ def without_a_point(problem: Problem, monitor: Monitor, cause: str) -> Result:
         provenance=problem.provenance,
         history=tuple(monitor.history),
         model=problem.model,
+        attempts=tuple(attempts),
     )
 
 
-def _without_dynamics(finding: Finding, tol: float) -> Finding:
-    """A delay moves no steady state, but all that was seen of the motion and of stability holds only without it."""
-    if finding.accepted(tol):
-        remarks = (_NOT_FOLLOWED_WITH_DELAYS,) if finding.isolated is False else ()
-        return replace(finding, reached_by="direct", stability=undecided("the delays were ignored"), remarks=remarks)
-    return replace(finding, cause=f"without its delays, {finding.cause}") if finding.cause else finding
+def _without_dynamics(finding: Finding) -> Finding:
+    """Drop all that was seen of the motion and of stability. A delay moves no steady state, but it changes those."""
+    remarks = (Note(Remark.DELAYS),) if finding.isolated is False else ()
+    return finding._replace(reached_by="direct", stability=undecided(Undecided.DELAYS), remarks=remarks)
 
 
 def _species(model: Model, state: State, imbalances: dict[str, float]) -> tuple[SpeciesValue, ...]:
-    return tuple(
-        SpeciesValue(
+    species, known = model.species.values(), state.ln_concentrations
+    logarithms = [math.log(c) if c > 0 else None for c in state.concentrations]
+    if known:
+        exact = [known.get(name, ln_c) for name, ln_c in zip(model.species, logarithms)]
+        logarithms = [ln_c if ln_c is not None and ln_c > -math.inf else None for ln_c in exact]
+    rows = [
+        (
             item.id,
             item.name,
             item.compartment,
             c + 0.0,
-            _ln(c, state.ln_concentrations.get(item.id)),
+            ln_c,
             amount + 0.0,
             initial,
             _role(model, item, imbalances),
             None if item.id in state.rates else imbalances.get(item.id),
         )
-        for item, c, amount, initial in zip(
-            model.species.values(), state.concentrations, state.amounts, state.initial_concentrations
+        for item, c, ln_c, amount, initial in zip(
+            species, state.concentrations, logarithms, state.amounts, state.initial_concentrations
         )
-    )
-
-
-def _ln(concentration: float, known: float | None) -> float | None:
-    if known is not None:
-        return known if known > -math.inf else None
-    return math.log(concentration) if concentration > 0 else None
+    ]
+    return tuple(map(_species_value, rows))
 
 
 def _role(model: Model, species: Species, variables: dict[str, float]) -> str:
@@ -133,23 +141,17 @@ def _setter(model: Model, name: str) -> str:
     return "event" if any(name in event.assignments for event in model.event_rules.values()) else "algebraic rule"
 
 
-def _cautions(finding: Finding, state: State, species: Sequence[SpeciesValue], model: Model) -> list[str]:
-    cautions = []
-    if finding.stable is False:
-        cautions.append("The steady state is unstable: a small disturbance grows.")
-    cautions += finding.remarks
+def _cautions(finding: Finding, state: State, model: Model) -> list[str]:
+    cautions = [messages.UNSTABLE] if finding.stable is False else []
+    cautions += map(messages.worded, finding.remarks)
     if finding.isolated is False:
-        place = ", at a place set by the initial values" if finding.reached_by == "integration" else ""
-        cautions.append(f"The steady state is not isolated: it lies on a continuum{place}.")
-    if negative := [f"{item.id} = {item.concentration:.3g}" for item in species if item.concentration < 0]:
-        cautions.append(f"The steady state has a negative concentration: {some(negative)}.")
+        cautions.append(messages.on_continuum(reached=finding.reached_by == "integration"))
+    if negative := {name: c for name, c in zip(model.species, state.concentrations) if c < 0}:
+        cautions.append(messages.negative(negative))
     if state.rates:
-        piles = [
-            name if rate is None else f"{name} (by {rate:.3g} per unit of time)" for name, rate in state.rates.items()
-        ]
-        cautions.append(f"These keep accumulating, and have no value: {some(piles)}.")
+        cautions.append(messages.accumulating(state.rates))
     if undefined := _undefined(state, model):
-        cautions.append(f"The value of {some(undefined)} is not a finite number there, or never comes to rest.")
+        cautions.append(messages.without_value(undefined))
     return cautions
 
 
@@ -159,25 +161,3 @@ def _undefined(state: State, model: Model) -> list[str]:
         return []
     names = [*model.species, *model.reactions, *state.others]
     return [name for name, value in zip(names, values) if not math.isfinite(value) and name not in state.rates]
-
-
-def verified(stable: bool | None, imbalance: float, drift: float) -> str:
-    """The first sentence of a success."""
-    return f"{'Stable steady' if stable else 'Steady'} state verified: imbalance {imbalance:.1e}, drift {drift:.1e}."
-
-
-def _success(finding: Finding, cautions: list[str]) -> str:
-    evidence, stability = finding.evidence, finding.stability
-    sentences = [verified(stability.stable, evidence.imbalance, evidence.drift), *cautions]
-    if stability.reason and finding.isolated is not False:  # A continuum has been named already.
-        sentences.append(f"Stability is undecided: {stability.reason}.")
-    return " ".join(sentences)
-
-
-def _failure(finding: Finding, tol: float) -> str:
-    if finding.failure in ("unbounded", "oscillating"):
-        sentences = [f"No steady state{' found' if finding.failure == 'oscillating' else ''}: {finding.cause}."]
-    else:
-        sentences = [f"No steady state found: {finding.cause}." if finding.cause else "No steady state found."]
-        sentences += [] if finding.evidence.accepts(tol) else [finding.evidence.shortfall(tol)]
-    return " ".join(filter(None, [*sentences, finding.advice]))

@@ -2,19 +2,19 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any
 
 from steadystate import deadline
 from steadystate.deadline import LimitReached
 from steadystate.options import Options
+from steadystate.outcomes import Limit, Note
 from steadystate.results.steady import Step
-
-__all__ = ["LimitReached", "Monitor"]
 
 
 class Monitor:
+    """Counts the work of a solve, and raises `LimitReached` when it has used up its time or its iterations."""
+
     def __init__(self, options: Options, progress: Callable[[Step], None] | None = None) -> None:
         self.options = options
         self.history: list[Step] = []
@@ -22,17 +22,20 @@ class Monitor:
         self.evaluations = 0
         self._progress = progress
         self._start = time.perf_counter()
-        self._end, self._overdue = math.inf, ""
+        self._end = math.inf
         if options.time_limit is not None:
             self._end = min(self._start, deadline.latest_start()) + options.time_limit
-            self._overdue = f"the time limit of {options.time_limit:g} s was reached"
+
+    @property
+    def _overdue(self) -> Note:
+        return Note(Limit.TIME, value=self.options.time_limit or math.inf)
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._start
 
     def enforced(self) -> AbstractContextManager[None]:
-        """Within this, the time limit also ends a long step."""
+        """Make the time limit end a long step too."""
         return deadline.until(self._end, self._overdue)
 
     def check_time(self) -> None:
@@ -40,29 +43,17 @@ class Monitor:
             raise LimitReached(self._overdue)
 
     def allows(self, iterations: int) -> bool:
-        """Whether the limits hold, with so many more iterations."""
+        """Tell whether the limits hold, with so many more iterations."""
         return time.perf_counter() <= self._end and self.iterations + iterations <= self.options.max_iter
 
     def count_iteration(self) -> None:
-        """Called before each step that needs a factorisation."""
+        """Count a step that needs a factorisation, before it is taken."""
         self.check_time()
         if self.iterations >= self.options.max_iter:
-            raise LimitReached(f"the limit of {self.options.max_iter} iterations was reached")
+            raise LimitReached(Note(Limit.ITERATIONS, value=self.options.max_iter))
         self.iterations += 1
 
     def record(self, phase: str, position: float | None, norm_h: float, *engine: float | None) -> None:
         self.history.append(Step(self.iterations, phase, position, norm_h, *engine))
         if self._progress:
             self._progress(self.history[-1])
-
-    def take_over(self, lines: Iterable[tuple[Any, ...]], iterations: int, evaluations: int) -> None:
-        """Work that was done elsewhere. Each line has the fields of a `Step`, with its iteration counted from 0."""
-        if self.iterations:
-            lines = [(self.iterations + iteration, *rest) for iteration, *rest in lines]
-        steps = list(map(Step._make, lines))
-        self.history += steps
-        self.iterations += iterations
-        self.evaluations += evaluations
-        if self._progress:
-            for step in steps:
-                self._progress(step)

@@ -16,15 +16,26 @@ from steadystate.network.rate_constants import RateUnits, rate_entries, with_rat
 from steadystate.network.subnetwork import subnetwork
 from steadystate.network.tables import Entry, Table
 from steadystate.options import Options
+from steadystate.records import replaced
+from steadystate.solving.cache import Cache
 from steadystate.version import __version__
 
 
 @dataclass(frozen=True)
 class Problem:
+    """A model as it is to be solved. Problems that share a `cache` differ only by their options and `settings`."""
+
     model: Model
     options: Options
     kinetics: str  # "model", "table" or "placeholder"
     provenance: dict[str, Any]
+    settings: frozenset[str]  # What has been given a value, or will be, by the model's identifiers.
+    cache: Cache
+
+    @property
+    def is_arbitrary(self) -> bool:
+        """Whether it lacks real constants or real initial values, so that no one state is the one that is reached."""
+        return self.kinetics == "placeholder" or self.model.totals is not None
 
 
 def reduced(model: Model, options: Options) -> Model:
@@ -52,9 +63,14 @@ def prepare(
     rate_constants: Table | None = None,
     initial: Table | None = None,
     varied: Collection[str] = (),
+    cache: Cache | None = None,
 ) -> Problem:
-    """`varied` names what the caller will go on to set, as a scan does. A table then treats it as it does `--set`."""
-    model = reduced(model, options)
+    """Apply the options and the tables to a model. A `cache` must be of the same model with the same tables.
+
+    `varied` names what the caller will go on to set, as a scan does. A table then treats it as it does `--set`.
+    """
+    cache = cache or Cache()
+    model = cache.network(options, lambda: reduced(replaced(model), options))  # A copy lets the model itself be freed.
     kinetics = "table" if rate_constants is not None else model.kinetics or "model"
     if rate_constants is not None:  # Its units may depend on sizes, so it is read last. Its names can be set already.
         model = replace(with_label(model, None), ln_constants=dict.fromkeys(model.reactions, (0.0, 0.0)))
@@ -76,7 +92,8 @@ def prepare(
         "initial": _described(initial),
         "options": options.as_dict(),
     }
-    return Problem(edited, options, kinetics, provenance)
+    fixed = (name for name, value in changes.held.items() if value is not None)
+    return Problem(edited, options, kinetics, provenance, frozenset((*changes.values, *fixed)), cache)
 
 
 class _Changes(NamedTuple):

@@ -1,4 +1,4 @@
-"""The check of a point against the model itself: every species, every pool and every conservation law.
+"""The measures of a point against the model itself: every species, every pool and every conservation law.
 
 It starts again from the rates, and uses none of the residuals that the engines worked on.
 """
@@ -8,20 +8,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from steadystate.arrays import EPSILON, Matrix, Vector, all_finite, finite_or_zero, from_rows, largest, ratio
+from steadystate.arrays import Matrix, Vector, all_finite, finite_or_zero, from_rows, largest, ratio
 from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.network.pools import Basis, Pools
 from steadystate.network.stoichiometry import ExactAmounts, Stoichiometry, real_law
+from steadystate.outcomes import Fault, Note
+from steadystate.verification import thresholds
 from steadystate.verification.diagnosis import Diagnosis
-from steadystate.verification.evidence import Evidence
+from steadystate.verification.evidence import Balances
+from steadystate.verification.saturation import saturated
 
 if TYPE_CHECKING:
     from steadystate.kinetics.general.equations import Equations
     from steadystate.kinetics.general.linearisation import Linearisation
 
 
-def verify_mass_action(network: MassAction, pools: Pools, x: Vector, distance: float | None) -> Evidence:
-    """In log scale throughout, so that it holds where concentrations underflow."""
+def measure_mass_action(network: MassAction, pools: Pools, x: Vector) -> Balances:
+    """Measure a point x = ln c. All is in log scale, so that it holds where concentrations underflow."""
     structure = network.structure
     n = len(structure.reactions)
     with np.errstate(all="ignore"):
@@ -50,12 +53,12 @@ def verify_mass_action(network: MassAction, pools: Pools, x: Vector, distance: f
     def both_ways(balance: Mapping[int, float]) -> Mapping[int, float]:
         return {j + shift: value for j, value in balance.items() for shift in (0, n)}
 
-    explain = _explanation(structure.stoichiometry, basis, laws, (species, pooled, drifts), diagnosis, both_ways)
-    return Evidence(species, largest(pooled), largest(drifts), distance, explain)
+    offenders = _offenders(structure.stoichiometry, basis, laws, (species, pooled, drifts), diagnosis, both_ways)
+    return Balances(species, largest(pooled), largest(drifts), offenders)
 
 
-def verify_rates(equations: "Equations", at: "Linearisation", start: Vector, distance: float | None) -> Evidence:
-    """For general laws, whose two directions are not separate, each process counts with its gross size."""
+def measure_rates(equations: "Equations", at: "Linearisation", start: Vector) -> Balances:
+    """Measure a point of any model. The two directions of a law are not separate, so it counts with its gross size."""
     y, v, gross = at.y, at.v, at.gross
     with np.errstate(all="ignore"):
         basis, magnitudes = at.basis, abs(at.balances)
@@ -68,19 +71,21 @@ def verify_rates(equations: "Equations", at: "Linearisation", start: Vector, dis
         if laws:
             L = basis.once("all laws", lambda: from_rows(laws, len(y), dense=equations.dense))
             drifts = _drifts(L, totals, y, start)
-    explain = _explanation(
+    offenders = _offenders(
         equations.stoichiometry, basis, laws, (species, pooled, drifts), lambda: diagnose(equations, y)
     )
-    if not (all_finite(y) and equations.in_domain(y)):
-        undefined = " A rate is undefined there: it takes a fractional power of a negative number."
-        return Evidence(species, np.inf, largest(drifts), None, lambda: explain() + undefined)
-    return Evidence(species, largest(pooled), largest(drifts), distance, explain)
+    in_domain = all_finite(y) and equations.in_domain(y)
+
+    def flat() -> list[str]:
+        return [equations.variables[i] for i in saturated(equations, y, at.own_elasticities)]
+
+    return Balances(species, largest(pooled) if in_domain else np.inf, largest(drifts), offenders, in_domain, flat)
 
 
 def _drifts(L: Matrix, totals: Vector, y: Vector, start: Vector) -> Vector:
     excess, size = np.abs(L @ y - totals), abs(L) @ np.abs(y)
-    if not size.all():  # The initial values are rounded, so a total that cancels to within that counts as zero.
-        excess[(size == 0) & (excess <= 4 * EPSILON * (abs(L) @ np.abs(start)))] = 0.0
+    if not size.all():
+        excess[(size == 0) & (excess <= thresholds.ROUNDED_TOTAL * (abs(L) @ np.abs(start)))] = 0.0
     return ratio(excess, size)
 
 
@@ -109,23 +114,26 @@ def _laws(stoichiometry: Stoichiometry, basis: Basis, start: Vector) -> tuple[li
     )
 
 
-def _explanation(
+def _offenders(
     stoichiometry: Stoichiometry,
     basis: Basis,
     laws: Sequence[Mapping[int, float]],
     measures: tuple[Vector, Vector, Vector],
     diagnosis: Callable[[], Diagnosis],
     expand: Callable[[Mapping[int, float]], Mapping[int, float]] = lambda balance: balance,
-) -> Callable[[], str]:
-    def explain() -> str:
+) -> Callable[[], list[Note]]:
+    """Defer the search for the worst species or pool, and the worst total. Only a failure needs it."""
+
+    def offenders() -> list[Note]:
         species, pooled, drifts = (np.nan_to_num(values, nan=1e300, posinf=1e300) for values in measures)
-        i, words = int(species.argmax()), diagnosis()
-        sentences = [words.species(i, species[i], expand(stoichiometry.real_row(stoichiometry.rows[i])))]
+        i, (names, *_) = int(species.argmax()), (rates := diagnosis())
+        kind, members, size, balance = Fault.SPECIES, [i], species[i], stoichiometry.real_row(stoichiometry.rows[i])
         if largest(pooled) > 10 * species[i]:
             pool = list(basis.pools)[pooled.argmax()]
-            sentences = [words.pool(basis.members(pool), pooled.max(), expand(basis.pools[pool]))]
+            kind, members, size, balance = Fault.POOL, list(basis.members(pool)), pooled.max(), basis.pools[pool]
+        found = [Note(kind, [names[k] for k in members], size, flows=rates.flows(expand(balance)))]
         if largest(drifts) > max(species[i], largest(pooled)):
-            sentences.append(words.law(laws[int(drifts.argmax())], drifts.max()))
-        return " ".join(sentences)
+            found.append(Note(Fault.TOTAL, [names[k] for k in laws[int(drifts.argmax())]], drifts.max()))
+        return found
 
-    return explain
+    return offenders

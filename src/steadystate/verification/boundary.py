@@ -10,29 +10,25 @@ from steadystate.arrays import Indices, Mask, Vector, largest, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.numerics.blocks import blocks
 from steadystate.numerics.eigenvalues import spectrum
+from steadystate.verification import thresholds
 from steadystate.verification.stability import verdict
 
 SHRINKS, UNKNOWN, GROWS = -1, 0, 1
-
-_NUDGES = (1e-40, 1e-50)  # Beneath any scale of a model, yet high enough that a fifth power does not underflow.
-_SAME_SLOPE = 1e-6  # Secants that agree this closely at both nudges are slopes.
-_SECANT_ERROR = 1e-7  # Of their gross size: the other variables are known no better than this on a continuum.
-_ONE_WAY = 1e-2  # The imbalance at which production or consumption plainly prevails, whatever the others do.
 
 
 def tendencies(equations: Equations, y: Vector, zeros: Indices, side: float = 1.0) -> Indices:
     """SHRINKS, GROWS or UNKNOWN for each of the variables `zeros`, which are 0 in y. `side` is the nudge's sign."""
     unit = side * min(np.abs(y[y != 0]).min(initial=1.0), 1.0) ** 0.5
-    (near, gross), (nearer, _) = (_secants(equations, y, zeros, nudge * unit) for nudge in _NUDGES)
+    (near, gross), (nearer, _) = (_secants(equations, y, zeros, nudge * unit) for nudge in thresholds.TRACES)
     joint = y.copy()
-    joint[zeros] = _NUDGES[0] * unit
+    joint[zeros] = thresholds.TRACES[0] * unit
     together = equations.linearise(joint)
     # A product or a minimum of two zeros gives nothing along either axis.
-    extra = together.change[zeros] / (_NUDGES[0] * unit) - near.sum(axis=1)
+    extra = together.change[zeros] / (thresholds.TRACES[0] * unit) - near.sum(axis=1)
     reads = to_dense(equations.influences)[np.ix_(zeros, zeros)] != 0
-    linear = np.abs(near - nearer) <= _SAME_SLOPE * gross
+    linear = np.abs(near - nearer) <= thresholds.SAME_SECANT * gross
     fading = np.abs(nearer) < np.abs(near) / 2
-    coupled = ((near != 0) & ~fading) | (reads & (extra > _SAME_SLOPE * gross.diagonal())[:, None])
+    coupled = ((near != 0) & ~fading) | (reads & (extra > thresholds.SAME_SECANT * gross.diagonal())[:, None])
     # What fades beside a linear loss still counts where the loss fades too.
     coupled |= (near > 0) & fading.diagonal()[:, None]
     found = np.full(len(zeros), UNKNOWN)
@@ -41,11 +37,13 @@ def tendencies(equations: Equations, y: Vector, zeros: Indices, side: float = 1.
         if not np.isfinite(near[part]).all():
             continue
         if len(block) == 1 and not linear[part].all():
-            decisive = abs(near[part].item()) > _ONE_WAY * gross[part].item() and near[part] * nearer[part] >= 0
+            decisive = (
+                abs(near[part].item()) > thresholds.ONE_WAY * gross[part].item() and near[part] * nearer[part] >= 0
+            )
             found[block] = np.sign(near[part].item()) if decisive else UNKNOWN
         elif (linear | fading)[part].all():
-            stable = verdict(spectrum(np.where(fading, 0.0, near)[part], _SECANT_ERROR * gross[part])).stable
-            alone = len(block) == 1 or (np.abs(extra[block]) <= _SAME_SLOPE * gross[part].sum(axis=1)).all()
+            stable = verdict(spectrum(np.where(fading, 0.0, near)[part], thresholds.SECANT_ERROR * gross[part])).stable
+            alone = len(block) == 1 or (np.abs(extra[block]) <= thresholds.SAME_SECANT * gross[part].sum(axis=1)).all()
             found[block] = UNKNOWN if stable is None or not alone else SHRINKS if stable else GROWS
         elif _all_rise(near[part], nearer[part]):
             found[block] = GROWS
@@ -56,9 +54,9 @@ def _all_rise(near: Vector, nearer: Vector) -> bool:
     """Whether variables that only help each other rise together, and the more steeply the smaller they are."""
     helping = (near - np.diag(near.diagonal()) >= 0).all()
     gains = np.diag(1 / np.abs(nearer.diagonal())) @ nearer
-    if not (helping and np.isfinite(gains).all() and (nearer >= near - _SAME_SLOPE * np.abs(near)).all()):
+    if not (helping and np.isfinite(gains).all() and (nearer >= near - thresholds.SAME_SECANT * np.abs(near)).all()):
         return False
-    return verdict(spectrum(gains, _SECANT_ERROR * np.abs(gains))).stable is False
+    return verdict(spectrum(gains, thresholds.SECANT_ERROR * np.abs(gains))).stable is False
 
 
 def _secants(equations: Equations, y: Vector, zeros: Indices, nudge: float) -> tuple[Vector, Vector]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from steadystate.arrays import EPSILON, Indices, Mask, Matrix, Vector, uneven
+from steadystate.arrays import Indices, Mask, Matrix, Vector, uneven
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.linearisation import Linearisation
 from steadystate.kinetics.general.symbols import LIVE
@@ -13,11 +13,11 @@ from steadystate.network.pools import Pools
 from steadystate.network.reduction import Reduction
 from steadystate.network.stoichiometry import Stoichiometry
 from steadystate.numerics.eigenvalues import spectrum
+from steadystate.outcomes import Undecided
+from steadystate.verification import thresholds
 from steadystate.verification.boundary import GROWS, SHRINKS, pinned, tendencies
 from steadystate.verification.stability import (
     ALL_EIGENVALUES,
-    LAW_ROUNDING,
-    ON_CONTINUUM,
     Stability,
     linear_stability,
     undecided,
@@ -26,24 +26,18 @@ from steadystate.verification.stability import (
 
 _MOST_KINKS = 4  # Every combination of their sides is looked at.
 _MOST_ZEROS = 400  # Each costs two evaluations of the model.
-_CONTINUOUS = 1e-6  # The imbalance that the far side of a kink may leave, given how well the kink is located.
-_ACROSS = 1e-5  # A relative step that is sure to cross a kink.
-_PARALLEL = 1e-6
 _MOST_FOR_LYAPUNOV = 200
-_JUST_ABOVE = 1e-100  # Tells the switches at zero from those between positive values.
-
-_NOT_SMOOTH = "a rate law is not smooth there"
 
 
 def stability(equations: Equations, at: Linearisation, error: Vector, *, on_continuum: bool = False) -> Stability:
-    """`error` is how far each variable may be from the true zero, with its sign."""
+    """Judge a steady state. `error` is how far each variable may be from the true zero, with its sign."""
     if on_continuum and len(at.y) > ALL_EIGENVALUES:  # It is not stable, and only they could show it unstable.
-        return undecided(ON_CONTINUUM)
+        return undecided(Undecided.CONTINUUM)
     found = smooth_stability(equations, at, error)
     if at.smooth and found.stable is False:
         return found
     if on_continuum:
-        return undecided(ON_CONTINUUM, found.eigenvalues)
+        return undecided(Undecided.CONTINUUM, found.eigenvalues)
     if at.smooth and (found.stable or at.y.all()):
         return found
     if at.y.all() or equations.structure.instant:
@@ -55,9 +49,9 @@ def stability(equations: Equations, at: Linearisation, error: Vector, *, on_cont
 
 
 def _slope_errors(equations: Equations, at: Linearisation, error: Vector) -> Matrix:
-    rounding = 8 * EPSILON * at.y * uneven(len(at.y))
+    rounding = thresholds.STATE_ROUNDING * at.y * uneven(len(at.y))
     moved = equations.linearise(at.y + 2 * error + rounding).dv
-    return abs(moved - at.dv) + LAW_ROUNDING * abs(at.dv)
+    return abs(moved - at.dv) + thresholds.LAW_ROUNDING * abs(at.dv)
 
 
 def smooth_stability(equations: Equations, at: Linearisation, error: Vector) -> Stability:
@@ -69,14 +63,14 @@ def _at_boundary(equations: Equations, at: Linearisation, error: Vector) -> Stab
     y, unproduced = at.y, (at.y == 0) & (at.turnover == 0)
     zeros = np.flatnonzero(unproduced & ~pinned(equations, y))
     if len(zeros) > _MOST_ZEROS:
-        return undecided(f"{_NOT_SMOOTH}, and more than {_MOST_ZEROS} variables are zero")
+        return undecided(Undecided.TOO_MANY_ZEROS, value=_MOST_ZEROS)
     found = tendencies(equations, y, zeros)
     if (found == GROWS).any():
         return Stability(False)
     if not (found == SHRINKS).all():
-        return undecided(f"it is not known whether a trace of {equations.variables[zeros[found != SHRINKS][0]]} fades")
+        return undecided(Undecided.TRACE, names=[equations.variables[zeros[found != SHRINKS][0]]])
     if _may_escape_below(equations, y, zeros):
-        return undecided("a variable that may be negative behaves differently below zero")
+        return undecided(Undecided.SIGNED_VARIABLE)
     return _on_face(equations, at, error, unproduced, len(zeros))
 
 
@@ -92,13 +86,13 @@ def _on_face(equations: Equations, at: Linearisation, error: Vector, zeros: Mask
     columns = [entries if at_zero.isdisjoint(entries) else {} for entries in equations.structure.columns]
     face = Stoichiometry(columns, len(at.y))
     if face.rank + free_zeros < equations.stoichiometry.rank:
-        return undecided(ON_CONTINUUM)
-    lifted = equations.linearise(np.where(zeros, _JUST_ABOVE, at.y))
+        return undecided(Undecided.CONTINUUM)
+    lifted = equations.linearise(np.where(zeros, thresholds.JUST_ABOVE_ZERO, at.y))
     if not face.rank:
         return Stability(True)
     running = np.array([bool(entries) for entries in columns])
     if lifted.singular_among(running, ~zeros):
-        return undecided(_NOT_SMOOTH)
+        return undecided(Undecided.NOT_SMOOTH)
     basis = Pools(face).at(np.log(at.gross), np.log(np.abs(at.y)))
 
     def reduced(piece: Linearisation) -> Reduction:
@@ -109,7 +103,7 @@ def _on_face(equations: Equations, at: Linearisation, error: Vector, zeros: Mask
 
 def _across_kinks(equations: Equations, at: Linearisation, error: Vector) -> Stability:
     if at.singular_laws:
-        return undecided(_NOT_SMOOTH)
+        return undecided(Undecided.NOT_SMOOTH)
     return _of_pieces(equations, at, error, at.kinks, lambda piece: piece.reduction)
 
 
@@ -123,14 +117,14 @@ def _of_pieces(
     """Where switches are on their edge, the equations are linear on each side."""
     surfaces = _surfaces(equations, at.y, kinks)
     if len(surfaces) > _MOST_KINKS:
-        return undecided(f"more than {_MOST_KINKS} switches are on their edge there")
+        return undecided(Undecided.TOO_MANY_KINKS, value=_MOST_KINKS)
     verdicts, reductions = [], []
     for sides in itertools.product(*surfaces):
         modes = np.max([np.full(len(kinks), LIVE), *sides], axis=0)
         held = equations.with_modes(modes)
         piece = held.linearise(at.y)
-        if not (piece.imbalances <= _CONTINUOUS).all():
-            return undecided("a rate law jumps there")
+        if not (piece.imbalances <= thresholds.CONTINUOUS).all():
+            return undecided(Undecided.JUMP)
         reductions.append(reduced(piece))
         errors = _slope_errors(held, piece, error)
         verdicts.append(linear_stability(len(at.y), lambda: reductions[-1], lambda errors=errors: errors))  # type: ignore[misc]
@@ -138,7 +132,7 @@ def _of_pieces(
         return next(found for found in verdicts if found.stable is None)._replace(eigenvalues=())
     links = [reduction.link for reduction in reductions]
     jacobians = [_in_coordinates(reduction, links[0]) for reduction in reductions]
-    if all(np.allclose(jacobian, jacobians[0], rtol=_CONTINUOUS, atol=0) for jacobian in jacobians):
+    if all(np.allclose(jacobian, jacobians[0], rtol=thresholds.CONTINUOUS, atol=0) for jacobian in jacobians):
         return verdicts[0]
     if all(found.stable for found in verdicts) and _stable_together(jacobians):
         return Stability(True)
@@ -147,7 +141,7 @@ def _of_pieces(
     # With one switch, or one for each variable, a real eigenvector or its opposite lies on the side where it grows.
     if any(_grows_straight(found) for found in verdicts) and (len(verdicts) == 2 or _independent(jacobians)):
         return Stability(False)
-    return undecided(f"{_NOT_SMOOTH}, and its sides do not settle it")
+    return undecided(Undecided.SIDES_DISAGREE)
 
 
 def _surfaces(equations: Equations, y: Vector, kinks: Mask) -> list[tuple[Vector, Vector]]:
@@ -157,7 +151,11 @@ def _surfaces(equations: Equations, y: Vector, kinks: Mask) -> list[tuple[Vector
     """
     if not kinks.any():
         return []
-    steps = _ACROSS * np.where(y == 0, _JUST_ABOVE, y) * np.random.default_rng(0).uniform(0.2, 1, (3, len(y)))
+    steps = (
+        thresholds.ACROSS_KINK
+        * np.where(y == 0, thresholds.JUST_ABOVE_ZERO, y)
+        * np.random.default_rng(0).uniform(0.2, 1, (3, len(y)))
+    )
     ahead, behind = (
         np.array([equations.system.switches(y + side * step, equations.p) for step in steps]) for side in (1, -1)
     )
@@ -165,7 +163,7 @@ def _surfaces(equations: Equations, y: Vector, kinks: Mask) -> list[tuple[Vector
     normals /= normals[0]
     found, left = [], kinks.copy()
     while left.any():
-        together = left & np.isclose(normals, normals[:, [left.argmax()]], rtol=_PARALLEL).all(axis=0)
+        together = left & np.isclose(normals, normals[:, [left.argmax()]], rtol=thresholds.PARALLEL_KINKS).all(axis=0)
         together[left.argmax()] = True
         found.append((np.where(together, ahead[0, 0], LIVE), np.where(together, behind[0, 0], LIVE)))
         left &= ~together
@@ -199,10 +197,13 @@ def _stable_together(jacobians: list[Vector]) -> bool:
     # A matrix that bounds every piece entry by entry, and is stable itself, bounds their solutions too.
     bound = np.abs(jacobians).max(axis=0)
     np.fill_diagonal(bound, np.max([jacobian.diagonal() for jacobian in jacobians], axis=0))
-    if verdict(spectrum(bound, _CONTINUOUS * np.abs(bound))).stable:
+    if verdict(spectrum(bound, thresholds.CONTINUOUS * np.abs(bound))).stable:
         return True
     from scipy.linalg import solve_continuous_lyapunov
 
     energy = solve_continuous_lyapunov(np.mean(jacobians, axis=0).T, -np.eye(size))
-    falls = [np.linalg.eigvalsh(energy @ jacobian + jacobian.T @ energy).max() < -_CONTINUOUS for jacobian in jacobians]
+    falls = [
+        np.linalg.eigvalsh(energy @ jacobian + jacobian.T @ energy).max() < -thresholds.CONTINUOUS
+        for jacobian in jacobians
+    ]
     return all(falls) and bool(np.linalg.eigvalsh(energy).min() > 0)

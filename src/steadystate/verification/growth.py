@@ -7,19 +7,12 @@ import numpy as np
 from steadystate.arrays import Mask, Vector
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.linearisation import Linearisation
-from steadystate.verification.regimes import Place, Way, reach, same_powers, same_switches
+from steadystate.verification import thresholds
+from steadystate.verification.regimes import Way, finite_depth, same_powers, same_switches
 
-_DEPTH = 100.0  # The decades ahead that are searched for something that would stop the growth.
-_LADDER = np.geomspace(1e-3, 1, 16)  # The shares of that depth at which the balances are looked at.
+_LADDER = np.geomspace(1e-3, 1, 16)  # The shares of the decades ahead at which the balances are looked at.
 _FADING = np.linspace(0, 3, 1000).tolist()  # In decades, under 1% apart.
-_LEAST_GROWTH = 0.02  # In e-folds for each of two steps: less cannot be told from settling.
-_STILL = 1e-3  # In e-folds for each step: a variable that moves less than this stands still.
-_BLOWING_UP = 1.5  # The factor by which the relative growth speeds up from one step to the next.
-_BALANCED = 1e-4
-_SAME_SLOPE = 0.05  # How well the two steps must agree on a variable's growth, relative to the fastest one's.
 _SLOPE_GRID = 420  # Powers are simple fractions. This has those up to sevenths.
-_SLACK = 0.02  # The error of a power along the way that follows from such slopes.
-_ROUNDING = 1e-14  # An imbalance below this has no sign.
 
 
 class Growth(NamedTuple):
@@ -30,22 +23,22 @@ class Growth(NamedTuple):
 
 
 def steady_growth(points: Vector, at: Linearisation, times: Vector, ignored: Mask) -> Growth | None:
-    """`points` has the variables and the inputs at three `times`. `ignored` variables may do anything."""
+    """Find growth as a steady power, in the variables and inputs at three `times`. `ignored` ones may do anything."""
     size = len(at.y)
     first, second = np.nan_to_num(np.diff(np.log(np.abs(points)), axis=0), posinf=np.nan, neginf=np.nan)
     watched = np.r_[~ignored, np.ones(points.shape[1] - size, dtype=bool)]
     leader = int(np.nan_to_num(np.where(watched, second, 0.0))[:size].argmax())
-    if not (watched[leader] and min(first[leader], second[leader]) > _LEAST_GROWTH):
+    if not (watched[leader] and min(first[leader], second[leader]) > thresholds.LEAST_GROWTH):
         return None
     slopes, before = second / second[leader], first / first[leader]
-    small = np.abs(second) <= _STILL
+    small = np.abs(second) <= thresholds.STILL
     # A slow drain also looks still. It is out of balance, though, and moves more with every longer step.
     fading = (second != 0) & (np.abs(second) < np.abs(first))
     still = small & (np.r_[_balanced(at, small[:size]), np.ones(len(small) - size, dtype=bool)] | fading)
     intervals = np.diff(times)
-    if second[leader] * intervals[0] > _BLOWING_UP * first[leader] * intervals[1]:
+    if second[leader] * intervals[0] > thresholds.BLOWING_UP * first[leader] * intervals[1]:
         still = small  # The end comes in finite time, and nothing slow has the time to matter.
-    steady = ~small & (np.abs(slopes - before) <= _SAME_SLOPE * np.abs(slopes))
+    steady = ~small & (np.abs(slopes - before) <= thresholds.SAME_GROWTH * np.abs(slopes))
     if not (still | steady | ~watched).all() or (np.sign(points[0]) != np.sign(points[2]))[watched].any():
         return None
     slopes = np.where(steady & watched, _simplified(slopes), 0.0)
@@ -53,10 +46,12 @@ def steady_growth(points: Vector, at: Linearisation, times: Vector, ignored: Mas
 
 
 def _balanced(at: Linearisation, still: Mask) -> Mask:
-    found = at.imbalances <= _BALANCED
+    found = at.imbalances <= thresholds.BALANCED_WHILE_GROWING
     for pool, row in at.basis.pools.items():
         processes, weights = list(row), np.array(list(row.values()))
-        leaks = abs(weights @ at.v[processes]) > _BALANCED * (np.abs(weights) @ at.gross[processes])
+        leaks = abs(weights @ at.v[processes]) > thresholds.BALANCED_WHILE_GROWING * (
+            np.abs(weights) @ at.gross[processes]
+        )
         if leaks and still[list(at.basis.members(pool))].all():
             found[pool] = False
     return found
@@ -65,45 +60,47 @@ def _balanced(at: Linearisation, still: Mask) -> Mask:
 def _simplified(slopes: Vector) -> Vector:
     for denominator in (1, 2, 3, 4, _SLOPE_GRID):
         nearest = np.round(slopes * denominator) / denominator
-        slopes = np.where(np.abs(nearest - slopes) <= _SLACK * np.abs(slopes), nearest, slopes)
+        slopes = np.where(np.abs(nearest - slopes) <= thresholds.GROWTH_ERROR * np.abs(slopes), nearest, slopes)
     return slopes
 
 
 def goes_on(equations: Equations, y: Vector, growth: Growth) -> bool:
-    """Whether the growth continues along its way, as far as a float can tell."""
+    """Tell whether the growth continues along its way, as far as a float can tell."""
     size = len(y)
     here = np.r_[y, equations.constants[: len(growth.slopes) - size]]
 
-    def way(decades: float) -> Place:
+    def way(decades: float) -> tuple[Equations, Vector]:
         there = here * 10.0 ** (decades * growth.slopes / np.abs(growth.slopes).max())
-        return Place(equations.with_inputs(there[size:]), there[:size])
+        return equations.with_inputs(there[size:]), there[:size]
 
-    if (depth := reach(way, _DEPTH)) is None:
+    if (depth := finite_depth(way, thresholds.DECADES_AHEAD)) is None:
         return False
     ladder = [0.0, *(depth * _LADDER).tolist()]
     if not same_switches(way, ladder):
         return False
     at = equations.linearise(y)
     ahead = [there.linearise(point) for there, point in map(way, ladder)]
-    if _fades_but_never_turns(way, growth):
+    if _fades_but_never_turns(equations, way, growth):
         return True
-    return _balances_keep_rising(at, ahead, growth.growing) and same_powers(way, depth, at.balances, slack=_SLACK)
+    return _balances_keep_rising(at, ahead, growth.growing) and same_powers(
+        way, depth, at.balances, slack=thresholds.GROWTH_ERROR
+    )
 
 
-def _fades_but_never_turns(way: Way, growth: Growth) -> bool:
+def _fades_but_never_turns(equations: Equations, way: Way, growth: Growth) -> bool:
     """One variable grows and acts on nothing else, while what moves it fades faster than any power, as in exp(−x).
 
     No powers can be compared then, but the fading ends within a few decades, and those are searched closely.
     """
-    equations, y = way(0.0)
+    y = way(0.0)[1]
     i = int(growth.growing.argmax())
     if np.count_nonzero(growth.slopes) != 1 or equations.influences[:, [i]].sum() > equations.acts_on_itself[i]:
         return False
     row = equations.stoichiometry.real_row(equations.stoichiometry.rows[i])
     processes, weights = list(row), np.sign(y[i]) * np.array(list(row.values()))
-    if equations.rates(way(_FADING[-1]).y)[processes].any():
+    if equations.rates(way(_FADING[-1])[1])[processes].any():
         return False
-    return all((weights * equations.rates(way(decades).y)[processes] >= 0).all() for decades in _FADING)
+    return all((weights * equations.rates(way(decades)[1])[processes] >= 0).all() for decades in _FADING)
 
 
 def _balances_keep_rising(at: Linearisation, ahead: list[Linearisation], growing: Mask) -> bool:
@@ -117,5 +114,5 @@ def _balances_keep_rising(at: Linearisation, ahead: list[Linearisation], growing
     shares = np.array([(at.balances @ there.v) / (abs(at.balances) @ there.gross) for there in ahead])
     onwards = np.r_[np.sign(at.y), np.sign(shares[0, len(at.y) :])]
     rising = np.nan_to_num(shares) * onwards
-    judged &= rising[0] > _ROUNDING
-    return bool(judged.any() and (rising[:, judged] >= -_ROUNDING).all())
+    judged &= rising[0] > thresholds.SIGNLESS_IMBALANCE
+    return bool(judged.any() and (rising[:, judged] >= -thresholds.SIGNLESS_IMBALANCE).all())

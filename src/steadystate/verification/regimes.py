@@ -6,30 +6,19 @@ scale lies hidden in between at which the model could turn.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from steadystate.arrays import Matrix, Vector
-from steadystate.kinetics.general.equations import Equations
+from steadystate.kinetics.general.rates import Rates
+from steadystate.verification import thresholds
 
-_FLAT = 0.005  # In decades: a size that changes by less than 1% over the whole way has the power 0.
-_SAME_POWER = 0.05  # The share by which a power at hand may differ from the mean power along the way.
-_UNDERFLOW = -200  # In decades: beneath this, a factor within a law may already have become 0.
-_LEAST_DEPTH = 6
+Way = Callable[[float], tuple[Rates, Vector]]  # The equations and the state, so many decades along.
 
 
-class Place(NamedTuple):
-    equations: Equations
-    y: Vector
-
-
-Way = Callable[[float], Place]  # The place so many decades along.
-
-
-def reach(way: Way, depth: float) -> float | None:
-    """The most decades, up to `depth`, at which every rate is still a finite number."""
-    while depth >= _LEAST_DEPTH:
+def finite_depth(way: Way, depth: float) -> float | None:
+    """Find the most decades, up to `depth`, at which every rate is still a finite number."""
+    while depth >= thresholds.FEWEST_DECADES:
         equations, y = way(depth)
         if np.isfinite(equations.linearise(y).gross).all():
             return depth
@@ -43,14 +32,14 @@ def same_switches(way: Way, depths: list[float]) -> bool:
 
 
 def same_powers(way: Way, depth: float, balances: Matrix, *, slack: float = 0.0, constant_terms: bool = True) -> bool:
-    """For every process, and the rows of `balances`. `slack` is the error of the way's slopes.
+    """Tell whether every process, and each row of `balances`, is one power all the way, to within `slack`.
 
     Without `constant_terms`, a balance may pass from one power to a constant supply: that makes no second state.
     """
     gross = np.array([equations.linearise(y).gross for equations, y in map(way, (0.0, 1.0, depth))])
-    counted = constant_terms | ~(np.abs(np.log10(gross[2] / gross[0])) <= _FLAT)
+    counted = constant_terms | ~(np.abs(np.log10(gross[2] / gross[0])) <= thresholds.FLAT)
     near, next_decade, far = np.log10(np.c_[gross, (abs(balances) @ (gross * counted).T).T])
     power, change = next_decade - near, far - near
-    steady = np.abs(change / depth - power) <= _SAME_POWER * np.abs(power) + slack
-    gone = (far == -np.inf) & ~(near + power * depth > _UNDERFLOW)
-    return bool(((np.abs(change) <= _FLAT) | steady | gone).all())
+    steady = np.abs(change / depth - power) <= thresholds.SAME_POWER * np.abs(power) + slack
+    gone = (far == -np.inf) & ~(near + power * depth > thresholds.UNDERFLOW)
+    return bool(((np.abs(change) <= thresholds.FLAT) | steady | gone).all())

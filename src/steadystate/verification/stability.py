@@ -2,39 +2,41 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from steadystate import deadline
-from steadystate.arrays import EPSILON, Matrix, all_finite
+from steadystate.arrays import Matrix, all_finite
 from steadystate.network.reduction import Reduction
 from steadystate.numerics.eigenvalues import Spectrum, spectrum
+from steadystate.outcomes import Note, Undecided
 
 ALL_EIGENVALUES = 600  # With more variables, the sparse test of decay comes first.
 MOST_VARIABLES = 4000  # The dense eigenvalues of this many take minutes and a gigabyte.
-LAW_ROUNDING = 32 * EPSILON  # What the few operations of a rate law leave in its slope.
 _ALL_LISTED, _RIGHTMOST_LISTED = 300, 20
 _QUICK = 500  # The most variables whose eigenvalues take no noticeable time.
 _SAME_EIGENVALUE = 1e-6
-ON_CONTINUUM = "the state lies on a continuum, along which a disturbance stays"
-_TOO_LARGE = "all eigenvalues are not worked out for more than {:,} variables"
 
 
 class Stability(NamedTuple):
     stable: bool | None = None
     eigenvalues: tuple[complex, ...] = ()  # Rightmost first; of a large model, the first few.
-    reason: str = ""  # Why it is undecided.
+    reason: Note | None = None  # Why it is undecided.
 
 
-def undecided(reason: str, eigenvalues: tuple[complex, ...] = ()) -> Stability:
-    return Stability(None, eigenvalues, reason)
+def undecided(kind: Undecided, eigenvalues: tuple[complex, ...] = (), **details: Any) -> Stability:
+    """Say why stability is not known. `details` are the other fields of a `Note`."""
+    return Stability(None, eigenvalues, Note(kind, **details))
 
 
 def linear_stability(
     size: int, reduction: Callable[[], Reduction], slope_errors: Callable[[], Matrix], most: int | None = None
 ) -> Stability:
-    """`slope_errors` bounds the error of each entry of ∂v/∂y. `most` lowers the size limit of dense eigenvalues."""
+    """Judge a smooth state by its reduced Jacobian.
+
+    `slope_errors` bounds the error of each entry of ∂v/∂y. `most` lowers the size limit of dense eigenvalues.
+    """
     most = min(most or MOST_VARIABLES, MOST_VARIABLES)
     try:
         reduced, errors = reduction(), slope_errors()
@@ -42,25 +44,25 @@ def linear_stability(
         if found and (found.stable is not None or size > most):
             return found
         if size > most:
-            return undecided(f"{_TOO_LARGE.format(most)}, and the Jacobian is singular or constrained")
+            return undecided(Undecided.TOO_LARGE_AND_SINGULAR, value=most)
         work = partial(_by_eigenvalues, reduced, errors)
         return deadline.watched(work) if size > _QUICK else work()
     except deadline.LimitReached as limit:
-        return undecided(str(limit))
+        return Stability(reason=limit.cause)
 
 
 def _by_eigenvalues(reduced: Reduction, errors: Matrix) -> Stability:
     try:
         jacobian, uncertainty = reduced.jacobian, reduced.uncertainty(errors)
     except np.linalg.LinAlgError:
-        return undecided("the constraints do not determine their variables there")
+        return undecided(Undecided.SINGULAR_CONSTRAINTS)
     if not (all_finite(jacobian) and all_finite(uncertainty)):
-        return undecided("the time scales span more than the range of a float")
+        return undecided(Undecided.BEYOND_FLOATS)
     return verdict(spectrum(jacobian, uncertainty))
 
 
 def _by_decay(reduced: Reduction, errors: Matrix, most: int) -> Stability | None:
-    """It lists the eigenvalues nearest zero, and those that it had to examine."""
+    """Judge by the sparse test of decay. It lists the eigenvalues nearest zero, and those that it had to examine."""
     from steadystate.numerics.decay import decay
 
     if (pencil := reduced.pencil(errors)) is None or (found := decay(pencil)) is None:
@@ -73,7 +75,7 @@ def _by_decay(reduced: Reduction, errors: Matrix, most: int) -> Stability | None
         return Stability(True, listed)
     if (examined := verdict(found.located)).stable is not True:
         return examined._replace(eigenvalues=listed)
-    return undecided(f"{_TOO_LARGE.format(most)}, and disturbances fade too slowly to be told from rounding", listed)
+    return undecided(Undecided.TOO_LARGE_AND_SLOW, listed, value=most)
 
 
 def verdict(found: Spectrum) -> Stability:
@@ -81,7 +83,7 @@ def verdict(found: Spectrum) -> Stability:
 
 
 def plain_verdict(values: list[complex], errors: list[float]) -> Stability:
-    """From the eigenvalues, rightmost first, and their error bounds."""
+    """Judge by the eigenvalues, rightmost first, and their error bounds."""
     listed = tuple(values if len(values) <= _ALL_LISTED else values[:_RIGHTMOST_LISTED])
     not_fading = [(value.real + 0.0, error) for value, error in zip(values, errors) if not value.real < -error]
     if not not_fading:
@@ -90,5 +92,5 @@ def plain_verdict(values: list[complex], errors: list[float]) -> Stability:
         return Stability(False, listed)
     real, error = not_fading[0]
     if real == 0 == error:
-        return undecided("an eigenvalue is zero", listed)
-    return undecided(f"the real part of an eigenvalue, {real:.1e}, is within its error bound of {error:.1e}", listed)
+        return undecided(Undecided.ZERO_EIGENVALUE, listed)
+    return undecided(Undecided.WITHIN_ERROR, listed, value=real, bound=error)

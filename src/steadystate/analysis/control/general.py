@@ -17,7 +17,7 @@ from steadystate.network.support import users
 from steadystate.network.variation import identifiers
 from steadystate.results.control import Axis, Coefficients
 from steadystate.results.steady import Result
-from steadystate.verification.evidence import ROUNDING_FLOOR
+from steadystate.verification.thresholds import ROUNDING_FLOOR
 
 _SAME = 1e-6  # Slopes that agree this closely at two late moments are at rest.
 _LATER = 1.618  # Another late moment, which is no whole number of periods away.
@@ -41,7 +41,7 @@ class GeneralState:
         self._by_state = found.by_state(self._y, self._equations.p)
         self._by_constants = found.by_constants(self._y, self._equations.p)
         self._count = len(asked.activities) + len(asked.settings)
-        self._of_start, self._of_constants = self._given_at(resting.rest.time)
+        self._of_start, self._of_constants = self._given_at(resting.final.time)
         self._by_settings = self._by_constants @ self._of_constants
         self._gross = abs(self._by_state) @ np.abs(self._y)
         # The flux of a fast reaction is not the value of its law.
@@ -49,7 +49,7 @@ class GeneralState:
         self._pose_equations()
 
     def _check(self) -> None:
-        at, rest = self._at, self._resting.rest
+        at, rest = self._at, self._resting.final
         if at.singular_laws or at.kinks.any():
             raise Undefined("a rate law is not smooth there: it has a kink, a step or an infinite slope")
         if at.edges.any():
@@ -194,13 +194,13 @@ class GeneralState:
         if not self._asked.settings:
             return {}
         sizes = np.r_[np.zeros(first), resting.values, np.zeros(len(resting.settings) - self._count)]
-        rough = self._derivatives.rough(self._y, self._equations.p, resting.settings, sizes, resting.rest.time)
+        rough = self._derivatives.rough(self._y, self._equations.p, resting.settings, sizes, resting.final.time)
         is_setting = np.arange(self._count) >= first
         found = {_ROUGH: rough[: self._count] & is_setting}
         if self._system.inputs:
             by_rates = self._by_constants[self._derivatives.parts.rates]
             now, later = (
-                by_rates @ self._given_at(time)[1] for time in (resting.rest.time, _LATER * (resting.rest.time + 1))
+                by_rates @ self._given_at(time)[1] for time in (resting.final.time, _LATER * (resting.final.time + 1))
             )
             noise = linear.ZERO_FLUX * self._at.gross[:, None] / np.where(sizes == 0, 1.0, np.abs(sizes))[: self._count]
             found[_RESTLESS] = linear.used_columns(to_dense(abs(later - now) - _SAME * abs(now)) > noise)

@@ -14,8 +14,7 @@ from steadystate.network.support import users
 from steadystate.network.variation import Variation, identifiers
 from steadystate.network.written_laws import with_written_laws
 from steadystate.results.steady import Result
-from steadystate.solving.dynamics.course import signals_of
-from steadystate.solving.dynamics.rest import rest_of
+from steadystate.simulation.inputs import final_equations_from
 
 
 def _with_handles(model: Model, activities: list[str], settings: list[str]) -> tuple[Model, list[str]]:
@@ -57,22 +56,19 @@ class Resting:
         fired = (model.event_rules[event.id] for event in state.events)
         self._last_assigned = {name: formula for event in fired for name, formula in event.assignments.items()}
         self._species = {item.id: item for item in state.species}
-        found = np.array([self._final(name, self._measure(name)) for name in system.variables], dtype=float)
+        found = np.array([self._last_value(name, self._measure(name)) for name in system.variables], dtype=float)
         self.piling = ~np.isfinite(found)
         self.y: Vector = np.where(self.piling, self.start, found)
         for k, (name, slot) in enumerate(system.slots.by_name.items()):
             if name in self._last_assigned:
-                constants[k] = self._final(name, slot.measure)
-        signals = signals_of(system, self.y, constants, state.model.time if timed else 0.0)
-        if signals.one_off:
-            signals = signals_of(system, self.y, constants, signals.one_off[-1].after)
-        self.rest = rest_of(system, np.r_[signals.values(signals.now), constants[len(system.inputs) :]], signals)
-        self.equations = self.rest.equations.with_frozen(np.flatnonzero(self.piling).tolist())
+                constants[k] = self._last_value(name, slot.measure)
+        self.final = final_equations_from(system, self.y, constants, state.model.time if timed else 0.0)
+        self.equations = self.final.equations.with_frozen(np.flatnonzero(self.piling).tolist())
 
     def _measure(self, variable: str) -> str:
         return "value" if variable in self.system.model.rate_rules else "amount"
 
-    def _final(self, name: str, measure: str) -> float:
+    def _last_value(self, name: str, measure: str) -> float:
         if name not in self._species:
             return self._state.values[name]
         is_amount = measure == "amount" or (measure == "value" and self.system.model.species[name].symbol_is_amount)

@@ -12,32 +12,17 @@ from steadystate.analysis.control.log_scale import LogScaleState, is_plain_table
 from steadystate.analysis.control.question import Question, question
 from steadystate.arguments import checked
 from steadystate.errors import InputError
-from steadystate.kinetics.mass_action.network import MassAction
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.pools import Pools
 from steadystate.network.scope import deep_formulas
 from steadystate.options import Options
 from steadystate.results.control import Control
 from steadystate.results.steady import Result, Step
-from steadystate.solving.preparation import Problem
-from steadystate.solving.solver import Solver
+from steadystate.solving.solve import run
+from steadystate.solving.task import Task, task_for
 
 _CONTINUUM = "it lies on a continuum, so where a change takes it depends on the whole way there"
 _UNSTABLE = "The coefficients say how this unstable state moves, and not where the model goes."
-
-
-class _Lender(Solver):
-    """A solver that lends what it has built of a mass-action network, which costs more than a row of coefficients."""
-
-    network: MassAction | None = None
-
-    def mass_action(self, problem: Problem) -> MassAction | None:
-        self.network = super().mass_action(problem)
-        return self.network
-
-    def pools(self, network: MassAction) -> Pools:
-        fits = self._balancer is not None and self._balancer.structure is network.structure
-        return self._balancer.pools if self._balancer and fits else Pools(network.structure.stoichiometry)
 
 
 @checked
@@ -61,20 +46,22 @@ def control(
     if isinstance(model, Result):
         if options or rate_constants is not None or initial is not None:
             raise InputError("A result is solved already, so control takes no options with it.")
-        return _at(model, question(model.model, of, to), _Lender())
-    problem, solver = api.problem(model, Options(**options), rate_constants, initial), _Lender(progress)
+        return _at(model, question(model.model, of, to))
+    problem = api.problem(model, Options(**options), rate_constants, initial)
     asked = question(problem.model, of, to)
-    return _at(solver.solve(problem), asked, solver)
+    with task_for(problem, progress) as task:
+        return _at(run(task).result, asked, task)
 
 
-def _at(state: Result, asked: Question, solver: _Lender) -> Control:
+def _at(state: Result, asked: Question, task: Task | None = None) -> Control:
+    """Work out the coefficients of a result. The `task` that gave it lends what it has built of the network."""
     if not state.converged:
         return Control(state.status, state.message, state, warnings=state.warnings)
     try:
         if state.isolated is False:
             raise Undefined(_CONTINUUM)
         with deep_formulas(), np.errstate(all="ignore"):
-            found = coefficients(_linear(state, asked, solver), asked)
+            found = coefficients(_linear(state, asked, task), asked)
     except Undefined as reason:
         message = f"The steady state has no control coefficients: {reason}."
         return Control("undefined", message, state, warnings=state.warnings)
@@ -87,9 +74,15 @@ def _at(state: Result, asked: Question, solver: _Lender) -> Control:
     return Control("defined", message, state, found.matrices, found.summation, found.connectivity, warnings)
 
 
-def _linear(state: Result, asked: Question, solver: _Lender) -> Linear:
-    if is_plain_table(state) and (network := solver.network or mass_action(state.model)) and len(network.initial):
-        return LogScaleState(state, network, solver.pools(network)).linear(asked)
+def _linear(state: Result, asked: Question, task: Task | None) -> Linear:
+    if (
+        is_plain_table(state)
+        and (network := task.network if task else mass_action(state.model))
+        and len(network.initial)
+    ):
+        kept = task.compiled.balancer if task else None
+        pools = kept.pools if kept and kept.structure is network.structure else Pools(network.structure.stoichiometry)
+        return LogScaleState(state, network, pools).linear(asked)
     from steadystate.analysis.control.general import GeneralState
 
     return GeneralState(state, asked).linear()

@@ -12,7 +12,7 @@ from steadystate.analysis.states.curve import SPAN, SteadyCurve
 from steadystate.arrays import Vector
 from steadystate.numerics.eigenvalues import Spectrum, spectrum
 from steadystate.numerics.tracer import End, Point, Stride, Tracer
-from steadystate.verification.stability import LAW_ROUNDING
+from steadystate.verification.thresholds import LAW_ROUNDING
 
 _LONGEST_STEP = 0.3  # For up to ten variables. With more, each may still move as far.
 _BUDGET = 5000

@@ -9,13 +9,15 @@ import numpy as np
 
 from steadystate.analysis.states.faces import Faces, faces
 from steadystate.analysis.states.landscape import SAME_STATE, Landscape, are_same
-from steadystate.analysis.states.ratios import Ratios
 from steadystate.arrays import Mask, Matrix, Vector, largest, to_dense
+from steadystate.deadline import LimitReached
 from steadystate.options import Options
-from steadystate.solving.descent import descend
-from steadystate.solving.dynamics.search import search
-from steadystate.solving.monitor import LimitReached, Monitor
-from steadystate.solving.route import Finding
+from steadystate.outcomes import Limit, Note
+from steadystate.solving.finding import Finding
+from steadystate.solving.monitor import Monitor
+from steadystate.solving.roots.descent import descend
+from steadystate.solving.roots.log_ratios import Ratios
+from steadystate.solving.roots.search import search
 
 _SPREADS = (1.0, 3.0, 6.0, 12.0)  # In e-folds: the standard deviations of the starts, in turn.
 _NEARBY = (0.05, 0.5)  # The same for the starts beside a known state.
@@ -44,7 +46,7 @@ class Census:
         self._random = np.random.default_rng(0)
         self.found: list[Found] = []
         self.starts = 0
-        self.stopped: str | None = None  # The limit that cut the search short.
+        self.stopped: Note | None = None  # The limit that cut the search short.
 
     @cached_property
     def faces(self) -> Faces:
@@ -52,7 +54,7 @@ class Census:
 
     @cached_property
     def _ratios(self) -> Ratios:
-        return Ratios(self.landscape, max([*self._points, self.landscape.start], key=np.count_nonzero))
+        return self.landscape.ratios(max([*self._points, self.landscape.start], key=np.count_nonzero))
 
     def place_of(self, y: Vector, tolerance: float = SAME_STATE) -> int | None:
         return next((k for k, known in enumerate(self._points) if are_same(y, known, tolerance)), None)
@@ -96,7 +98,7 @@ class Census:
                 )
             self._around_known()
         except LimitReached as limit:
-            self.stopped = str(limit)
+            self.stopped = limit.cause
 
     def _spread(self, support: Mask) -> Iterator[Vector]:
         """Starts about the initial values and the known states, with the totals."""
@@ -132,7 +134,7 @@ class Census:
         for guess in guesses:
             while not self._has_continuum(guess != 0) and self._from(guess):
                 if len(self.found) >= _MOST_STATES:
-                    raise LimitReached(f"the limit of {_MOST_STATES:,} states was reached")
+                    raise LimitReached(Note(Limit.STATES, value=_MOST_STATES))
 
     def _from(self, guess: Vector) -> bool:
         self._clock.check_time()

@@ -14,14 +14,18 @@ from steadystate.analysis.states.landscape import Family, are_same, has_negative
 from steadystate.analysis.states.proofs import exact_states
 from steadystate.analysis.sweep import with_settings
 from steadystate.arrays import Vector, largest
+from steadystate.deadline import LimitReached
 from steadystate.errors import InputError, UnsupportedError, some
 from steadystate.network.scope import deep_formulas
+from steadystate.outcomes import Undecided
 from steadystate.results.scan import ScanPoint
 from steadystate.results.states import Bifurcation, Diagram
-from steadystate.solving.monitor import LimitReached, Monitor
+from steadystate.solving.cache import CompiledModel
+from steadystate.solving.finding import Finding
+from steadystate.solving.monitor import Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.route import Finding
-from steadystate.solving.solver import Solver
+from steadystate.solving.solve import run
+from steadystate.solving.task import Task
 from steadystate.verification.stability import undecided
 
 _SEEDED_VALUES = 5  # Evenly among the values that are asked for, and as many evenly in λ.
@@ -31,7 +35,7 @@ _NEAR_SINGULAR = 1e-2  # How closely two estimates of a singular state agree, as
 _STAYS = 1e-4  # How far verification may move a point of the curve.
 _VANISHING = 1e-2  # The share of the tangent at an asymptote that a variable has if it goes to zero.
 
-_BIFURCATION = undecided("it is a bifurcation point")
+_BIFURCATION = undecided(Undecided.BIFURCATION)
 _LOST = "A branch could not be followed beyond {}. A rate law may have a kink or a step there."
 _NO_START = "No branch could be started from a state at {}, which is singular."
 _CONTINUUM = "At {} there is a continuum of states, which is not drawn."
@@ -56,15 +60,16 @@ class _Atlas:
     def __init__(
         self, problem: Problem, name: str, values: Sequence[float], progress: Callable[[ScanPoint], None] | None
     ) -> None:
-        self._name, self._progress, self._solver = name, progress, Solver(settings=[name])
-        self._problem = self._solver.admitted(problem)
+        self._name, self._progress, self._compiled = name, progress, CompiledModel([name])
+        self._given, self._problem = problem, Task(problem, self._compiled).problem
         refuse_events(self._problem)
-        simulator, settings = self._solver.compiled(self._at(values[0]))
+        first = self._task(values[0])
+        simulator = first.simulator
         if simulator.system.acting_inputs.any():
             raise UnsupportedError("The model's rates depend on time. Use --at-time T to draw its branches at time T.")
-        self._solved = self._solver.solve(with_settings(problem, {name: values[0]}))
+        self._solved = run(first).result
         piling = list(self._solved.rates)
-        self._range = Range(Family(simulator, piling), settings, min(values), max(values))
+        self._range = Range(Family(simulator, piling), first.settings, min(values), max(values))
         asked = sorted(set(values))
         evenly = [asked[k] for k in np.linspace(0, len(asked) - 1, _SEEDED_VALUES).round().astype(int)]
         by_ratio = [float(f"{self._range.value(at):.6g}") for at in np.linspace(0, SPAN, _SEEDED_VALUES + 2)[1:-1]]
@@ -79,6 +84,9 @@ class _Atlas:
 
     def _at(self, value: float) -> Problem:
         return with_settings(self._problem, {self._name: value})
+
+    def _task(self, value: float) -> Task:
+        return Task(with_settings(self._given, {self._name: value}), self._compiled)
 
     def complete(self) -> Diagram:
         singular: list[tuple[float, Found]] = []
@@ -100,8 +108,8 @@ class _Atlas:
         for y in [*self._passed[value], *self._hints[value], *(exact or ())]:
             census.consider(y)
         if exact is None:
-            solution = self._solver.solution(self._at(value), Monitor(self._problem.options))
-            if solution.finding.accepted(self._problem.options.tol):
+            solution = run(self._task(value)).solution
+            if solution and solution.finding.accepted(self._problem.options.tol):
                 logarithms = solution.state.ln_concentrations
                 amounts = dict(zip(self._problem.model.species, solution.state.amounts))
                 census.consider(np.array([amounts[n] for n in logarithms]) if logarithms else solution.finding.point)
@@ -156,7 +164,7 @@ class _Atlas:
         self._branches += [tuple(piece) for piece in pieces if piece]
 
     def _point(self, value: float, finding: Finding, monitor: Monitor) -> ScanPoint:
-        finding = replace(finding, reached_by="continuation")
+        finding = finding._replace(reached_by="continuation")
         point = ScanPoint(value, "forward", self._range.landscape(value).result(self._at(value), finding, monitor))
         self._passed[value].append(finding.point)
         if self._progress:

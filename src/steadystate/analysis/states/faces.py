@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from steadystate.analysis.states.landscape import Landscape
-from steadystate.analysis.states.ratios import Ratios
 from steadystate.arrays import Mask, to_dense
 
 _MOST_FACES = 128
@@ -19,7 +18,7 @@ class Faces(NamedTuple):
 
 def faces(landscape: Landscape) -> Faces:
     """Variables are decided one by one, beginning with those that act on an absent one, where a conflict is nearest."""
-    size, signed, ratios = len(landscape.start), ~landscape.family.unsigned, Ratios(landscape)
+    size, signed, ratios = len(landscape.start), ~landscape.family.unsigned, landscape.ratios()
     # Uneven values, so that no two rates cancel; and of two sizes, for laws with a threshold.
     usual = np.where(landscape.start != 0, np.abs(landscape.start), np.abs(landscape.start).max(initial=0) or 1.0)
     probes = [values * np.linspace(0.7, 1.3, size) for values in (usual, np.ones(size))]

@@ -1,8 +1,6 @@
 """The equations whose zeros are looked for, and the way from a zero to a verified result."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -10,18 +8,17 @@ from steadystate.arrays import Mask, Vector, largest, ratio
 from steadystate.errors import UnsupportedError, some
 from steadystate.kinetics.general.equations import Equations, initial_values
 from steadystate.kinetics.general.system import System
-from steadystate.kinetics.general.terms import Directions, starts_from_unknowns
+from steadystate.kinetics.general.terms import starts_from_unknowns
 from steadystate.results.steady import Result
+from steadystate.simulation.inputs import FinalEquations, final_equations_from
+from steadystate.simulation.simulator import Simulator
 from steadystate.solving.assembly import assemble
-from steadystate.solving.dynamics.course import signals_of
-from steadystate.solving.dynamics.follower import Ending
-from steadystate.solving.dynamics.refinement import Refinement
-from steadystate.solving.dynamics.rest import Rest, rest_of
-from steadystate.solving.dynamics.route import Simulator
-from steadystate.solving.dynamics.values import general_state
+from steadystate.solving.finding import Finding
+from steadystate.solving.general_state import Ending
 from steadystate.solving.monitor import Monitor
 from steadystate.solving.preparation import Problem
-from steadystate.solving.route import Finding, Solution
+from steadystate.solving.roots.log_ratios import Ratios
+from steadystate.solving.roots.refinement import Refinement
 
 SAME_STATE = 1e-6  # States whose variables all agree this closely are one. A double root is located to about 1e-8.
 _FREEZE = "Use --at-time T to freeze time."
@@ -51,49 +48,44 @@ class Family:
         # Concentrations and sizes are never negative. Other variables may be.
         self.unsigned: Mask = self.system.is_species | np.isin(self.system.variables, list(model.compartments))
 
-    @cached_property
-    def directions(self) -> Directions:
-        return Directions(self.system)
-
     def at(self, settings: Vector) -> "Landscape":
         start, constants = initial_values(self.system, settings)
-        rest = _rest(self.system, start, constants) if self.system.inputs else None
-        equations = rest.equations if rest else Equations(self.system, constants)
-        return Landscape(self, settings, start, equations.with_frozen(self.frozen) if self.frozen else equations, rest)
+        final = _final(self.system, start, constants) if self.system.inputs else None
+        equations = final.equations if final else Equations(self.system, constants)
+        return Landscape(self, settings, start, equations.with_frozen(self.frozen) if self.frozen else equations, final)
 
 
-def _rest(system: System, start: Vector, constants: Vector) -> Rest:
-    """The equations with every input at its limit."""
-    signals = signals_of(system, start, constants, 0.0)
-    if signals.one_off:
-        signals = signals_of(system, start, constants, signals.one_off[-1].after)
-    rest = rest_of(system, np.r_[signals.values(signals.now), constants[len(system.inputs) :]], signals)
-    if rest.otherwise and (rest.otherwise.p != rest.equations.p)[: len(system.inputs)][system.acting_inputs].any():
+def _final(system: System, start: Vector, constants: Vector) -> FinalEquations:
+    """Put every input at its limit, or refuse a model in which that would hide something."""
+    final = final_equations_from(system, start, constants)
+    if final.otherwise and (final.otherwise.p != final.equations.p)[: len(system.inputs)][system.acting_inputs].any():
         raise UnsupportedError(f"An input of the model never comes to rest. {_FREEZE}")
-    earlier = Equations(system, rest.equations.constants, moving=np.ones(len(system.inputs), dtype=bool))
-    if earlier.stoichiometry.rank > rest.equations.stoichiometry.rank:
+    earlier = Equations(system, final.equations.constants, moving=np.ones(len(system.inputs), dtype=bool))
+    if earlier.stoichiometry.rank > final.equations.stoichiometry.rank:
         raise UnsupportedError(f"An input changes a total of the model before it stops. {_FREEZE}")
-    return rest
+    return final
 
 
 class Landscape:
     """One member of a family. `start` fixes the totals."""
 
     def __init__(
-        self, family: Family, settings: Vector, start: Vector, equations: Equations, rest: Rest | None
+        self, family: Family, settings: Vector, start: Vector, equations: Equations, final: FinalEquations | None
     ) -> None:
-        self.family, self.settings, self.start, self.equations, self._rest = family, settings, start, equations, rest
+        self.family, self.settings, self.start, self.equations, self._final = family, settings, start, equations, final
 
     def refinement(self, monitor: Monitor) -> Refinement:
         return Refinement(self.equations, self.start, monitor)
+
+    def ratios(self, typical: Vector | None = None) -> Ratios:
+        return Ratios(self.equations, self.family.simulator.directions, self.start, typical)
 
     def is_admissible(self, y: Vector) -> bool:
         return not (y[self.family.unsigned] < 0).any()
 
     def result(self, problem: Problem, finding: Finding, monitor: Monitor) -> Result:
-        ending = Ending(finding, self.equations, self.start, self._rest)
-        state = general_state(ending, self.start, self.equations.constants)
-        return assemble(problem, Solution(replace(finding, remarks=()), state), monitor)
+        ending = Ending(finding._replace(remarks=()), self.equations, self.start, self._final)
+        return assemble(problem, ending.solution(self.start, self.equations.constants), monitor)
 
 
 def has_negative_concentration(result: Result) -> bool:

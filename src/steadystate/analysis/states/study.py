@@ -10,19 +10,21 @@ from steadystate import api
 from steadystate.analysis.states.census import Census, Found
 from steadystate.analysis.states.landscape import Family, has_negative_concentration, refuse_events
 from steadystate.analysis.states.proofs import exact_states
+from steadystate.analysis.sweep import logarithms
 from steadystate.arguments import checked
-from steadystate.arrays import DENSE_LIMIT, Vector, largest
+from steadystate.arrays import DENSE_LIMIT, largest
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.kinetics.general.terms import is_linear
-from steadystate.kinetics.mass_action.reversible import reversible_core
 from steadystate.network.scope import deep_formulas
 from steadystate.options import Options
 from steadystate.results.states import States
 from steadystate.results.steady import Result
-from steadystate.solving.assembly import assemble
-from steadystate.solving.monitor import Monitor
+from steadystate.solving.cache import CompiledModel
+from steadystate.solving.finding import Hint
+from steadystate.solving.messages import worded
 from steadystate.solving.preparation import Problem
-from steadystate.solving.solver import Solver
+from steadystate.solving.solve import run
+from steadystate.solving.task import Task
 
 STARTS = 40
 _STARTS_IN_LOG_SCALE = 5  # Each is a whole solve of a large network.
@@ -57,35 +59,33 @@ def states(
     """
     if starts is not None and not (isinstance(starts, int | np.integer) and starts > 0):
         raise InputError(f"--starts must be a positive whole number, not {starts!r}.")
-    problem, solver = api.problem(model, Options(**options), rate_constants, initial), Solver(settings=())
+    problem = api.problem(model, Options(**options), rate_constants, initial)
     if problem.options.paper:
         raise UnsupportedError("--paper always starts from x = 0, so it cannot look for other states.")
     with deep_formulas(), np.errstate(all="ignore"):
-        admitted, monitor = solver.admitted(problem), Monitor(problem.options)
-        refuse_events(admitted)
-        solution = solver.solution(admitted, monitor)
-        solved = assemble(admitted, solution, monitor)
-        logarithms = np.array(list(solution.state.ln_concentrations.values()))
-        if len(logarithms) > DENSE_LIMIT or largest(logarithms[logarithms > -np.inf]) > _LN_RANGE:
-            survey = _in_log_scale(solver, problem, solved, starts or _STARTS_IN_LOG_SCALE)
+        task = Task(problem)  # With no settings, so that the proofs see every value as a number.
+        refuse_events(task.problem)
+        solved, solution, _ = run(task)
+        if solution is None:
+            return _concluded(_Survey([], None, 0), solved, task.problem)
+        ln_c = np.array(list(solution.state.ln_concentrations.values()))
+        if len(ln_c) > DENSE_LIMIT or largest(ln_c[ln_c > -np.inf]) > _LN_RANGE:
+            survey = _in_log_scale(task, problem, solved, starts or _STARTS_IN_LOG_SCALE)
         else:
             amounts = solution.finding.point
-            if len(logarithms):
+            if len(ln_c):
                 amounts = np.array([solved.amounts[name] for name in solution.state.variables])
-            known = Found(replace(solution.finding, point=amounts), monitor)
-            survey = _in_general(solver, admitted, solved, known, list(solution.state.rates), starts or STARTS)
-    return _concluded(survey, solved, admitted)
+            known = Found(solution.finding._replace(point=amounts), task.monitor)
+            survey = _in_general(task, solved, known, list(solution.state.rates), starts or STARTS)
+    return _concluded(survey, solved, task.problem)
 
 
-def _in_general(
-    solver: Solver, problem: Problem, solved: Result, known: Found, piling: list[str], starts: int
-) -> _Survey:
-    simulator, settings = solver.compiled(problem)
-    landscape = Family(simulator, piling).at(settings)
+def _in_general(task: Task, solved: Result, known: Found, piling: list[str], starts: int) -> _Survey:
+    problem, landscape = task.problem, Family(task.simulator, piling).at(task.settings)
     census = Census(landscape, problem.options)
     if solved.converged and landscape.is_admissible(known.finding.point):
         census.found.append(known)
-    if (proof := _proof(census, lambda: _is_in_detailed_balance(solver, problem, solved))) is None:
+    if (proof := _proof(census, lambda: _is_in_detailed_balance(task, solved))) is None:
         census.run(starts)
         if census.index_sum() not in (1, None):
             census.run(_HARDER * starts)
@@ -97,7 +97,7 @@ def _in_general(
             "or the model can grow without bound or turn negative."
         )
     if census.stopped:
-        warnings.append(f"The search was cut short: {census.stopped}.")
+        warnings.append(f"The search was cut short: {worded(census.stopped)}.")
     if proof is None and not census.faces.exhaustive:
         warnings.append("Species can be absent in too many combinations to try them all.")
     return _Survey(results, proof, census.starts, len(census.faces.supports), index_sum, tuple(warnings))
@@ -120,23 +120,17 @@ def _proof(census: Census, is_in_detailed_balance: Callable[[], bool]) -> str | 
     return None
 
 
-def _is_in_detailed_balance(solver: Solver, problem: Problem, solved: Result) -> bool:
-    network = solver.mass_action(problem)
-    if network is None or reversible_core(network) is None:
+def _is_in_detailed_balance(task: Task, solved: Result) -> bool:
+    if task.core is None:
         return False
-    in_log_scale = replace(problem, options=replace(problem.options, strategy="continuation"))
-    return solver.solve(in_log_scale, _logarithms(solved)).reached_by == "uniqueness"
+    in_log_scale = replace(task.problem, options=replace(task.options, strategy="continuation"))
+    return run(Task(in_log_scale, task.compiled), Hint(logarithms(solved))).result.reached_by == "uniqueness"
 
 
-def _logarithms(result: Result) -> Vector:
-    reacting = (item.ln_concentration for item in result.species if item.role == "reacting")
-    return np.array([-np.inf if x is None else x for x in reacting])
-
-
-def _in_log_scale(solver: Solver, problem: Problem, solved: Result, starts: int) -> _Survey:
-    """Continuation from other points with the same totals, each of which sets out on another path."""
+def _in_log_scale(task: Task, problem: Problem, solved: Result, starts: int) -> _Survey:
+    """Continue from other points with the same totals, each of which sets out on another path."""
     found, model = [solved] if solved.converged else [], problem.model
-    network, random = solver.mass_action(problem), np.random.default_rng(0)
+    network, random = task.network, np.random.default_rng(0)
     assert network is not None
     N, names = network.structure.N, network.structure.species
     amounts = network.initial * network.volumes
@@ -151,18 +145,18 @@ def _in_log_scale(solver: Solver, problem: Problem, solved: Result, starts: int)
         }
         assignments = {name: formula for name, formula in model.initial_assignments.items() if name not in moved}
         elsewhere = replace(model, species={**model.species, **moved}, initial_assignments=assignments, ln_guess={})
-        other = solver.solve(replace(problem, model=elsewhere))
+        other = run(Task(replace(problem, model=elsewhere), CompiledModel(structure=network.structure))).result
         if other.converged and _is_new(other, found):
-            verified = solver.solve(problem, _logarithms(other))
+            verified = run(Task(problem, task.compiled), Hint(logarithms(other))).result
             found += [verified] if verified.converged and _is_new(verified, found) else []
     warning = "In a network of this size or range, only states in which all species are present were looked for."
-    if reversible_core(network) is None:
+    if task.core is None:
         warning = "In a network of this size or range, only states that a continuation ends at were looked for."
     return _Survey(found, None, tries + 1, warnings=(warning,))
 
 
 def _is_new(result: Result, known: list[Result]) -> bool:
-    return not any(np.allclose(_logarithms(result), _logarithms(other), rtol=0, atol=_SAME_LN) for other in known)
+    return not any(np.allclose(logarithms(result), logarithms(other), rtol=0, atol=_SAME_LN) for other in known)
 
 
 def _counted(found: list[Result]) -> str:

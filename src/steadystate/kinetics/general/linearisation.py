@@ -10,8 +10,8 @@ from steadystate.kinetics.general.system import System
 from steadystate.network.pools import Basis, Pools
 from steadystate.network.reduction import Reduction
 
-_ON_SWITCH = 1e-7  # Sides of a comparison that agree this closely may be equal: a root is located no better at a kink.
-_OFF_ZERO = 1e-110  # A disturbance of a variable at zero, which no constant of a model comes near.
+ON_SWITCH = 1e-7  # Sides of a comparison that agree this closely may be equal: a root is located no better at a kink.
+OFF_ZERO = 1e-110  # A disturbance of a variable at zero, which no constant of a model comes near.
 
 
 class Linearisation:
@@ -66,6 +66,12 @@ class Linearisation:
         """How fast each variable would relax on its own."""
         return np.abs(self.jacobian.diagonal())
 
+    @property
+    def own_elasticities(self) -> Vector:
+        """How strongly each variable acts on its own balance. It is infinite where the variable is no part of that."""
+        acts = self._structure.influences(self._system.dv_rows, self._system.dv_columns).diagonal() & (self.y != 0)
+        return np.where(acts, ratio(self.speeds * self.y, self.turnover), np.inf)
+
     @cached_property
     def basis(self) -> Basis:
         return self._pools.at(np.log(finite_or_zero(self.gross)), np.log(np.abs(self.y)))
@@ -101,8 +107,8 @@ class Linearisation:
             return deciding
         _, left, right = system.switches(self.y, self._p)
         # A side such as x − 1 is small only by cancellation, so the sides are also compared with their own change.
-        _, *moved = system.switches(self._disturbed(_ON_SWITCH), self._p)
-        reach = _ON_SWITCH * (np.abs(left) + np.abs(right)) + np.abs(moved[0] - left) + np.abs(moved[1] - right)
+        _, *moved = system.switches(self._disturbed(ON_SWITCH), self._p)
+        reach = ON_SWITCH * (np.abs(left) + np.abs(right)) + np.abs(moved[0] - left) + np.abs(moved[1] - right)
         return deciding & (np.abs(left - right) <= reach) & ((moved[0] != left) | (moved[1] != right))
 
     @cached_property
@@ -118,18 +124,18 @@ class Linearisation:
             return True
         if system.powers is not None:
             bases, exponents = system.powers(self.y, self._p)
-            moved, _ = system.powers(self._disturbed(np.where(variables, _ON_SWITCH, 0.0)), self._p)
+            moved, _ = system.powers(self._disturbed(np.where(variables, ON_SWITCH, 0.0)), self._p)
             at_zero = (np.abs(bases) <= np.abs(moved - bases)) & (moved != bases)
             if (at_zero & (exponents > 0) & (exponents < 1)).any():
                 return True
         if system.staircases is not None:
             values = system.staircases(self.y, self._p)[0]
-            return bool((np.abs(values - np.round(values)) <= _ON_SWITCH * np.abs(values)).any())
+            return bool((np.abs(values - np.round(values)) <= ON_SWITCH * np.abs(values)).any())
         return False
 
     def _disturbed(self, shares: Vector | float) -> Vector:
         """y with each variable moved by an uneven share of itself, or off zero."""
-        return self.y + np.where(self.y == 0, _OFF_ZERO, self.y) * shares * np.linspace(1, 2, len(self.y))
+        return self.y + np.where(self.y == 0, OFF_ZERO, self.y) * shares * np.linspace(1, 2, len(self.y))
 
     @cached_property
     def smooth(self) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from steadystate.arrays import Vector
 from steadystate.kinetics.general.processes import Processes, exact
 from steadystate.native import _small
 from steadystate.network.model import Model
@@ -14,9 +15,9 @@ _Entry = tuple[int, int, float, float, int]
 
 
 class Taped:
-    """For a model with no events, inputs or constraints. Its variables, processes and settings are a `System`'s."""
+    """Compiles a model with no events, inputs or constraints. Its variables and processes are a `System`'s."""
 
-    def __init__(self, model: Model, settings: Sequence[str]) -> None:
+    def __init__(self, model: Model, settings: Sequence[str], thresholds: _small.Thresholds) -> None:
         reacting = model.reacting()
         self.variables = [*(species.id for species in reacting), *model.rate_rules]
         tape = _small.Tape(len(self.variables), len(settings))
@@ -40,12 +41,15 @@ class Taped:
             observed,
             [name in model.species for name in self.variables],
             [process.reaction for process in processes.found],
+            thresholds,
         )
         self._numbers: list[float] | None = None
         self.columns: list[dict[int, Rational]] = []  # Of N, at the last values. They are replaced, never changed.
 
     def set(self, values: Sequence[float]) -> bool:
-        """Give the settings their values. False if a coefficient of N is then beyond a float."""
+        """Give the settings their values. Returns whether the native module can work on the model with them."""
+        if not self.core.smooth:
+            return False
         if (numbers := self.core.set(values)) != self._numbers:
             try:
                 columns = [{i: exact(value, numbers) for i, value in each.column.items()} for each in self._processes]
@@ -54,7 +58,27 @@ class Taped:
                 return False
             self.core.set_coefficients(entries)
             self._numbers, self.columns = numbers, columns
-        return True
+        self.start = self.core.start
+        return self.core.prepare()
+
+    def linearise(self, y: Vector) -> "TapedRates":
+        return TapedRates(self.core, y)
+
+    def truths(self, y: Vector) -> Vector:
+        """Return nothing, for a smooth model has no switches."""
+        return y[:0]
+
+
+class TapedRates:
+    """The rates of a taped model at one state, as a `Linearisation` describes them."""
+
+    def __init__(self, core: _small.Model, y: Vector) -> None:
+        self._core, self._y = core, y
+        self.gross, self.change, self.imbalances = core.balances_at(y)
+
+    @property
+    def balances(self) -> Vector:
+        return self._core.balance_rows(self._y)
 
 
 def _entry(variable: int, process: int, coefficient: Rational) -> _Entry:

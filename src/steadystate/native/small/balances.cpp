@@ -4,10 +4,7 @@ namespace small {
 
 namespace {
 
-constexpr double kNothing = 1e-300;    // The reciprocal of less is no float.
-constexpr double kLastDigits = 1e-13;  // A step this short is not worth taking.
-constexpr double kContraction = 0.9;
-constexpr int kMostSteps = 12;  // More are needed only at a multiple root, which is not accepted here.
+constexpr double kNothing = 1e-300;  // The reciprocal of less is no float.
 
 double reciprocal(double size) { return size > kNothing ? 1 / size : 0.0; }
 
@@ -39,8 +36,9 @@ Balances::Balances(Equations& equations, Linearisation point, Basis pools)
     h = scaled(at.y, at.v);
     jacobian = scaled_slopes(at.slopes);
     factors_.emplace(jacobian);
-    if (!factors_->columns_apart(kRegular)) factors_.emplace(jacobian, kSingular);
-    step = undo(h);
+    if (!factors_->columns_apart(equations.thresholds.regular))
+        factors_.emplace(jacobian, equations.thresholds.singular);
+    step = correction(h);
 }
 
 const Row& Balances::balance(int row) const {
@@ -80,16 +78,17 @@ Vector Balances::residual(const Vector& u) const {
     return scaled(y, equations_->rates(y));
 }
 
-std::optional<Balances> polished(Equations& equations, const Vector& y, Work& work) {
+// The rule of `solving/roots/newton.py`.
+std::optional<Balances> polished(Equations& equations, const Vector& y, Vector& residuals) {
+    const Thresholds& limits = equations.thresholds;
     auto balances = Balances::around(equations, y);
-    for (int count = 0; balances && count < kMostSteps; ++count) {
+    if (balances) residuals.push_back(largest(balances->h));
+    for (int count = 0; balances && count < limits.most_newton_steps; ++count) {
         const double size = largest(balances->step);
-        if (size <= kLastDigits || size >= kContraction) break;
-        ++work.iterations;
-        ++work.evaluations;
+        if (size <= limits.last_digits || size >= limits.contraction) break;
         auto trial = Balances::around(equations, balances->state(balances->step));
-        if (!trial || largest(trial->step) >= kContraction * size) break;
-        work.history.push_back({work.iterations, Phase::kNewton, {}, largest(trial->h)});
+        if (!trial || largest(trial->step) >= limits.contraction * size) break;
+        residuals.push_back(largest(trial->h));
         balances = std::move(trial);
     }
     return balances;

@@ -5,25 +5,6 @@
 
 namespace small {
 
-constexpr double kSingular = 1e-11;  // A singular value of the scaled Jacobian below this is zero.
-constexpr double kRegular = 1e-9;    // One above this is plainly not.
-
-enum class Phase { kIntegration, kEngine, kNewton };
-
-// One line of a solve's history, as in `results/steady.py`.
-struct Record {
-    int iteration;
-    Phase phase;
-    std::optional<double> time;
-    double norm_h;
-    std::optional<double> norm_g = {}, mu = {}, lambda = {}, reference = {};
-};
-
-struct Work {
-    int iterations = 0, evaluations = 0;
-    std::vector<Record> history;
-};
-
 // The unknowns u are relative changes of the variables that are not zero. The guess is u = 0.
 class Balances {
    public:
@@ -34,7 +15,7 @@ class Balances {
     Vector residual(const Vector& u) const;
     Matrix jacobian_at(const Vector& u) const { return scaled_slopes(equations_->linearise(state(u)).slopes); }
     // The shortest step from the guess that removes a residual, to first order.
-    Vector undo(const Vector& h) const { return factors_->undo(h); }
+    Vector correction(const Vector& h) const { return factors_->correction(h); }
     // The direction of unit length in which the residual changes least.
     Vector weakest() const { return factors_->weakest(); }
 
@@ -57,8 +38,8 @@ class Balances {
     std::optional<LeastSquares> factors_;
 };
 
-// The last point to which Newton's method contracts from y.
-std::optional<Balances> polished(Equations& equations, const Vector& y, Work& work);
+// The last point to which Newton's method contracts from y. `residuals` gets the largest entry of h at each.
+std::optional<Balances> polished(Equations& equations, const Vector& y, Vector& residuals);
 
 // How far the total of a law has moved from that of the start.
 double excess(const Row& law, const Vector& y, const Vector& start);

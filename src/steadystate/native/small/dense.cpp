@@ -28,12 +28,6 @@ Vector times(const Matrix& matrix, const Vector& x) {
     return product;
 }
 
-Vector transposed_times(const Matrix& matrix, const Vector& x) {
-    Vector product(matrix.columns, 0.0);
-    for (int i = 0; i < matrix.rows; ++i) add_multiple(product.data(), x[i], matrix[i], matrix.columns);
-    return product;
-}
-
 LeastSquares::LeastSquares(const Matrix& matrix, double damping)
     : columns_(matrix.columns, matrix.rows + (damping > 0 ? matrix.columns : 0)), diagonal_(matrix.columns) {
     for (int k = 0; k < matrix.columns; ++k) {
@@ -65,7 +59,7 @@ void LeastSquares::solve_upper(Vector& x) const {
     }
 }
 
-Vector LeastSquares::undo(Vector h) const {
+Vector LeastSquares::correction(Vector h) const {
     for (double& value : h) value = -value;
     h.resize(columns_.columns, 0.0);
     for (int k = 0; k < columns_.rows; ++k) reflect(k, h.data());
@@ -84,22 +78,6 @@ Vector LeastSquares::weakest() const {
         for (double& value : x) value /= norm;
     }
     return x;
-}
-
-std::optional<Vector> solve_definite(Matrix matrix, Vector right) {
-    for (int i = 0; i < matrix.rows; ++i) {
-        double* row = matrix[i];
-        for (int k = 0; k < i; ++k) row[k] = (row[k] - inner(row, matrix[k], k)) / matrix[k][k];
-        const double square = row[i] - inner(row, row, i);
-        if (!(square > 0)) return std::nullopt;
-        row[i] = std::sqrt(square);
-        right[i] = (right[i] - inner(row, right.data(), i)) / row[i];
-    }
-    for (int i = matrix.rows - 1; i >= 0; --i) {
-        right[i] /= matrix[i][i];
-        add_multiple(right.data(), -right[i], matrix[i], i);
-    }
-    return right;
 }
 
 template <class Scalar>

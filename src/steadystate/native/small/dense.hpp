@@ -58,7 +58,6 @@ struct Dense {
 using Matrix = Dense<double>;
 
 Vector times(const Matrix& matrix, const Vector& x);
-Vector transposed_times(const Matrix& matrix, const Vector& x);
 
 // Householder's QR of a matrix with at least as many rows as columns.
 class LeastSquares {
@@ -68,7 +67,7 @@ class LeastSquares {
     // Whether every column lies further than this from the span of those before it.
     bool columns_apart(double distance) const;
     // The x that brings matrix x closest to -h. It is not finite if the columns are dependent.
-    Vector undo(Vector h) const;
+    Vector correction(Vector h) const;
     // The direction of unit length that the matrix stretches least, by inverse iteration.
     Vector weakest() const;
 
@@ -80,8 +79,6 @@ class LeastSquares {
     Vector diagonal_;
 };
 
-// Cholesky's solution for a symmetric matrix, of which the lower half is read. Nothing unless it is positive definite.
-std::optional<Vector> solve_definite(Matrix matrix, Vector right);
 // Nothing if the matrix is singular.
 template <class Scalar>
 std::optional<Dense<Scalar>> inverse(Dense<Scalar> matrix);

@@ -6,9 +6,6 @@ namespace small {
 
 namespace {
 
-constexpr double kDisturbance = 1e-7;  // A base that this relative change of the state could make zero may be zero.
-constexpr double kOffZero = 1e-110;    // The same for a variable at zero. No constant of a model comes near it.
-
 std::vector<int> joined(const std::vector<std::vector<int>>& lists) {
     std::vector<int> all;
     for (const auto& list : lists) all.insert(all.end(), list.begin(), list.end());
@@ -17,8 +14,8 @@ std::vector<int> joined(const std::vector<std::vector<int>>& lists) {
 
 }  // namespace
 
-Equations::Equations(const Tape& tape, Formulas formulas, Mask species)
-    : is_species(std::move(species)), tape_(tape), formulas_(std::move(formulas)) {
+Equations::Equations(const Tape& tape, Formulas formulas, Mask species, const Thresholds& given)
+    : thresholds(given), is_species(std::move(species)), tape_(tape), formulas_(std::move(formulas)) {
     if (size() != tape_.variables() || size() != length(formulas_.start))
         throw std::invalid_argument("Each variable needs a start and a kind.");
     const auto derivatives = tape_.gradients(formulas_.rates);
@@ -69,7 +66,7 @@ void Equations::set_coefficients(std::vector<Entry> entries) {
 bool Equations::prepare() {
     if (length(start) != size()) throw std::logic_error("The settings have no values yet.");
     if (changed_) {
-        network = Network(size(), entries_, running);
+        network = Network(size(), entries_, running, thresholds.pool_gap);
         const auto basis = network.plain_basis();
         eliminated_ = basis.has_value();
         if (basis) laws = basis->laws;
@@ -159,7 +156,7 @@ bool Equations::clear_of_roots(const Vector& y) {
     };
     Vector disturbed = y;
     for (int i = 0; i < size(); ++i)
-        disturbed[i] += (y[i] == 0 ? kOffZero : y[i]) * kDisturbance * (1 + 1.0 * i / size());
+        disturbed[i] += (y[i] == 0 ? thresholds.off_zero : y[i]) * thresholds.on_switch * (1 + 1.0 * i / size());
     const Vector here = all_values(y), there = all_values(disturbed);
     for (const Operation& root : roots_) {
         const double base = here[root.a], exponent = here[root.b], change = std::abs(there[root.a] - base);

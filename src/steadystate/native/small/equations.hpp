@@ -3,6 +3,7 @@
 
 #include "network.hpp"
 #include "tape.hpp"
+#include "thresholds.hpp"
 
 namespace small {
 
@@ -30,7 +31,7 @@ inline double imbalance(const Row& balance, const Linearisation& at) {
 
 class Equations {
    public:
-    Equations(const Tape& tape, Formulas formulas, Mask species);
+    Equations(const Tape& tape, Formulas formulas, Mask species, const Thresholds& given);
 
     // Returns the `numbers`. The coefficients that follow from them must then be given, if they have changed.
     Vector set(const Vector& settings);
@@ -47,11 +48,13 @@ class Equations {
     void add_gradient(const Row& balance, const Vector& slopes, double factor, double* target) const;
     // Whether no fractional power is taken of a negative number, and no root of one that may be zero.
     bool clear_of_roots(const Vector& y);
-    // Whether the first holds of the rates at a point of a glide, where a variable may overshoot zero by its level.
+    // Whether the first holds of the rates at a point of a trajectory, where a variable may overshoot zero by its
+    // level.
     bool moves_in_domain(const Vector& y, const Vector& levels);
 
     int size() const { return length(is_species); }
 
+    Thresholds thresholds;
     bool smooth = false;  // Whether no rate has a kink or a step.
     Mask is_species, running;
     Vector start;

@@ -7,7 +7,8 @@
 #include <memory>
 #include <tuple>
 
-#include "model.hpp"
+#include "integration.hpp"
+#include "measures.hpp"
 #include "spectrum.hpp"
 
 namespace py = pybind11;
@@ -61,48 +62,61 @@ Dense<Scalar> square(const Array<Scalar>& values) {
     return matrix;
 }
 
-Spectrum spectrum_by(const py::function& eig, const Matrix& matrix, const Matrix& uncertainty) {
-    return spectrum(matrix, uncertainty, [&](const Matrix& block) {
-        const auto [values, vectors] = eig(array(block)).cast<std::pair<Array<Complex>, Array<Complex>>>();
-        return Eigensystem{{values.data(), values.data() + values.size()}, square(vectors)};
+py::tuple spectrum_by(const py::function& eig, const Reduced& reduced, const Thresholds& thresholds) {
+    const auto [values, errors] = spectrum(reduced.jacobian, reduced.uncertainty, thresholds, [&](const Matrix& block) {
+        const auto [found, vectors] = eig(array(block)).cast<std::pair<Array<Complex>, Array<Complex>>>();
+        return Eigensystem{{found.data(), found.data() + found.size()}, square(vectors)};
     });
+    return py::make_tuple(values, errors);
 }
 
-py::tuple spectrum_of_arrays(const py::function& eig, const Array<double>& matrix, const Array<double>& uncertainty) {
+py::tuple spectrum_of_arrays(const py::function& eig, const Array<double>& matrix, const Array<double>& uncertainty,
+                             const Thresholds& thresholds) {
     if (matrix.size() != uncertainty.size()) throw py::value_error("Each entry needs its uncertainty.");
-    const auto [values, errors] = spectrum_by(eig, square(matrix), square(uncertainty));
-    return py::make_tuple(values, errors);
+    return spectrum_by(eig, {square(matrix), square(uncertainty)}, thresholds);
 }
 
 // The groups of observables, as `kinetics/general/taped.py` gives them.
 enum Group { kAmounts, kConcentrations, kFluxes, kOthers, kAmountsPerUnit, kGroups };
 
-struct BoundModel : Model {
-    using Model::Model;
+struct Model {
+    Equations equations;
     std::vector<std::optional<int>> reaction_of;  // For each process, the reaction that it is the whole of.
+    std::optional<Rosenbrock> method = {};
+    int version = 0;  // Of the equations, when the method was set up.
+
+    Rosenbrock& stepper() {
+        if (!method || version != equations.version) method.emplace(equations);
+        version = equations.version;
+        return *method;
+    }
+
+    // A value for each variable, for equations that are ready.
+    Vector state(const Array<double>& y) {
+        if (!equations.prepare()) throw py::value_error("The model cannot be worked on at these values.");
+        if (y.size() != equations.size()) throw py::value_error("Each variable needs a value.");
+        return {y.data(), y.data() + y.size()};
+    }
 };
 
-std::unique_ptr<BoundModel> compile(Tape& tape, const py::iterable& start, const py::iterable& rates,
-                                    const py::iterable& numbers, const std::array<py::iterable, kGroups>& observed,
-                                    const std::vector<bool>& is_species, std::vector<std::optional<int>> reaction_of) {
+std::unique_ptr<Model> compile(Tape& tape, const py::iterable& start, const py::iterable& rates,
+                               const py::iterable& numbers, const std::array<py::iterable, kGroups>& observed,
+                               const std::vector<bool>& is_species, std::vector<std::optional<int>> reaction_of,
+                               const Thresholds& thresholds) {
     Formulas formulas{nodes_of(tape, start), nodes_of(tape, rates), nodes_of(tape, numbers), {}};
     for (const py::iterable& group : observed) formulas.observed.push_back(nodes_of(tape, group));
-    Mask species(is_species.begin(), is_species.end());
-    auto model = std::make_unique<BoundModel>(Equations(tape, std::move(formulas), std::move(species)));
-    model->reaction_of = std::move(reaction_of);
-    return model;
+    Equations equations(tape, std::move(formulas), Mask(is_species.begin(), is_species.end()), thresholds);
+    return std::unique_ptr<Model>(new Model{std::move(equations), std::move(reaction_of)});
 }
 
-void set_coefficients(BoundModel& model,
-                      const std::vector<std::tuple<int, int, double, double, std::uint64_t>>& given) {
+void set_coefficients(Model& model, const std::vector<std::tuple<int, int, double, double, std::uint64_t>>& given) {
     std::vector<Entry> entries;
     for (const auto& [variable, process, value, error, residue] : given)
         entries.push_back({variable, process, {value, error, residue}});
     model.equations.set_coefficients(std::move(entries));
 }
 
-std::optional<std::vector<std::map<int, double>>> laws(BoundModel& model) {
-    if (!model.equations.prepare()) return std::nullopt;
+std::vector<std::map<int, double>> laws(const Model& model) {
     std::vector<std::map<int, double>> found;
     for (const Law& law : model.equations.laws) {
         found.emplace_back();
@@ -111,78 +125,59 @@ std::optional<std::vector<std::map<int, double>>> laws(BoundModel& model) {
     return found;
 }
 
-const Vector& as_state(const Model& model, const Vector& y) {
-    if (length(y) != model.equations.size()) throw py::value_error("Each variable needs a value.");
-    return y;
-}
-
-Vector gross_fluxes(const BoundModel& model, const Found& found) {
-    Vector sizes(found.observed[kFluxes].size(), 0.0);
-    for (int j = 0; j < length(found.evidence.gross); ++j)
-        if (const auto reaction = model.reaction_of.at(j)) sizes.at(*reaction) = found.evidence.gross[j];
-    return sizes;
-}
-
-py::list steps_of(const Work& work) {
-    const py::str phases[] = {"integration", "lmtr", "newton"};
-    py::list steps;
-    for (const auto& [iteration, phase, time, norm_h, norm_g, mu, lambda, reference] : work.history)
-        steps.append(
-            py::make_tuple(iteration, phases[static_cast<int>(phase)], time, norm_h, norm_g, mu, lambda, reference));
-    return steps;
-}
-
-// The search runs without Python's lock, so threads solve side by side.
-template <class Search>
-py::object measured(BoundModel& model, const py::function& eig, Search search) {
-    std::optional<Found> found;
-    {
-        py::gil_scoped_release released;
-        found = search();
-    }
-    if (!found) return py::none();
-    const Evidence& evidence = found->evidence;
-    const Spectrum modes = spectrum_by(eig, evidence.jacobian, evidence.uncertainty);
-    py::object matrices = py::none();
-    if (!modes.all_fade()) matrices = py::make_tuple(array(evidence.jacobian), array(evidence.uncertainty));
-    const auto& observed = found->observed;
-    const Mask& running = model.equations.running;
-    return py::make_tuple(evidence.y, evidence.imbalances, largest(evidence.imbalances), evidence.pool_imbalance,
-                          evidence.drift, evidence.distance, evidence.on_continuum, modes.values, modes.errors,
-                          matrices, observed[kAmounts], observed[kConcentrations], observed[kFluxes], observed[kOthers],
-                          observed[kAmountsPerUnit], found->first_observed[kConcentrations],
-                          gross_fluxes(model, *found), model.equations.start, py::bytes(running.data(), running.size()),
-                          found->work.iterations, found->work.evaluations, steps_of(found->work));
-}
-
-py::object followed(BoundModel& model, const py::function& eig) {
-    return measured(model, eig, [&] { return model.follow(); });
-}
-
-py::object searched(BoundModel& model, const py::function& eig, const Parameters& parameters) {
-    return measured(model, eig, [&] { return model.search(parameters); });
-}
-
-py::object finished(BoundModel& model, const py::function& eig, const Vector& guess) {
-    as_state(model, guess);
-    return measured(model, eig, [&] { return model.finish(guess); });
-}
-
-py::tuple linearise(BoundModel& model, const Vector& y) {
-    Equations& equations = model.equations;
-    equations.prepare();
-    const Linearisation at = equations.linearise(as_state(model, y));
-    Matrix dv(length(at.v), length(y));
+py::tuple rates_and_slopes(Model& model, const Array<double>& y) {
+    const Linearisation at = model.equations.linearise(model.state(y));
+    Matrix dv(length(at.v), length(at.y));
     for (int k = 0; k < length(at.slopes); ++k)
-        dv[equations.slopes[k].process][equations.slopes[k].variable] = at.slopes[k];
+        dv[model.equations.slopes[k].process][model.equations.slopes[k].variable] = at.slopes[k];
     return py::make_tuple(array(at.v), array(dv));
 }
 
-py::tuple steps(BoundModel& model, const Vector& lengths, const Vector& spread) {
-    if (!model.equations.prepare()) throw py::value_error("The model does not move.");
+py::tuple balances_at(Model& model, const Array<double>& y) {
+    const Linearisation at = model.equations.linearise(model.state(y));
+    Vector change, imbalances;
+    for (const Row& row : model.equations.network.rows) {
+        change.push_back(sum(row, at.v));
+        imbalances.push_back(imbalance(row, at));
+    }
+    return py::make_tuple(array(at.gross), array(change), array(imbalances));
+}
+
+// If the pools are not found, one row of NaN stands for them, which passes no test.
+py::array balance_rows(Model& model, const Array<double>& y) {
+    const Linearisation at = model.equations.linearise(model.state(y));
+    const auto basis = model.equations.network.basis(at.gross, at.y);
+    std::vector<Row> rows = model.equations.network.rows;
+    if (!basis) rows.push_back({{0, std::nan("")}});
+    for (int k = 0; basis && k < length(basis->pools); ++k) rows.push_back(basis->pools[k].balance);
+    Matrix found(length(rows), length(at.v));
+    for (int i = 0; i < found.rows; ++i)
+        for (const auto& [process, value] : rows[i]) found[i][process] = value;
+    return array(found);
+}
+
+// It runs without Python's lock, so threads solve side by side.
+py::tuple integrated(Model& model, const Array<double>& y, const Array<double>& levels, const Vector& times,
+                     double tolerance, long most_steps, double disturbance, double at_rest) {
+    const Vector start = model.state(y), floors = model.state(levels);
+    Course course;
+    {
+        py::gil_scoped_release released;
+        course = integrate(model.equations, model.stepper(), start, floors, times,
+                           {tolerance, most_steps, disturbance, at_rest});
+    }
+    Matrix samples(length(start), length(course.samples));
+    for (int i = 0; i < samples.rows; ++i)
+        for (int k = 0; k < samples.columns; ++k) samples[i][k] = course.samples[k][i];
+    const py::object whole = samples.columns == length(times) ? py::object(array(samples)) : py::none();
+    const auto errors = py::make_tuple(course.end, array(model.stepper().peaks), course.largest, course.beside_the_way);
+    return py::make_tuple(whole, course.steps, errors);
+}
+
+py::tuple steps(Model& model, const Vector& lengths, const Array<double>& first_spread) {
+    const Vector spread = model.state(first_spread), levels(spread.size(), std::numeric_limits<double>::min());
     Rosenbrock& method = model.stepper();
-    const Vector levels(spread.size(), std::numeric_limits<double>::min());
-    method.start(model.equations.start, as_state(model, spread), levels);
+    method.start(model.equations.start, spread, levels);
     std::vector<bool> sound;
     for (double h : lengths) {
         sound.push_back(method.attempt(h).sound);
@@ -191,37 +186,103 @@ py::tuple steps(BoundModel& model, const Vector& lengths, const Vector& spread) 
     return py::make_tuple(array(method.y), array(method.spread), sound);
 }
 
-bool stayed_small(const std::vector<std::array<double, 3>>& steps) {
-    std::vector<Attempt> attempts;
-    for (const auto& [error, spread, move] : steps) attempts.push_back({error, move, spread, true});
-    return errors_stayed_small(attempts);
+struct Polished : Point {
+    const Model& model;
+    Vector guess, residuals;
+
+    double moved() const {
+        double worst = 0;
+        for (int i = 0; i < length(guess); ++i)
+            worst = larger(worst, ratio(balances.at.y[i] - guess[i], std::abs(guess[i])));
+        return worst;
+    }
+
+    bool has_negative_species() const {
+        for (int i = 0; i < length(guess); ++i)
+            if (balances.at.y[i] < 0 && equations.is_species[i]) return true;
+        return false;
+    }
+
+    std::optional<std::vector<Vector>> observed() const {
+        auto groups = equations.observe(balances.at.y);
+        if (!std::all_of(groups.begin(), groups.end(), all_finite)) return std::nullopt;
+        Vector gross(groups[kFluxes].size(), 0.0);
+        for (int j = 0; j < length(balances.at.gross); ++j)
+            if (const auto reaction = model.reaction_of.at(j)) gross.at(*reaction) = balances.at.gross[j];
+        groups.push_back(equations.observe(equations.start)[kConcentrations]);
+        groups.push_back(std::move(gross));
+        return groups;
+    }
+};
+
+std::optional<Polished> polish(Model& model, const Array<double>& y) {
+    Vector guess = model.state(y), residuals;
+    auto balances = polished(model.equations, guess, residuals);
+    if (!balances) return std::nullopt;
+    return Polished{{model.equations, std::move(*balances)}, model, std::move(guess), std::move(residuals)};
+}
+
+py::object spectrum_at(const Polished& point, const py::function& eig) {
+    const auto reduced = point.reduced();
+    return reduced ? py::object(spectrum_by(eig, *reduced, point.equations.thresholds)) : py::none();
+}
+
+py::tuple reduced_at(const Polished& point) {
+    const Reduced reduced = point.reduced().value();
+    return py::make_tuple(array(reduced.jacobian), array(reduced.uncertainty));
 }
 
 }  // namespace
 
 PYBIND11_MODULE(_small, module) {
+    using namespace py::literals;
     module.attr("DIGEST") = DIGEST;
     module.attr("PRIME") = kPrime;
-    module.def("errors_stayed_small", stayed_small);
     module.def("spectrum", spectrum_of_arrays);
     py::class_<Node>(module, "Node");
-    py::class_<Parameters>(module, "Parameters")
-        .def(py::init<double, double, double, double, double, double, double, double>());
+    py::class_<Thresholds>(module, "Thresholds")
+        .def(py::init<int, double, double, double, double, double, double, double, double, double, double, double>(),
+             "most_newton_steps"_a, "last_digits"_a, "contraction"_a, "singular"_a, "regular"_a, "law_rounding"_a,
+             "state_rounding"_a, "pool_gap"_a, "on_switch"_a, "off_zero"_a, "splitting"_a, "safety"_a);
     py::class_<Tape>(module, "Tape")
         .def(py::init<int, int>())
         .def("apply", applied)
         .def_property_readonly("variables", [](const Tape& tape) { return inputs(0, tape.variables()); })
         .def_property_readonly("settings", [](const Tape& tape) { return inputs(tape.variables(), tape.settings()); });
-    py::class_<BoundModel>(module, "Model")
+    py::class_<Polished>(module, "Point")
+        .def_readonly("residuals", &Polished::residuals)
+        .def_property_readonly("y", [](const Polished& point) { return array(point.balances.at.y); })
+        .def_property_readonly("length", [](const Polished& point) { return largest(point.balances.step); })
+        .def_property_readonly("imbalances", [](const Polished& point) { return array(point.imbalances()); })
+        .def_property_readonly("own_elasticities",
+                               [](const Polished& point) { return array(point.own_elasticities()); })
+        .def_property_readonly("moved", &Polished::moved)
+        .def_property_readonly("has_negative_species", &Polished::has_negative_species)
+        .def_property_readonly("smooth", &Polished::smooth)
+        .def_property_readonly("pool_imbalance", &Polished::pool_imbalance)
+        .def_property_readonly("drift", &Polished::drift)
+        .def_property_readonly("left", &Polished::left)
+        .def_property_readonly("weakest_slope", &Polished::weakest_slope)
+        .def("bend", &Polished::bend)
+        .def("nonlinearity", &Polished::nonlinearity)
+        .def("observed", &Polished::observed)
+        .def("spectrum", spectrum_at)
+        .def("reduced", reduced_at);
+    py::class_<Model>(module, "Model")
         .def(py::init(&compile))
-        .def_property_readonly("smooth", [](const BoundModel& model) { return model.equations.smooth; })
-        .def_property_readonly("start", [](const BoundModel& model) { return model.equations.start; })
-        .def("set", [](BoundModel& model, const Vector& settings) { return model.equations.set(settings); })
+        .def_property_readonly("smooth", [](const Model& model) { return model.equations.smooth; })
+        .def_property_readonly("start", [](const Model& model) { return array(model.equations.start); })
+        .def_property_readonly("laws", laws)
+        .def_property_readonly("rank", [](const Model& m) { return m.equations.size() - length(m.equations.laws); })
+        .def_property_readonly(
+            "running", [](const Model& m) { return py::bytes(m.equations.running.data(), m.equations.running.size()); })
+        .def("set", [](Model& model, const Vector& settings) { return model.equations.set(settings); })
         .def("set_coefficients", set_coefficients)
-        .def("laws", laws)
-        .def("follow", followed)
-        .def("search", searched)
-        .def("finish", finished)
-        .def("linearise", linearise)
+        .def("prepare", [](Model& model) { return model.equations.prepare(); })
+        .def("integrate", integrated)
+        .def("polished", polish, py::keep_alive<0, 1>())
+        .def("balances_at", balances_at)
+        .def("balance_rows", balance_rows)
+        .def("rates_and_slopes", rates_and_slopes)
         .def("steps", steps);
 }

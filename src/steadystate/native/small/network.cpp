@@ -4,8 +4,6 @@ namespace small {
 
 namespace {
 
-const double kGap = std::exp(-5.0);  // A sum of rows is a pool if its turnover is this far below that of its members.
-
 Row nonzeros(const Coefficient* coefficients, int count) {
     Row row;
     for (int k = 0; k < count; ++k)
@@ -15,8 +13,8 @@ Row nonzeros(const Coefficient* coefficients, int count) {
 
 }  // namespace
 
-Network::Network(int variables, const std::vector<Entry>& entries, const Mask& running)
-    : rows(variables), processes_(length(running)) {
+Network::Network(int variables, const std::vector<Entry>& entries, const Mask& running, double pool_gap)
+    : rows(variables), processes_(length(running)), pool_share_(std::exp(-pool_gap)) {
     for (const Entry& entry : entries) {
         if (!running[entry.process] || entry.coefficient.value == 0) continue;
         entries_.push_back(entry);
@@ -41,7 +39,7 @@ Basis Network::read(Echelon& echelon) const {
         const Coefficient* members = echelon[i] + processes_;
         if (echelon.vanished[i])
             found.laws.push_back({i, nonzeros(members, length(rows))});
-        else if (echelon.heaviest[i] < kGap * echelon.gross[i])
+        else if (echelon.heaviest[i] < pool_share_ * echelon.gross[i])
             found.pools.push_back({i, nonzeros(members, length(rows)), nonzeros(echelon[i], processes_)});
     }
     return found;

@@ -50,7 +50,7 @@ class Network {
    public:
     Network() = default;
     // Only the processes that are `running` count.
-    Network(int variables, const std::vector<Entry>& entries, const Mask& running);
+    Network(int variables, const std::vector<Entry>& entries, const Mask& running, double pool_gap);
 
     // For these sizes of the processes and the variables. Nothing if the elimination gives up.
     std::optional<Basis> basis(const Vector& rates, const Vector& amounts) const;
@@ -65,6 +65,7 @@ class Network {
 
     std::vector<Entry> entries_;
     int processes_ = 0;
+    double pool_share_ = 0;  // A sum of rows is a pool if it has less than this share of the turnover of its members.
 };
 
 }  // namespace small

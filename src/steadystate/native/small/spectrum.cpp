@@ -4,10 +4,6 @@ namespace small {
 
 namespace {
 
-constexpr double kSafety = 4;  // For the terms of higher order that the bounds leave out.
-// A repeated eigenvalue can come with parallel eigenvectors, and so without a bound. Noise this small splits it.
-constexpr double kSplitting = 16 * kEpsilon;
-
 struct Eigenvalue {
     Complex value;
     double error;
@@ -41,8 +37,8 @@ Matrix part(const Matrix& matrix, const std::vector<int>& block, double unit) {
     return found;
 }
 
-Matrix split(Matrix matrix) {
-    for (int k = 0; k < length(matrix.entries); ++k) matrix.entries[k] *= 1 + kSplitting * uneven(k);
+Matrix split(Matrix matrix, double splitting) {
+    for (int k = 0; k < length(matrix.entries); ++k) matrix.entries[k] *= 1 + splitting * uneven(k);
     return matrix;
 }
 
@@ -82,20 +78,14 @@ Vector error_bounds(const Matrix& matrix, const Matrix& uncertainty, const Eigen
         for (int k = 0; k < size; ++k) {
             const double mutual = roots[i][k] * roots[k][i];
             const double gap = std::sqrt(std::norm(system.values[i] - system.values[k]));
-            errors[i] += kSafety * mutual * ratio(mutual, std::max(gap, mutual));
+            errors[i] += mutual * ratio(mutual, std::max(gap, mutual));
         }
     return errors;
 }
 
 }  // namespace
 
-bool Spectrum::all_fade() const {
-    for (int k = 0; k < length(values); ++k)
-        if (!(values[k].real() < -errors[k])) return false;
-    return true;
-}
-
-Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty,
+Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty, const Thresholds& thresholds,
                   const std::function<Eigensystem(const Matrix&)>& decompose) {
     std::vector<Eigenvalue> found;
     for (const auto& block : blocks(matrix, uncertainty)) {
@@ -103,10 +93,10 @@ Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty,
         if (length(block) < 2) continue;
         const double top = largest(part(matrix, block, 1).entries), unit = top > 0 ? top : 1.0;
         const Matrix scaled = part(matrix, block, unit);  // Keeps products within the range of a float.
-        const Eigensystem system = decompose(split(scaled));
+        const Eigensystem system = decompose(split(scaled, thresholds.splitting));
         const Vector errors = error_bounds(scaled, part(uncertainty, block, unit), system);
         for (int k = 0; k < length(block); ++k) {
-            const Eigenvalue known{system.values[k] * unit, larger(0, errors[k] * unit)};
+            const Eigenvalue known{system.values[k] * unit, larger(0, thresholds.safety * errors[k] * unit)};
             found.push_back(std::isfinite(size_of(known.value)) ? known : Eigenvalue{0.0, kInfinity});
         }
     }

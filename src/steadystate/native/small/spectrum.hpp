@@ -4,14 +4,13 @@
 #include <functional>
 
 #include "dense.hpp"
+#include "thresholds.hpp"
 
 namespace small {
 
 struct Spectrum {
     std::vector<Complex> values;  // Rightmost first.
     Vector errors;
-
-    bool all_fade() const;
 };
 
 struct Eigensystem {
@@ -20,7 +19,7 @@ struct Eigensystem {
 };
 
 // `decompose` is a library's eigensolver. Where it fails, it gives NaN.
-Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty,
+Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty, const Thresholds& thresholds,
                   const std::function<Eigensystem(const Matrix&)>& decompose);
 
 }  // namespace small

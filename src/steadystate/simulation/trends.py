@@ -1,0 +1,130 @@
+"""The record of a trajectory, and the trends that it shows."""
+
+import numpy as np
+
+from steadystate.arrays import Mask, Vector, ratio
+from steadystate.simulation.integrators.interface import ABSOLUTE, EVEN
+
+RESOLVED = 1e-9  # The share of its scale below which a variable is unresolved: known to 1e-4 of itself at best.
+SETTLED = 1e-3  # The relative move, in the second half of an interval, of a variable that is close to its end.
+_CLEAR_OF_NOISE = 1e3 * ABSOLUTE
+_TURN = 1e-5  # The relative move between two samples that counts as a rise or a fall.
+_PAUSE = 1e-5  # The relative move between two samples at which the whole state has paused.
+_SAME_POWER = 0.2  # How well two steps must agree on the power of time by which a variable falls.
+_LEAST_POWER = 0.05
+_POWER_SPAN = 5  # The ratio of times over which a power is measured, twice. An exponential fails that test.
+_POWER_FALL = 0.05  # The share of its peak below which a variable that falls as a power may be going to zero.
+_LONG_FALL = 1e-3  # The share of its peak below which a variable that keeps falling may be going to zero.
+
+
+class Trends:
+    """Keeps what a trajectory has shown of each variable.
+
+    `recent` holds the even samples of the last whole interval, and `ends` each interval's end since the last jump.
+    `unresolved` is the level below which each variable was not followed, and `dips` the same for one that came back.
+    """
+
+    def __init__(self, y: Vector) -> None:
+        self.peaks = np.abs(y)
+        self.scale = self.peaks
+        self.unresolved, self.dips = np.zeros((2, len(y)))
+        self.pauses: list[Vector] = []
+        self._seen = y != 0
+        self.restart(y, 0.0, np.zeros(0))
+
+    def restart(self, y: Vector, time: float, inputs: Vector) -> None:
+        self.y, self.recent = y, y[:, None]
+        self.peaks = np.maximum(self.peaks, np.abs(y))
+        self.ends, self.times, self.inputs = [y], [time], [inputs]
+
+    def observe(self, samples: Vector, scale: Vector) -> None:
+        """Note what any segment shows of sizes."""
+        sizes, level = np.abs(samples), RESOLVED * scale
+        self.peaks, self.scale = np.maximum(self.peaks, sizes.max(axis=1)), scale
+        visible = sizes > level[:, None]
+        seen_before = np.logical_or.accumulate(visible, axis=1) | self._seen[:, None]
+        # Two samples in a row, since a signed variable passes through zero between them.
+        dipped = (seen_before & ~visible)[:, :-1] & ~visible[:, 1:]
+        self.dips = np.where(dipped.any(axis=1), np.maximum(self.dips, level), self.dips)
+        self.unresolved = np.where(
+            visible[:, -1],
+            np.where(sizes[:, -1] > self.unresolved, 0.0, self.unresolved),
+            np.maximum(self.unresolved, level),
+        )
+        self._seen = seen_before[:, -1]
+
+    def extend(self, samples: Vector, y: Vector, time: float, inputs: Vector) -> None:
+        """Add a segment that ran its whole length."""
+        self._note_pause(samples)
+        self.y, self.recent = y, samples[:, -EVEN:]
+        self.ends.append(y)
+        self.times.append(time)
+        self.inputs.append(inputs)
+
+    def _note_pause(self, samples: Vector) -> None:
+        """Keep the stillest point before a departure."""
+        moves = ratio(np.diff(samples, axis=1), np.abs(samples[:, 1:]) + _CLEAR_OF_NOISE * self.scale[:, None])
+        moves = moves.max(axis=0, initial=0)
+        if len(departures := np.flatnonzero(moves > SETTLED)) and departures[-1]:
+            stillest = int(moves[: departures[-1]].argmin())
+            if moves[stillest] < _PAUSE:
+                self.pauses.append(samples[:, stillest + 1])
+        moves_on = len(departures) or moves.sum() > _PAUSE  # A departure may be spread over many samples.
+        if moves_on and len(self.ends) > 1 and self.settled(_PAUSE).all():
+            self.pauses.append(self.y)
+
+    def calm(self) -> Mask:
+        """Mark the variables that have settled or vanished, or that only follow some which vanish as powers of time."""
+        vanishing = self.vanishing()
+        calm = self.settled() | vanishing
+        return calm | self.slowing() if not calm.all() and (vanishing & self.falling_as_power()).any() else calm
+
+    def settled(self, share: float = SETTLED) -> Mask:
+        """Mark the variables that hardly moved in the second half of the last interval."""
+        return np.ptp(self.recent[:, EVEN // 2 - 1 :] if len(self.ends) > 1 else self.recent, axis=1) <= share * np.abs(
+            self.y
+        )
+
+    def vanishing(self, *, generous: bool = False) -> Mask:
+        """Mark the variables that have all but gone. `generous` adds those that have long been falling."""
+        size = np.abs(self.y)
+        steady = self.settled() & (size > _CLEAR_OF_NOISE * self.scale)
+        gone = (size <= RESOLVED * self.scale) | ((size <= _POWER_FALL * self.peaks) & self.falling_as_power())
+        if generous and len(self.ends) > 3:
+            falling = (np.diff(np.abs(self.ends[-4:]), axis=0) < 0).all(axis=0)
+            gone |= falling & (size < _LONG_FALL * self.peaks)
+        return gone & ~steady
+
+    def powers(self, target: Vector | float = 0.0) -> Vector:
+        """Measure the power of time by which each variable has been closing in on a target, or 0 if by none."""
+        elapsed = np.array(self.times) - self.times[0]
+        chosen = [len(elapsed) - 1]
+        for _ in range(2):
+            chosen.insert(0, int(np.searchsorted(elapsed, elapsed[chosen[0]] / _POWER_SPAN, side="right")) - 1)
+        if not elapsed[chosen[0]]:
+            return np.zeros(len(self.y))
+        gaps = np.array([self.ends[k] for k in chosen]) - target
+        first, second = -np.log(gaps[1:] / gaps[:-1]) / np.diff(np.log(elapsed[chosen]))[:, None]
+        steady = (second > _LEAST_POWER) & (np.abs(first - second) <= _SAME_POWER * second)
+        return np.where(steady & (np.abs(gaps[-1]) > _CLEAR_OF_NOISE * self.scale), second, 0.0)
+
+    def falling_as_power(self) -> Mask:
+        return self.powers() > 0
+
+    def slowing(self) -> Mask:
+        """Mark the variables whose last move was shorter than the one before, in a longer time."""
+        if len(self.ends) < 3:
+            return np.zeros(len(self.y), dtype=bool)
+        before, last = np.abs(np.diff(self.ends[-3:], axis=0))
+        return last < before
+
+    def oscillating(self) -> Mask:
+        """Mark the variables that both rose and fell in the last interval."""
+        moves = np.diff(self.recent, axis=1)
+        clear = np.abs(moves) > (_TURN * np.abs(self.recent).max(axis=1) + RESOLVED * self.scale)[:, None]
+        return ((moves > 0) & clear).any(axis=1) & ((moves < 0) & clear).any(axis=1)
+
+    def rising(self) -> Mask:
+        """Mark the variables that grew in each of the last two intervals, and are as large as they have ever been."""
+        sizes = np.abs(self.ends[-3:])
+        return (np.diff(sizes, axis=0) > 0).all(axis=0) & (sizes[-1] >= 0.99 * self.peaks) & (len(sizes) > 2)

@@ -1,1 +1,0 @@
-"""The route for any model: follow it from its initial values."""

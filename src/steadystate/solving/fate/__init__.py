@@ -1,0 +1,1 @@
+"""What a trajectory shows: that the model has arrived, keeps coming back, or grows without bound."""

@@ -1,1 +1,0 @@
-"""The routes for mass action, in logarithms of concentrations."""

@@ -1,0 +1,1 @@
+"""The ways to a steady state. Each takes a task and a hint, and gives a solution or declines."""

@@ -1,0 +1,108 @@
+"""The route for any kinetic model: follow it from its initial values, and look more closely where a claim is open."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from steadystate.arrays import Vector
+from steadystate.kinetics.general.equations import Equations, initial_values
+from steadystate.outcomes import Note, Remark, Status
+from steadystate.simulation.integrators.choice import integrator_for
+from steadystate.simulation.integrators.interface import Accuracy
+from steadystate.simulation.run import Run, Stuck
+from steadystate.simulation.simulator import Simulator
+from steadystate.simulation.trajectory import Resolution
+from steadystate.solving.fate.follower import Follower
+from steadystate.solving.finding import Hint, Solution
+from steadystate.solving.general_state import Ending
+from steadystate.solving.monitor import Monitor
+from steadystate.solving.roots.refinement import Refinement
+from steadystate.solving.task import Task
+
+_MOST_LOOKS = 7  # Enough to look down to the smallest float, with a symmetry or an oscillation besides.
+_CONSISTENT_ROUNDS = 20
+_CONSISTENT = 1e-9  # How closely two rounds must agree on the variables of algebraic rules.
+
+
+def by_integration(task: Task, _: Hint) -> Solution:
+    """Follow the model to its verdict. Without one, the solution is provisional."""
+    solution = _followed(task, Resolution())
+    return solution._replace(provisional=solution.finding.status(task.options.tol) is Status.STALLED)
+
+
+def by_brief_integration(task: Task, _: Hint) -> Solution:
+    """Follow a reversible network while that is easy. Any end but a positive state is provisional."""
+    assert task.core
+    solution = _followed(task, Resolution(persistent=False))
+    status, point = solution.finding.status(task.options.tol), solution.finding.point
+    is_final = status is Status.LIMIT or (status is Status.CONVERGED and point[task.core.species].all())
+    return solution._replace(provisional=not is_final)
+
+
+def by_resumed_integration(task: Task, hint: Hint) -> Solution | None:
+    """Follow the model from the hint's origin. Declines unless that leads to an isolated state, or meets a limit."""
+    assert hint.origin is not None
+    if (hint.origin[task.simulator.system.is_species] < 0).any():
+        return None
+    solution = _followed(task, Resolution(), hint.origin)
+    is_limited = solution.finding.status(task.options.tol) is Status.LIMIT
+    return solution if solution.finding.isolated or is_limited else None
+
+
+def _followed(task: Task, resolution: Resolution, origin: Vector | None = None) -> Solution:
+    simulator = task.simulator
+    start, constants = initial_values(simulator.system, task.settings)
+    try:
+        start, constants = _consistent(simulator, task.settings, start, constants)
+        ending = follow(simulator, start, constants, task.monitor, resolution, origin)
+    except Stuck as stuck:
+        equations = Equations(simulator.system, constants)
+        ending = Ending(Refinement(equations, start, task.monitor).check(start).because(stuck.cause), equations, start)
+    return ending.solution(start, constants)
+
+
+def _consistent(simulator: Simulator, settings: Vector, start: Vector, constants: Vector) -> tuple[Vector, Vector]:
+    """Solve for initial values that follow from the variables of algebraic rules, which in turn follow from them."""
+    system, settings = simulator.system, settings.copy()
+    rows = [system.variables.index(name) for name in system.unknowns]
+    for _ in range(_CONSISTENT_ROUNDS if rows else 0):
+        solved = Run(system, start, constants, simulator.integrator).y[rows]
+        if np.allclose(solved, start[rows], rtol=_CONSISTENT, atol=0):
+            break
+        settings[[system.settings.index(name) for name in system.unknowns]] = solved
+        start, constants = initial_values(system, settings)
+    return start, constants
+
+
+def follow(
+    simulator: Simulator,
+    start: Vector,
+    constants: Vector,
+    monitor: Monitor,
+    resolution: Resolution,
+    origin: Vector | None = None,
+) -> Ending:
+    """Follow a model, and again more closely for as long as the ending asks for that."""
+
+    def look(resolution: Resolution) -> Ending:
+        integrator = simulator.integrator
+        if resolution.twins is not None or resolution.accuracy is not Accuracy.USUAL:
+            integrator = cache(partial(integrator_for, simulator.system, resolution.accuracy, resolution.twins))
+        run = Run(simulator.system, start, constants, integrator)
+        run.carry_out_events()
+        if origin is not None:
+            run.start_from(origin)
+        ending = Follower(run, resolution, monitor).run()
+        ties = [Note(Remark.TIED_EVENTS, [" and ".join(pair)]) for pair in list(run.schedule.ties)[:1]]
+        return ending._replace(finding=ending.finding.remarking(*ties)._replace(fired=tuple(run.schedule.fired)))
+
+    best, tol = look(resolution), monitor.options.tol
+    for _ in range(_MOST_LOOKS - 1):
+        if best.retry is None:
+            break
+        closer = look(best.retry)
+        # A closer look that fails takes nothing away from a state that is already verified.
+        if best.finding.accepted(tol) and closer.finding.status(tol) in (Status.STALLED, Status.LIMIT):
+            break
+        best = closer
+    return best
