@@ -9,7 +9,7 @@ from unittest import mock
 
 import common
 import numpy as np
-from steadystate.solving.solver import Solver
+from steadystate.analysis.control import study
 
 import steadystate
 
@@ -25,14 +25,14 @@ def scaled(found: steadystate.Control) -> list:
 
 def beyond_the_solve(work: Callable[[], object]) -> tuple[float, float]:
     """The seconds of the solve within some work, and those that follow it."""
-    marks, solve = [time.process_time()], Solver.solve
+    marks, solve = [time.process_time()], study.run
 
-    def timed(*arguments: object) -> steadystate.Result:
+    def timed(*arguments: object) -> object:
         result = solve(*arguments)
         marks.append(time.process_time())
         return result
 
-    with mock.patch.object(Solver, "solve", timed):
+    with mock.patch.object(study, "run", timed):
         work()
     return marks[1] - marks[0], time.process_time() - marks[1]
 

@@ -6,7 +6,6 @@ from collections import Counter
 
 import common  # isort: skip
 import numpy as np
-from steadystate.solving.solver import Solver
 
 import steadystate
 from steadystate import native
@@ -22,13 +21,6 @@ def values_in(model: steadystate.Model) -> dict[str, float]:
     return {name: value for name, value in values.items() if value and name not in model.assignment_rules}
 
 
-def by_shortcut(model: steadystate.Model, values: dict[str, float]) -> bool:
-    solver, options = Solver(), steadystate.Options(set=values)
-    shortcut = solver.shortcut(solver.admitted(problem(model, options, None, None)))
-    with np.errstate(all="ignore"):
-        return bool(shortcut and shortcut.solve(Monitor(options)))
-
-
 def state(result: steadystate.Result) -> list[float]:
     """Without what assignment rules give, in which terms may cancel."""
     amounts = [item.amount for item in result.species if item.imbalance is not None]
@@ -36,9 +28,9 @@ def state(result: steadystate.Result) -> list[float]:
 
 
 def outcome(path: os.PathLike, model: steadystate.Model, values: dict[str, float]) -> str:
-    if not by_shortcut(model, values):
+    quick = steadystate.solve(model, set=values, time_limit=SECONDS)
+    if quick.attempts[-1].route != "shortcut":
         return "left to the general route"
-    quick = steadystate.solve(model, set=values)
     os.environ[native.SWITCH] = "1"
     general = steadystate.solve(path, set=values, time_limit=SECONDS)
     del os.environ[native.SWITCH]

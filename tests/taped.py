@@ -1,5 +1,9 @@
 """Small models compiled for the native module. A test file that imports this is skipped without it."""
 
+import numpy as np
+from steadystate.api import problem
+from steadystate.solving.finding import NO_HINT
+from steadystate.solving.task import task_for
 import pytest
 from sbml_text import sbml
 
@@ -11,18 +15,22 @@ if not native.available("small"):
     pytest.skip("needs the native modules", allow_module_level=True)
 
 
-def core(model, **settings):
-    """From a model or its text, with some values as settings."""
-    from steadystate.kinetics.general.taped import Taped
+def taped(model, **settings):
+    """From a model or its text, with some values as settings. Returns None if the native module cannot work on it."""
+    from steadystate.solving.routes import shortcut
 
-    taped = Taped(steadystate.load(sbml(model)) if isinstance(model, str) else model, list(settings))
-    assert taped.set(list(settings.values()))
-    return taped.core
+    compiled = shortcut.taped(steadystate.load(sbml(model)) if isinstance(model, str) else model, list(settings))
+    return compiled if compiled.set(list(settings.values())) else None
+
+
+def core(model, **settings):
+    return taped(model, **settings).core
 
 
 def measured(model, guess=None):
-    """Where a model or its text leads, or the state beside a guess."""
-    from steadystate.solving.routes.shortcut import Found
+    """What the shortcut gives for a model or its text: where it leads, or the state beside a guess."""
+    from steadystate.solving.routes import shortcut
 
-    found = core(model).follow(bare_eig) if guess is None else core(model).finish(bare_eig, guess)
-    return found and Found._make(found)
+    model = steadystate.load(sbml(model)) if isinstance(model, str) else model
+    with task_for(problem(model, steadystate.Options(), None, None)) as task:
+        return shortcut.by_shortcut(task, NO_HINT) if guess is None else shortcut.beside(task, task.taped, np.array(guess))

@@ -8,7 +8,7 @@ from helpers import ROOT
 import steadystate
 
 SOURCE = ROOT / "src" / "steadystate"
-BASICS = {"arguments", "arrays", "deadline", "errors", "native", "options", "records", "released", "threads", "version"}
+BASICS = {"arguments", "arrays", "deadline", "errors", "native", "options", "outcomes", "records", "released", "threads", "version"}
 MAY_IMPORT = {
     "engines": {"numerics"},
     "numerics": set(),
@@ -18,9 +18,10 @@ MAY_IMPORT = {
     "kinetics": {"network", "numerics"},
     "verification": {"kinetics", "network", "numerics"},
     "results": {"network"},
-    "solving": {"engines", "kinetics", "network", "numerics", "results", "verification"},
+    "simulation": {"kinetics", "network", "numerics", "results"},
+    "solving": {"engines", "kinetics", "network", "numerics", "results", "simulation", "verification"},
     "api": {"network", "readers", "results", "solving"},
-    "analysis": {"api", "kinetics", "network", "numerics", "results", "solving", "verification"},
+    "analysis": {"api", "kinetics", "network", "numerics", "results", "simulation", "solving", "verification"},
     "execution": {"readers", "storage"},
     "writers": {"network", "results", "storage"},
     "estimation": {"api", "network", "numerics", "readers", "results", "writers"},
@@ -41,7 +42,7 @@ MAY_IMPORT = {
 HOMES = {
     "libsbml": {"readers", "writers"},
     "cobra": {"readers"},
-    "casadi": {"kinetics", "solving"},
+    "casadi": {"kinetics", "simulation"},
     "click": {"cli"},
     "rich": {"cli"},
     "matplotlib": {"writers"},
@@ -78,8 +79,8 @@ def test_layers(layer):
 
 
 def test_an_import_for_type_checking_counts():
-    text = "if TYPE_CHECKING:\n    from steadystate.solving.solver import Solver\n    import casadi"
-    assert forbidden("writers", text) == ["steadystate.solving.solver.Solver", "casadi"]
+    text = "if TYPE_CHECKING:\n    from steadystate.solving.task import Task\n    import casadi"
+    assert forbidden("writers", text) == ["steadystate.solving.task.Task", "casadi"]
 
 
 def test_the_public_names():

@@ -39,7 +39,7 @@ def stuck_in(function, *arguments):
 @posix_only
 @pytest.mark.parametrize(
     ("function", "command", "number"),
-    [("api:load", "inspect", signal.SIGINT), ("solving.solver:assemble", "solve", signal.SIGTERM)],
+    [("api:load", "inspect", signal.SIGINT), ("solving.solve:assemble", "solve", signal.SIGTERM)],
 )
 def test_a_signal_ends_native_code(file, tmp_path, function, command, number):
     model, before = file(PAIR), contents(tmp_path)

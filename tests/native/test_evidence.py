@@ -6,14 +6,16 @@ import numpy as np
 import pytest
 from equations import compiled
 from helpers import as_model, random_network
-from taped import core, measured
+from taped import measured, taped
 
 from steadystate.native import _small
 from steadystate.network.model import Model, Reaction, Species
 from steadystate.network.stoichiometry import Stoichiometry
 from steadystate.network.written_laws import with_written_laws
 from steadystate.numerics.eigenvalues import bare_eig, spectrum
-from steadystate.verification.balances import verify_rates
+from steadystate.verification.balances import measure_rates
+from steadystate.verification.evidence import verify
+from steadystate.solving.routes.shortcut import THRESHOLDS
 
 
 def test_the_laws_are_those_of_exact_arithmetic():
@@ -29,8 +31,9 @@ def has_the_exact_laws(seed):
         f"r{j}": Reaction(f"r{j}", {}, dict(zip(species, map(float, column))), law="A0")
         for j, column in enumerate(mixed.T)
     }
-    if (laws := core(Model("m", species, reactions)).laws()) is None:
+    if (model := taped(Model("m", species, reactions))) is None:
         return False
+    laws = model.core.laws
     assert len(laws) == 7 - Stoichiometry([dict(enumerate(column)) for column in mixed.T], 7).rank
     for law in laws:
         assert np.array(list(law.values())) @ mixed[list(law)].astype(float) == pytest.approx(0, abs=1e-12)
@@ -38,34 +41,35 @@ def has_the_exact_laws(seed):
 
 
 def test_coefficients_that_only_nearly_cancel_give_no_law():
-    assert core("x = 1; y = 1; x' = y - x; y' = x - 1.00000000000001*y").laws() in ([], None)
-    assert core("x = 1; y = 1; x' = 0.1*y - 0.1*x; y' = 0.3*x - 0.300000000000001*y").laws() in ([], None)
+    for rules in "x' = y - x; y' = x - 1.00000000000001*y", "x' = 0.1*y - 0.1*x; y' = 0.3*x - 0.300000000000001*y":
+        model = taped(f"x = 1; y = 1; {rules}")
+        assert model is None or model.core.laws == []
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_general_verification_accepts_each_state(seed):
     model = with_written_laws(as_model(*random_network(seed, spread=1 + seed / 2)))
     equations, start = compiled(model)
-    found = measured(model)
+    found, state, _ = measured(model)
     at = equations.linearise(np.array(found.point))
-    assert verify_rates(equations, at, start, None).accepts(1e-13)
-    assert found.gross_fluxes == pytest.approx(at.gross, rel=1e-12)
-    values = np.sort_complex(found.eigenvalues), np.sort_complex(np.linalg.eigvals(at.reduction.jacobian))
+    assert verify(measure_rates(equations, at, start), None, 1e-13).accepts(1e-13)
+    assert state.gross_fluxes == pytest.approx(at.gross, rel=1e-12)
+    values = np.sort_complex(found.stability.eigenvalues), np.sort_complex(np.linalg.eigvals(at.reduction.jacobian))
     assert values[0] == pytest.approx(values[1], rel=1e-5)
 
 
 def test_a_slow_leak_beneath_a_fast_pair_is_seen():
     """At the guess each species is in balance to 1e-20. Only the pool is not."""
     model = "species A = 1; species B = 1; f: A -> B | 1e20*(A - B); in: -> A | 1; out: B -> | B"
-    found = measured(model, [1.3, 1.3])
+    found = measured(model, [1.3, 1.3]).finding
     assert found.point == pytest.approx([1, 1], rel=1e-13)
-    assert found.eigenvalues[0] == pytest.approx(-0.5)
+    assert found.stability.eigenvalues[0] == pytest.approx(-0.5)
 
 
 def test_a_small_total_beneath_a_large_one_is_kept():
     text = "species A = 1e12; species B = 0; species C = 1e-6; species D = 0; r: A -> B | A - B; "
     text += "s: B + C -> D | 2e-12*B*C - D"
-    *_, C, D = measured(text, [4e11, 6e11, 4e-7, 4e-7]).point
+    *_, C, D = measured(text, [4e11, 6e11, 4e-7, 4e-7]).finding.point
     assert pytest.approx([5e-7, 5e-7], rel=1e-13, abs=0) == [C, D]
 
 
@@ -86,8 +90,8 @@ def test_what_is_no_plain_root_gets_no_evidence(text, guess):
 
 def test_a_continuum_is_told_from_a_simple_root():
     forked = "species A = 1; species B = 0; species C = 0; r: A -> B | A; s: A -> C | A"
-    assert measured(forked, [0, 0.4, 0.6]).on_continuum
-    assert not measured("x = 1; x' = 1 - x", [1.1]).on_continuum
+    assert measured(forked, [0, 0.4, 0.6]) is None
+    assert measured("x = 1; x' = 1 - x", [1.1]).finding.isolated
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -96,7 +100,7 @@ def test_no_matrix_within_the_uncertainty_leaves_the_error_bounds(seed):
     matrix = random.normal(size=(6, 6)) * (random.random((6, 6)) < 0.5) * 10.0 ** random.uniform(-2, 2, (6, 1))
     matrix -= np.diag(random.uniform(0.1, 1, 6))
     uncertainty = 1e-7 * np.abs(matrix)
-    values, errors = map(np.array, _small.spectrum(bare_eig, matrix, uncertainty))
+    values, errors = map(np.array, _small.spectrum(bare_eig, matrix, uncertainty, THRESHOLDS))
     general = spectrum(matrix, uncertainty)
     assert values == pytest.approx(general.values) and errors == pytest.approx(1.5 * general.errors, rel=0.35)
     for _ in range(20):
@@ -108,4 +112,4 @@ def test_an_eigensolver_that_fails_decides_nothing():
     def failing(matrix):
         return np.full(2, np.nan), np.full((2, 2), np.nan)
 
-    assert _small.spectrum(failing, np.array([[-2.0, 1], [1, -2]]), np.zeros((2, 2)))[1] == [np.inf, np.inf]
+    assert _small.spectrum(failing, np.array([[-2.0, 1], [1, -2]]), np.zeros((2, 2)), THRESHOLDS)[1] == [np.inf, np.inf]

@@ -2,31 +2,27 @@
 
 import numpy as np
 import pytest
-import taped  # noqa: F401
+from taped import taped
 from helpers import as_model, random_network
 from scipy.integrate import solve_ivp
 
 import steadystate
-from steadystate.native._small import errors_stayed_small
-from steadystate.solving.routes.shortcut import Shortcut
+from steadystate.solving import solve
+from steadystate.simulation.integrators.interface import Interval
+from steadystate.simulation.integrators.rosenbrock import Rosenbrock
 
 
 @pytest.fixture
 def taken(monkeypatch):
-    """For each solve, whether the shortcut gave the answer."""
-    outcomes = []
+    """For each solve that ends at a point, whether the shortcut gave the answer."""
+    outcomes, assemble = [], solve.assemble
 
-    def watch(name):
-        way = getattr(Shortcut, name)
+    def watched(*arguments):
+        result = assemble(*arguments)
+        outcomes.append(result.attempts[-1].route in ("shortcut", "neighbour"))
+        return result
 
-        def watched(*arguments):
-            outcomes.append((found := way(*arguments)) is not None)
-            return found
-
-        monkeypatch.setattr(Shortcut, name, watched)
-
-    watch("measure")
-    watch("beside")
+    monkeypatch.setattr(solve, "assemble", watched)
     return outcomes
 
 
@@ -65,10 +61,12 @@ def test_random_switches_against_close_integration(file, taken, seed):
 
 
 def test_an_error_that_grows_must_be_small_beside_the_way_still_to_go():
-    """Each step has its error, the spread after it and its move. The spread triples, as it does beside a saddle."""
-    assert errors_stayed_small([(1e-3, 0.01, 0.1), (1e-3, 0.03, 0.2), (1e-3, 0.02, 0.3)])
-    assert not errors_stayed_small([(1e-3, 0.01, 0.1), (1e-3, 0.03, 0.02), (1e-3, 0.02, 0.03)])
-    assert errors_stayed_small([(1e-3, 0.04, 0.1), (1e-3, 0.03, 0.02), (1e-3, 0.02, 0.03)])
+    """The error of the start grows beside an unstable state, and fades beside a stable one."""
+    growth = {}
+    for start in 1 + 1e-7, 2.5:
+        model = taped(f"x = {start!r}; x' = (x - 1)*(2 - x)")
+        growth[start] = Rosenbrock(1e-3, 1000).integrate(model, Interval(model.start, 0, np.inf, model.start)).errors
+    assert growth[2.5].beside_the_way < 0.1 < growth[1 + 1e-7].beside_the_way
 
 
 RULED = (
@@ -77,11 +75,10 @@ RULED = (
 )
 
 
-@pytest.mark.parametrize("strategy", ["auto", "direct"])
-def test_the_whole_result_is_that_of_the_general_route(file, taken, in_python, strategy):
+def test_the_whole_result_is_that_of_the_general_route(file, taken, in_python):
     path = file(RULED)
-    quick, general = (solve(path, set={"k": 0.1}, strategy=strategy) for solve in (steadystate.solve, in_python))
-    assert taken == [True]
+    quick, general = (way(path, set={"k": 0.1}) for way in (steadystate.solve, in_python))
+    assert taken == [True, False]
     for name in "status", "stable", "isolated", "reached_by", "rank", "warnings", "conservation_laws", "provenance":
         assert getattr(quick, name) == getattr(general, name), name
     for name in "eigenvalues", "gross_fluxes", "rows":
@@ -93,17 +90,7 @@ def test_the_whole_result_is_that_of_the_general_route(file, taken, in_python, s
 def test_random_networks_against_the_general_route(taken, in_python, seed):
     models = [as_model(*random_network(seed, spread=3)) for _ in range(2)]
     quick, general = steadystate.solve(models[0]), in_python(models[1])
-    assert taken == [True] and quick.concentrations == pytest.approx(dict(general.concentrations), rel=1e-9)
-
-
-@pytest.mark.parametrize("eta", [0.8, 1.2])
-def test_the_native_engine_makes_the_steps_of_the_one_in_python(file, taken, in_python, eta):
-    path = file("x = 900; y = 1e-4; x' = 4/(1 + y^3) - x; y' = 0.1 + 3*x^2/(1 + x^2) - y*x/(0.01 + x) - y^2")
-    quick, general = (solve(path, strategy="direct", eta=eta) for solve in (steadystate.solve, in_python))
-    ours, theirs = ([step for step in result.history if step.phase == "lmtr"] for result in (quick, general))
-    assert taken == [True] and len(ours) == len(theirs) > 4
-    for step, expected in zip(ours[1:], theirs[1:]):
-        assert step[0] == expected[0] and step[3:] == pytest.approx(expected[3:], rel=1e-8)
+    assert taken == [True, False] and quick.concentrations == pytest.approx(dict(general.concentrations), rel=1e-9)
 
 
 def test_a_scale_hidden_beneath_a_vanishing_species_is_not_passed_over(solved, taken):
@@ -114,10 +101,17 @@ def test_a_scale_hidden_beneath_a_vanishing_species_is_not_passed_over(solved, t
 
 def test_limits_and_progress(file, taken):
     path, seen = file("x = 900; x' = 4/(1 + x^3) - x"), []
-    result = steadystate.solve(path, strategy="direct", progress=seen.append)
-    assert taken == [True] and tuple(seen) == result.history and result.solver.iterations > 2
-    assert steadystate.solve(path, strategy="direct", max_iter=2).status == "limit"
+    result = steadystate.solve(path, progress=seen.append)
+    assert taken == [True] and tuple(seen) == result.history and seen[0].phase == "integration"
     assert steadystate.solve(path, time_limit=1e-9).status == "limit"
+
+
+def test_the_tolerance_binds_the_shortcut_too(file):
+    """No float has the square 2, so some imbalance is always left."""
+    path = file("x = 1; x' = 2 - x^2")
+    loose, strict = (steadystate.solve(path, tol=tol) for tol in (1e-12, 1e-20))
+    assert [(attempt.route, attempt.outcome) for attempt in loose.attempts] == [("shortcut", "converged")]
+    assert (strict.converged, strict.attempts[0].outcome) == (False, "declined")
 
 
 def test_a_scan_along_a_branch_compiles_only_natively(file, taken, compilations):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from helpers import CASES
 from large_models import as_sbml, web
-from steadystate.solving.dynamics import integrator
+from steadystate.simulation.integrators import choice
 
 import steadystate
 
@@ -50,7 +50,7 @@ def test_the_path_sets_the_place_on_a_continuum(file):
 @pytest.mark.parametrize("name", ["bolus_event", "bolus_switch", "fading_input", "pulse_integral", "state_event"])
 def test_events_and_inputs_give_what_they_give_with_cvodes(name, monkeypatch):
     usual = steadystate.solve(CASES / f"{name}.xml")
-    monkeypatch.setattr(integrator, "is_large", lambda system: True)
+    monkeypatch.setattr(choice, "is_large", lambda system: True)
     result = steadystate.solve(CASES / f"{name}.xml")
     assert usual.converged and result.converged
     assert dict(result.concentrations) == pytest.approx(dict(usual.concentrations), rel=1e-4)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from helpers import as_model, in_order, integrated, random_network
-from steadystate.solving.log_scale import balances as log_balances
+from steadystate.solving.roots import log_balances
 
 import steadystate
 from steadystate.engines import METHODS

@@ -8,7 +8,18 @@ from helpers import as_model, integrated, random_network
 import steadystate
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.pools import Pools
-from steadystate.verification.balances import verify_mass_action, verify_rates
+from steadystate.verification.balances import measure_mass_action, measure_rates
+from steadystate.solving.messages import worded
+from steadystate.verification import evidence as rule
+
+
+def verified(balances, distance=None):
+    return rule.verify(balances, None if distance is None else rule.NewtonStep(distance), 1e-8)
+
+
+def explained(evidence):
+    return " ".join(map(worded, evidence.faults(1e-8)))
+
 
 
 @pytest.fixture(params=["log scale", "general"])
@@ -18,10 +29,10 @@ def verify(request, file):
         if request.param == "general":
             equations, start = compiled(model)
             with np.errstate(all="ignore"):
-                return verify_rates(equations, equations.linearise(c), start, None)
+                return verified(measure_rates(equations, equations.linearise(c), start))
         network = mass_action(model)
         with np.errstate(divide="ignore"):
-            return verify_mass_action(network, Pools(network.structure.stoichiometry), np.log(c), None)
+            return verified(measure_mass_action(network, Pools(network.structure.stoichiometry), np.log(c)))
 
     return check
 
@@ -29,22 +40,22 @@ def verify(request, file):
 def test_collapsed_concentrations(verify):
     evidence = verify("species A = 1; species B = 1; make: A -> B | 3*A - B; lose: B -> | B", [1e-200, 1e-200])
     assert evidence.imbalance > 0.3
-    assert evidence.explain().startswith("A is furthest from balance")
-    assert "make consumes it" in evidence.explain()
+    assert explained(evidence).startswith("A is furthest from balance")
+    assert "make consumes it" in explained(evidence)
 
 
 def test_wrong_totals(verify):
     text = "species A = 1; species B = 0; R: A -> B | 3*A - B"
     assert verify(text, [0.25, 0.75]).accepts(1e-14)
     evidence = verify(text, [0.5, 1.5])
-    assert (evidence.imbalance, evidence.drift) == pytest.approx((0, 0.5))
-    assert "conserved total" in evidence.explain()
+    assert (evidence.imbalance, evidence.balances.drift) == pytest.approx((0, 0.5))
+    assert "conserved total" in explained(evidence)
 
 
 def test_a_small_total_beneath_a_large_one(verify):
     text = "species E = 1e-12; species S = 1; species C = 0; R: E + S -> C | E*S - C"
     assert verify(text, [0.5e-12, 1 - 0.5e-12, 0.5e-12]).accepts(1e-9)
-    assert verify(text, [1e-12, 1 - 1e-12, 1e-12]).drift == pytest.approx(0.5, rel=1e-3)
+    assert verify(text, [1e-12, 1 - 1e-12, 1e-12]).balances.drift == pytest.approx(0.5, rel=1e-3)
 
 
 def test_zero_passes_only_if_nothing_produces_it(verify):
@@ -63,8 +74,8 @@ def test_a_slow_leak_beneath_fast_pairs(verify):
     evidence = verify(LEAK.format(1e20, "B - C"), [1, 1, 0.1, 0.1])
     assert evidence.imbalance < 1e-19
     assert not evidence.accepts(0.5)
-    assert "pool" in evidence.explain()
-    assert "leak" in evidence.explain()
+    assert "pool" in explained(evidence)
+    assert "leak" in explained(evidence)
 
 
 @pytest.mark.parametrize("speed", [1e6, 1e12, 1e18, 1e30])
@@ -111,7 +122,7 @@ def test_the_verdict_notices_a_small_error():
     F, R, ln_k, c0 = random_network(0)
     network, x = mass_action(as_model(F, R, ln_k, c0)), np.log(integrated(F, R, ln_k, c0))
     pools = Pools(network.structure.stoichiometry)
-    assert verify_mass_action(network, pools, x, 0.0).accepts(1e-8)
-    assert not verify_mass_action(network, pools, x, 0.01).accepts(1e-8)
+    assert verified(measure_mass_action(network, pools, x), 0.0).accepts(1e-8)
+    assert not verified(measure_mass_action(network, pools, x), 0.01).accepts(1e-8)
     for error in 1e-6 * np.eye(len(x)):
-        assert not verify_mass_action(network, pools, x + error, 0.0).accepts(1e-8)
+        assert not verified(measure_mass_action(network, pools, x + error), 0.0).accepts(1e-8)

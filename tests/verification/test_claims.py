@@ -1,5 +1,7 @@
 """`stable`, `reached_by` and `unbounded` against known answers."""
 
+import numpy as np
+from scipy.integrate import solve_ivp
 import json
 import math
 
@@ -80,10 +82,26 @@ def test_a_double_root_is_steady_but_not_called_stable(solved, rule):
     assert (result.stable is True, result.isolated is False) == (False, False)
 
 
+def two_pieces(below, above):
+    """The model u' = A u, where u is (x, y, z) less 1. The first column of A depends on the sign of u[0]."""
+    rests = "- (y - 1)", "- (z - 1)", ""
+    rules = [f"{v}' = {a}*min(x - 1, 0) + {b}*max(x - 1, 0) {rest}" for v, a, b, rest in zip("xyz", below, above, rests)]
+    pieces = [np.c_[column, -np.eye(3, 2)] for column in (below, above)]
+    assert all(np.linalg.eigvals(piece).real.max() < 0 for piece in pieces)
+    way = solve_ivp(lambda _, u: pieces[int(u[0] > 0)] @ u, (0, 200), [0, 1, 0], rtol=1e-9, atol=1e-12)
+    return "x = 1; y = 1; z = 1; " + "; ".join(rules), np.abs(way.y[:, -1]).max()
+
+
 def test_pieces_that_are_each_stable_need_not_be_so_together(solved):
-    """Every piece of this continuous map of three variables is stable, but no common bound is."""
-    text = "x = 1; y = 1; z = 1; x' = -(x - 1) + 30*max(y - 1, 0); y' = -(y - 1) + 30*min(x - 1, 0) ; z' = x - z"
-    assert solved(text).stable is not True
+    """The example is that of Carmona, Freire, Ponce and Torres (Discrete Contin. Dyn. Syst. 16, 2006)."""
+    text, growth = two_pieces([-1, 1.28, -0.624], [-3.2, 25.61, -75.03])
+    result = solved(text)
+    assert growth > 100 and result.stable is None and "sides do not settle" in result.why_undecided
+
+
+def test_pieces_with_a_common_lyapunov_function_are_stable_together(solved):
+    text, growth = two_pieces([-3, 3, -1], [-3.1, 3.05, -1.02])
+    assert growth < 1e-6 and solved(text).stable
 
 
 @pytest.mark.parametrize("gap", [1e-6, 1e-9, 1e-12])

@@ -6,7 +6,9 @@ from helpers import PAIR
 import steadystate
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.system import System
-from steadystate.verification.balances import verify_rates
+from steadystate.verification.balances import measure_rates
+from steadystate.outcomes import Fault
+from steadystate.verification.evidence import NewtonStep, verify
 
 
 def test_balances_that_hold_outside_the_domain_are_not_accepted(file):
@@ -14,13 +16,14 @@ def test_balances_that_hold_outside_the_domain_are_not_accepted(file):
     system = System(steadystate.load(file("x = 1; x' = -1 - x - 0.5*(x^0.5 - abs(x^0.5))")))
     equations, y = Equations(system, np.zeros(0)), np.array([-1.0])
     with np.errstate(all="ignore"):
-        evidence = verify_rates(equations, equations.linearise(y), y, 0.0)
+        evidence = verify(measure_rates(equations, equations.linearise(y), y), NewtonStep(0.0), 1e-8)
     assert evidence.imbalance == 0 and not evidence.accepts(1e-8)
-    assert "fractional power of a negative number" in evidence.shortfall(1e-8)
+    assert evidence.faults(1e-8)[-1].kind is Fault.OUTSIDE_DOMAIN
 
 
 def test_an_equilibrium_with_other_totals_is_not_accepted(file):
     equations = Equations(System(steadystate.load(file(PAIR))), np.zeros(0))
     with np.errstate(all="ignore"):
-        evidence = verify_rates(equations, equations.linearise(np.array([0.5, 1.5])), np.array([1.0, 0.0]), 0.0)
-    assert (evidence.imbalance, evidence.drift, evidence.accepts(1e-8)) == (0, 0.5, False)
+        balances = measure_rates(equations, equations.linearise(np.array([0.5, 1.5])), np.array([1.0, 0.0]))
+    evidence = verify(balances, NewtonStep(0.0), 1e-8)
+    assert (evidence.imbalance, balances.drift, evidence.accepts(1e-8)) == (0, 0.5, False)

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -191,7 +190,7 @@ class _Atlas:
         refinement = self._range.landscape(value).refinement(monitor)
         # Where a variable passes through zero, all terms of its balance may vanish, and only exact zero balances them.
         for point in y, np.where(np.abs(y) < _STAYS * self._sizes, 0.0, y):
-            found = replace(refinement.check(point), refuted=False, stability=_BIFURCATION)
+            found = refinement.check(point)._replace(refuted=False, stability=_BIFURCATION)
             if found.accepted(self._problem.options.tol):
                 return self._point(value, found, monitor)
         return None

@@ -39,7 +39,7 @@ _SAME_END = 1e-4  # How far Newton's method may still move a variable.
 _ALONE = 4  # No other state may lie within this many tolerances of the end.
 _GONE = 1e-7 * LEVEL  # The share of its scale beneath which a variable is tried at exactly zero.
 
-_THRESHOLDS = _small.Thresholds(
+THRESHOLDS = _small.Thresholds(
     most_newton_steps=newton.MOST_STEPS,
     last_digits=newton.LAST_DIGITS,
     contraction=newton.CONTRACTION,
@@ -57,7 +57,7 @@ _THRESHOLDS = _small.Thresholds(
 
 def taped(model: Model, settings: Sequence[str]) -> Taped:
     """Compile a model for the native module."""
-    return Taped(model, settings, _THRESHOLDS)
+    return Taped(model, settings, THRESHOLDS)
 
 
 def by_shortcut(task: Task, _: Hint) -> Solution | None:
