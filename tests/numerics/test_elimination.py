@@ -1,4 +1,4 @@
-"""Exact elimination against fractions, and its native loops against those in Python."""
+"""Exact elimination against fractions."""
 
 import math
 import random
@@ -6,23 +6,15 @@ from fractions import Fraction
 
 import pytest
 
-from steadystate import deadline, native
+from steadystate import deadline
 from steadystate.numerics.elimination import eliminate, null_space, uncover
 
 # Entries on either side of what a float, a machine word, and a product of two words hold.
 SIZES = [3, 1000, 2**31, 2**53, 2**62, 2**63, 10**30]
 
 
-@pytest.fixture(params=["native", "python"])
-def either_way(request, monkeypatch):
-    if request.param == "python":
-        monkeypatch.setenv(native.SWITCH, "1")
-    elif not native.available("exact"):
-        pytest.skip("The native module is not built.")
-
-
 def random_rows(seed):
-    """Some rows are sums of others, and every fifth matrix has rows that are long enough to be indexed."""
+    """Some rows are sums of others, and every fifth matrix has long rows."""
     generator = random.Random(seed)
     width, size = (150 if seed % 5 == 0 else generator.randint(1, 12)), SIZES[seed % len(SIZES)]
     values = [1, -1, 2, -3, size, -size, size - 1, 1 - size]
@@ -45,7 +37,6 @@ def rank_in_fractions(rows, width):
     return len(rows) - len(left)
 
 
-@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("seed", range(35))
 def test_rank_and_null_space_agree_with_fractions(seed):
     rows, width, ln_weights = random_rows(seed)
@@ -58,7 +49,6 @@ def test_rank_and_null_space_agree_with_fractions(seed):
         assert not any(sum(value * vector.get(j, 0) for j, value in row.items()) for row in rows)
 
 
-@pytest.mark.usefixtures("either_way")
 def test_a_slow_drain_is_uncovered_beneath_a_fast_exchange():
     rows = [{0: -1}, {0: 1, 1: -1}, {1: 1}]  # A → B is fast, and B → C slow.
     hidden, dependent, subtracted = uncover(rows, [20.0, 0.0], gap=5.0)
@@ -66,20 +56,6 @@ def test_a_slow_drain_is_uncovered_beneath_a_fast_exchange():
     assert not uncover(rows, [4.0, 0.0], gap=5.0).hidden
 
 
-@pytest.mark.skipif(not native.available("exact"), reason="The native module is not built.")
-def test_native_results_are_those_of_python_down_to_their_order(monkeypatch):
-    def results(rows, width, ln_weights):
-        plain, weighted = list(eliminate(rows)), list(eliminate(rows, ln_weights))
-        return repr((plain, weighted, uncover(rows, ln_weights, 5.0), null_space(rows, width)))
-
-    cases = [random_rows(seed) for seed in range(140)]
-    found = [results(*case) for case in cases]
-    monkeypatch.setenv(native.SWITCH, "1")
-    for case, natively in zip(cases, found):
-        assert natively == results(*case)
-
-
-@pytest.mark.usefixtures("either_way")
 def test_a_long_elimination_stops_at_the_time_limit():
     generator = random.Random(0)
     rows = [{j: generator.randint(1, 9) for j in range(60)} for _ in range(60)]

@@ -1,7 +1,6 @@
 """Exact Gaussian elimination on sparse integer rows.
 
-Rank and cancellation are decided in integers, so they hold whatever the size of the coefficients. `native/exact/`
-takes the same steps, to the same results.
+Rank and cancellation are decided in integers, so they hold whatever the size of the coefficients.
 """
 
 import heapq
@@ -9,10 +8,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import starmap
 from typing import NamedTuple, TypeAlias
 
-from steadystate import deadline, native
+from steadystate import deadline
 
 Row: TypeAlias = dict[int, int]
 
@@ -49,14 +47,6 @@ def eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None = None) ->
     With column weights, each pivot is among the heaviest entries of its row. Heavy columns then cancel out of
     later rows, which leaves those rows with what was hidden beneath.
     """
-    if native.available("exact"):
-        from steadystate.native import _exact
-
-        return starmap(Reduced, _exact.eliminate(rows, ln_weights, _PIVOT_SLACK, deadline.check))
-    return _eliminate(rows, ln_weights)
-
-
-def _eliminate(rows: Sequence[Row], ln_weights: Sequence[float] | None) -> Iterator[Reduced]:
     work = [Reduced(i, dict(row)) for i, row in enumerate(rows)]
     rows_in: defaultdict[int, set[int]] = defaultdict(set)
     for i, row in enumerate(rows):
@@ -139,10 +129,6 @@ def _to_lowest_terms(reduced: Reduced) -> None:
 
 def uncover(rows: Sequence[Row], ln_weights: Sequence[float], gap: float) -> Uncovered:
     """A row was hidden if its pivot's term is `gap` e-folds below the heaviest term that went into it."""
-    if native.available("exact"):
-        from steadystate.native import _exact
-
-        return Uncovered(*_exact.uncover(rows, ln_weights, _PIVOT_SLACK, gap, deadline.check))
     found = Uncovered({}, [], {})
     gross = [_heaviest(row, ln_weights) for row in rows]
     for step in eliminate(rows, ln_weights):
@@ -163,10 +149,6 @@ def _heaviest(row: Mapping[int, float], ln_weights: Sequence[float]) -> float:
 
 def null_space(rows: Sequence[Row], width: int) -> dict[int, Row]:
     """A basis of the vectors that the rows map to zero, keyed by a column that only that vector has."""
-    if native.available("exact"):
-        from steadystate.native import _exact
-
-        return _exact.null_space(rows, width, deadline.check)
     steps = [(step.pivot, step.row) for step in eliminate(rows) if step.pivot is not None]
     pivots = {pivot for pivot, _ in steps}
     # Each column's value in every vector at once, as numerators over one denominator.
