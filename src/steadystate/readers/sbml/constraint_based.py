@@ -4,15 +4,19 @@ import math
 import re
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
+
+import libsbml
 
 from steadystate.errors import InputError
 from steadystate.network.model import Model, Reaction, Species
 from steadystate.network.scope import InitialScope
-from steadystate.readers.sbml.content import CALL, Content, Syntax
+from steadystate.readers.sbml.lists import items, local_parameters
 
 _COBRA_PARAMETERS = {"FLUX_VALUE", "LOWER_BOUND", "UPPER_BOUND", "OBJECTIVE_COEFFICIENT", "REDUCED_COST"}
 _EXCHANGE = re.compile(r"(R_)?(EX|DM|SK|sink)_", re.IGNORECASE)
 _LOWER, _UPPER = 0, 1
+_SIDE_OF_PARAMETER = {"LOWER_BOUND": _LOWER, "UPPER_BOUND": _UPPER}
 _SIDES_OF_OPERATION = {
     "greaterEqual": [_LOWER],
     "greater": [_LOWER],
@@ -22,12 +26,11 @@ _SIDES_OF_OPERATION = {
 }
 
 
-def is_placeholder(node: Syntax) -> bool:
+def is_placeholder(node: Any) -> bool:
     """Whether a law is only one of COBRA's parameters, or a list of them, which reads as a call of the first."""
-    if not isinstance(node, tuple):
-        return node in _COBRA_PARAMETERS
-    operator, spelling, operands = node
-    return operator == CALL and spelling in _COBRA_PARAMETERS and all(map(is_placeholder, operands))
+    if node.getType() not in (libsbml.AST_NAME, libsbml.AST_FUNCTION) or node.getName() not in _COBRA_PARAMETERS:
+        return False
+    return all(is_placeholder(node.getChild(k)) for k in range(node.getNumChildren()))
 
 
 def mark_boundary(species: list[Species], reactions: list[Reaction], level: int) -> list[Species]:
@@ -59,8 +62,8 @@ def _is_outside(species: Species, reactions: list[Reaction], level: int) -> bool
     return len(reactions) == 1 and (species.id.startswith("M_") or bool(_EXCHANGE.match(reactions[0].id)))
 
 
-def with_bounds(sbml: Content, model: Model) -> dict[str, Reaction]:
-    """The model's reactions."""
+def with_bounds(sbml: Any, model: Model) -> dict[str, Reaction]:
+    """The model's reactions, with the flux bounds that the libsbml model `sbml` gives them."""
     bounds = _bounds(sbml, model)
     return {
         name: replace(reaction, bounds=bounds[name]) if name in bounds else reaction
@@ -68,7 +71,7 @@ def with_bounds(sbml: Content, model: Model) -> dict[str, Reaction]:
     }
 
 
-def _bounds(sbml: Content, model: Model) -> dict[str, tuple[float, float]]:
+def _bounds(sbml: Any, model: Model) -> dict[str, tuple[float, float]]:
     """For each reaction that has a bound, both. One that is not given is infinite."""
     bounds: dict[str, list[float]] = {}
 
@@ -77,20 +80,31 @@ def _bounds(sbml: Content, model: Model) -> dict[str, tuple[float, float]]:
             pair = bounds.setdefault(reaction, [-math.inf, math.inf])
             pair[side] = max(pair[side], value) if side == _LOWER else min(pair[side], value)
 
-    for bound in sbml.flux_bounds:
-        for side in _SIDES_OF_OPERATION.get(bound.operation, ()):
-            tighten(bound.reaction, side, bound.value)
+    fbc = sbml.getPlugin("fbc")
+    version = 0 if fbc is None else fbc.getPackageVersion()
+    for bound in items(fbc.getListOfFluxBounds()) if version == 1 else ():
+        for side in _SIDES_OF_OPERATION.get(bound.getOperation(), ()):
+            tighten(bound.getReaction(), side, bound.getValue())
     value_of = cache(partial(_value, InitialScope(model)))
-    for reaction in sbml.reactions:
-        for side, parameter in enumerate(reaction.bounds):
-            if parameter:
-                tighten(reaction.id, side, value_of(parameter))
-        if reaction.parameters and reaction.id not in bounds and model.reactions[reaction.id].law is None:
-            local = dict(reversed(reaction.parameters))  # Of two with one name, the first counts.
-            for side, identifier in (_LOWER, "LOWER_BOUND"), (_UPPER, "UPPER_BOUND"):
-                if (value := local.get(identifier)) is not None:
-                    tighten(reaction.id, side, value)
+    for element, reaction in zip(items(sbml.getListOfReactions()), model.reactions.values()):
+        if version > 1:
+            plugin = element.getPlugin("fbc")
+            for side, parameter in (_LOWER, plugin.getLowerFluxBound()), (_UPPER, plugin.getUpperFluxBound()):
+                if parameter:
+                    tighten(reaction.id, side, value_of(parameter))
+        if reaction.law is None and reaction.id not in bounds and element.isSetKineticLaw():
+            for side, value in _bounds_in_law(element.getKineticLaw()).items():
+                tighten(reaction.id, side, value)
     return {name: (lower, upper) for name, (lower, upper) in bounds.items()}
+
+
+def _bounds_in_law(law: Any) -> dict[int, float]:
+    """The bounds that COBRA's old files keep as local parameters, by side. Of two with one name, the first counts."""
+    found: dict[int, float] = {}
+    for parameter in local_parameters(law):
+        if (side := _SIDE_OF_PARAMETER.get(parameter.getId())) is not None:
+            found.setdefault(side, parameter.getValue() if parameter.isSetValue() else math.nan)
+    return found
 
 
 def _value(scope: InitialScope, parameter: str) -> float:

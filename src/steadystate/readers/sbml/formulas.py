@@ -1,24 +1,39 @@
-"""Syntax trees to plain expressions, with function definitions expanded."""
+"""libsbml's syntax trees to plain expressions, with function definitions expanded."""
 
 import math
 import sys
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from itertools import combinations, pairwise
+from typing import Any
+
+import libsbml
 
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.expression import Expression, substitute
+from steadystate.readers.sbml.checks.numbers import scaled
 from steadystate.readers.sbml.consistency import refuse_duplicates
-from steadystate.readers.sbml.content import CALL, Function, Syntax
+from steadystate.readers.sbml.units import SBML_AVOGADRO
 
 MAX_EXPANSION = 50_000  # The operations that one function call may expand to; a whole model may have 200 times more.
 
 _RECIPROCALS = {"sin": "csc", "cos": "sec", "tan": "cot", "sinh": "csch", "cosh": "sech", "tanh": "coth"}
-TRIGONOMETRY = [f"{arc}{name}" for arc in ("", "arc") for name in (*_RECIPROCALS, *_RECIPROCALS.values())]
+_CONSTANTS = {
+    libsbml.AST_CONSTANT_E: math.e,
+    libsbml.AST_CONSTANT_PI: math.pi,
+    libsbml.AST_CONSTANT_TRUE: 1.0,
+    libsbml.AST_CONSTANT_FALSE: 0.0,
+    libsbml.AST_NAME_AVOGADRO: SBML_AVOGADRO,
+}
+_NUMBERS = {libsbml.AST_INTEGER, libsbml.AST_REAL, libsbml.AST_RATIONAL, libsbml.AST_REAL_E}
+_ASSOCIATIVE = {libsbml.AST_PLUS, libsbml.AST_TIMES}
 
-_INEXACT = ("log", "root")
+_INEXACT = {libsbml.AST_FUNCTION_LOG, libsbml.AST_FUNCTION_ROOT}
 # A logarithm or a root is computed in several roundings, so one that is a whole number may fall just short of it.
-_ROUNDING_SLACK = {"floor": 8 * sys.float_info.epsilon, "ceiling": -8 * sys.float_info.epsilon}
+_ROUNDING_SLACK = {
+    libsbml.AST_FUNCTION_FLOOR: 8 * sys.float_info.epsilon,
+    libsbml.AST_FUNCTION_CEILING: -8 * sys.float_info.epsilon,
+}
 # How COPASI and Antimony mark a function that stands for something that their level of SBML lacks.
 _DERIVATIVE = ("sbml.org/annotations/symbols", "/Derivative")
 _DISTRIBUTION = "sbml.org/annotations/distribution"
@@ -66,46 +81,55 @@ def _rate_of(target: Expression) -> Expression:
     return ("rateOf", target)
 
 
-def _operators() -> dict[str, Callable[..., Expression]]:
-    named: dict[str, Callable[..., Expression]] = {
-        "time": lambda: ("time",),
-        "plus": lambda *a: ("plus", *a) if a else 0.0,
-        "times": lambda *a: ("times", *a) if a else 1.0,
-        "minus": _minus,
-        "divide": _binary("divide"),
-        "power": _binary("power"),
-        "root": _root,
-        "log": _log,
-        "ln": _unary("log"),
-        "abs": _unary("fabs"),
-        "ceiling": _unary("ceil"),
-        "piecewise": _piecewise,
-        "delay": _binary("delay"),
-        "rateOf": _rate_of,
-        "max": lambda *a: reduce(_binary("fmax"), a),
-        "min": lambda *a: reduce(_binary("fmin"), a),
-        "rem": _binary("fmod"),
-        "quotient": lambda a, b: ("trunc", ("divide", a, b)),
-        "and": lambda *a: ("and", *a),
-        "or": lambda *a: ("or", *a),
-        "not": lambda a: ("eq", a, 0.0),
-        "xor": lambda *a: ("fmod", ("plus", 0.0, *[("ne", x, 0.0) for x in a]), 2.0),
-        "implies": lambda a, b: ("or", ("eq", a, 0.0), b),
-        "eq": _chain("eq"),
-        "lt": _chain("lt"),
-        "leq": _chain("le"),
-        "gt": _chain("lt", reverse=True),
-        "geq": _chain("le", reverse=True),
-        "neq": lambda *a: ("and", *[("ne", x, y) for x, y in combinations(a, 2)]),
+def _reciprocal_of(function: str, a: Expression) -> Expression:
+    return ("divide", 1.0, (function, a))
+
+
+def _of_reciprocal(function: str, a: Expression) -> Expression:
+    return (function, ("divide", 1.0, a))
+
+
+def _operators() -> dict[int, Callable[..., Expression]]:
+    """For each type of node, the function that builds its expression from those of its operands."""
+    by_type: dict[int, Callable[..., Expression]] = {
+        libsbml.AST_NAME_TIME: lambda: ("time",),
+        libsbml.AST_PLUS: lambda *a: ("plus", *a) if a else 0.0,
+        libsbml.AST_TIMES: lambda *a: ("times", *a) if a else 1.0,
+        libsbml.AST_MINUS: _minus,
+        libsbml.AST_DIVIDE: _binary("divide"),
+        libsbml.AST_POWER: _binary("power"),
+        libsbml.AST_FUNCTION_POWER: _binary("power"),
+        libsbml.AST_FUNCTION_ROOT: _root,
+        libsbml.AST_FUNCTION_LOG: _log,
+        libsbml.AST_FUNCTION_LN: _unary("log"),
+        libsbml.AST_FUNCTION_ABS: _unary("fabs"),
+        libsbml.AST_FUNCTION_CEILING: _unary("ceil"),
+        libsbml.AST_FUNCTION_PIECEWISE: _piecewise,
+        libsbml.AST_FUNCTION_DELAY: _binary("delay"),
+        libsbml.AST_FUNCTION_RATE_OF: _rate_of,
+        libsbml.AST_FUNCTION_MAX: lambda *a: reduce(_binary("fmax"), a),
+        libsbml.AST_FUNCTION_MIN: lambda *a: reduce(_binary("fmin"), a),
+        libsbml.AST_FUNCTION_REM: _binary("fmod"),
+        libsbml.AST_FUNCTION_QUOTIENT: lambda a, b: ("trunc", ("divide", a, b)),
+        libsbml.AST_LOGICAL_AND: lambda *a: ("and", *a),
+        libsbml.AST_LOGICAL_OR: lambda *a: ("or", *a),
+        libsbml.AST_LOGICAL_NOT: lambda a: ("eq", a, 0.0),
+        libsbml.AST_LOGICAL_XOR: lambda *a: ("fmod", ("plus", 0.0, *[("ne", x, 0.0) for x in a]), 2.0),
+        libsbml.AST_LOGICAL_IMPLIES: lambda a, b: ("or", ("eq", a, 0.0), b),
+        libsbml.AST_RELATIONAL_EQ: _chain("eq"),
+        libsbml.AST_RELATIONAL_LT: _chain("lt"),
+        libsbml.AST_RELATIONAL_LEQ: _chain("le"),
+        libsbml.AST_RELATIONAL_GT: _chain("lt", reverse=True),
+        libsbml.AST_RELATIONAL_GEQ: _chain("le", reverse=True),
+        libsbml.AST_RELATIONAL_NEQ: lambda *a: ("and", *[("ne", x, y) for x, y in combinations(a, 2)]),
     }
-    for name in "exp", "floor", "factorial":
-        named[name] = _unary(name)
+    named = {name: _unary(name) for name in ("exp", "floor", "factorial")}
     for name, reciprocal in _RECIPROCALS.items():
         named[name] = _unary(name)
         named[f"arc{name}"] = _unary(f"arc{name}")
-        named[reciprocal] = lambda a, name=name: ("divide", 1.0, (name, a))
-        named[f"arc{reciprocal}"] = lambda a, name=name: (f"arc{name}", ("divide", 1.0, a))
-    return named
+        named[reciprocal] = partial(_reciprocal_of, name)
+        named[f"arc{reciprocal}"] = partial(_of_reciprocal, f"arc{name}")
+    return by_type | {getattr(libsbml, f"AST_FUNCTION_{name.upper()}"): build for name, build in named.items()}
 
 
 _OPERATORS = _operators()
@@ -114,52 +138,62 @@ _OPERATORS = _operators()
 class Formulas:
     """Converts the formulas of one model."""
 
-    def __init__(self, functions: list[Function]) -> None:
-        refuse_duplicates([function.id for function in functions], "function")
-        self._definitions = {function.id: function for function in functions}
+    def __init__(self, functions: list[Any]) -> None:
+        refuse_duplicates([function.getId() for function in functions], "function")
+        self._definitions = {function.getId(): function for function in functions}
         self._functions: dict[str, tuple[list[str], Expression] | None] = {}
         self._expanded = 0
         self.warnings: list[str] = []
         self.has_rate_of = False
         self.has_delay = False
 
-    def convert(self, node: Syntax, where: str, local: Mapping[str, str] | None = None) -> Expression:
-        """`local` gives the model-wide names of local parameters."""
-        if isinstance(node, str):
-            return local.get(node, node) if local else node
-        if isinstance(node, float):
-            if math.isnan(node):
-                self.warnings.append(f"The formula for {where} contains NaN (not a number).")
-            return node
-        operator, spelling, children = node
+    def convert(self, node: Any, where: str, local: Mapping[str, str] | None = None) -> Expression:
+        """Turn a syntax tree into an expression. `local` gives the model-wide names of local parameters."""
+        kind = node.getType()
+        if kind == libsbml.AST_NAME:
+            name = node.getName()
+            return local.get(name, name) if local else name
+        if kind in _NUMBERS:
+            return self._number(node, kind, where)
+        if kind in _CONSTANTS:
+            return _CONSTANTS[kind]
+        children = _operands(node, kind)
         operands = [self.convert(child, where, local) for child in children]
-        if operator == CALL:
-            return self._call(spelling, operands, where)
-        if operator not in _OPERATORS:
-            element = spelling or "an operator"
+        if kind == libsbml.AST_FUNCTION:
+            return self._call(_spelling(node), operands, where)
+        if kind not in _OPERATORS:
+            element = _spelling(node) or "an operator"
             raise UnsupportedError(f"The formula for {where} uses {element}, which is not in SBML core.")
-        self.has_rate_of |= operator == "rateOf"
-        self.has_delay |= operator == "delay"
-        if operator in _ROUNDING_SLACK and len(children) == 1 and _is_inexact(children[0]):
-            operands = [("plus", operands[0], ("times", _ROUNDING_SLACK[operator], ("fabs", operands[0])))]
+        self.has_rate_of |= kind == libsbml.AST_FUNCTION_RATE_OF
+        self.has_delay |= kind == libsbml.AST_FUNCTION_DELAY
+        if kind in _ROUNDING_SLACK and len(children) == 1 and children[0].getType() in _INEXACT:
+            operands = [("plus", operands[0], ("times", _ROUNDING_SLACK[kind], ("fabs", operands[0])))]
         try:
-            return _OPERATORS[operator](*operands)
+            return _OPERATORS[kind](*operands)
         except TypeError:
-            raise InputError(f"The formula for {where} gives {spelling} the wrong arguments.") from None
+            raise InputError(f"The formula for {where} gives {_spelling(node)} the wrong arguments.") from None
+
+    def _number(self, node: Any, kind: int, where: str) -> float:
+        if kind == libsbml.AST_REAL_E:  # libsbml multiplies by a power of ten, which rounds twice and may overflow.
+            return float(scaled(repr(node.getMantissa()), str(node.getExponent())))
+        if math.isnan(value := float(node.getValue())):
+            self.warnings.append(f"The formula for {where} contains NaN (not a number).")
+        return value
 
     def _function(self, name: str, where: str) -> tuple[list[str], Expression]:
-        """Its arguments and its body."""
+        """Convert a function definition, and return its arguments and its body."""
         definition = self._definitions.get(name)
-        if definition is None or definition.body is None:
+        if definition is None or definition.getBody() is None:
             raise InputError(f"The formula for {where} calls the function {name}, which is not defined.")
-        given, annotation = definition.arguments, definition.annotation
+        given = [definition.getArgument(k).getName() or "" for k in range(definition.getNumArguments())]
+        annotation = definition.getAnnotationString()
         refuse_duplicates(given, f"argument, in the function {name}:")
         # No identifier has a colon, so arguments cannot capture what an inner function takes from the model.
         arguments = {argument: f":{argument}" for argument in given}
         if len(given) == 1 and all(mark in annotation for mark in _DERIVATIVE):
             self.has_rate_of = True
             return [arguments[given[0]]], ("rateOf", arguments[given[0]])
-        body = self.convert(definition.body, name, arguments)
+        body = self.convert(definition.getBody(), name, arguments)
         if isinstance(body, float) and math.isnan(body):
             raise UnsupportedError(
                 f"The formula for {where} calls the function {name}, whose body is NaN: "
@@ -189,8 +223,22 @@ class Formulas:
         return expanded
 
 
-def _is_inexact(node: Syntax) -> bool:
-    return isinstance(node, tuple) and node[0] in _INEXACT
+def _spelling(node: Any) -> str:
+    return node.getName() or node.getOperatorName() or ""
+
+
+def _operands(node: Any, kind: int) -> list[Any]:
+    """The children of a node. Those of a sum or a product, which libsbml nests in pairs to the left, are joined."""
+    if kind not in _ASSOCIATIVE:
+        return [node.getChild(k) for k in range(node.getNumChildren())]
+    operands: list[Any] = []
+    while count := node.getNumChildren():
+        operands += [node.getChild(k) for k in range(count - 1, 0, -1)]
+        node = node.getChild(0)
+        if node.getType() != kind:
+            operands.append(node)
+            break
+    return operands[::-1]
 
 
 def _size(expression: Expression, known: dict[int, int]) -> int:

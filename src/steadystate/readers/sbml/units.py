@@ -5,9 +5,12 @@ The built-in defaults of Levels 1 and 2 do not count: most files that rely on th
 
 import math
 from collections import defaultdict
+from typing import Any
+
+import libsbml
 
 from steadystate.network.model import Units
-from steadystate.readers.sbml.content import Compartment, Content, Unit
+from steadystate.readers.sbml.lists import items
 
 AVOGADRO = 6.02214076e23
 SBML_AVOGADRO = 6.02214179e23  # The value that Level 3 fixes for its symbol and its unit.
@@ -27,18 +30,23 @@ _BASE_UNITS = {
 _MOLE, _LITRE, _SECOND = {"substance": 1}, {"length": 3}, {"time": 1}
 
 
-def read_units(sbml: Content) -> Units:
+def read_units(sbml: Any) -> Units:
+    """Read the units of a libsbml model."""
     known = {name: (factor, {dimension: float(power)}) for name, (factor, dimension, power) in _BASE_UNITS.items()}
-    known |= {name: _reduced(units) for name, units in sbml.unit_definitions.items()}
+    known |= {item.getId(): _reduced(item) for item in items(sbml.getListOfUnitDefinitions())}
 
     def multiple(unit: str, dimensions: dict[str, int]) -> float | None:
         factor, found = known.get(unit, (math.nan, {}))
         return factor if found == dimensions and 0 < factor < math.inf else None
 
-    substance, volume, time, extent = sbml.units
-    moles = {species.id: multiple(species.units or substance, _MOLE) for species in sbml.species}
+    substance, volume, time, extent = _default_units(sbml)
+    moles = {
+        species.getId(): multiple(species.getSubstanceUnits() or substance, _MOLE)
+        for species in items(sbml.getListOfSpecies())
+    }
     litres = {
-        place.id: multiple(place.units or (volume if _is_volume(place) else ""), _LITRE) for place in sbml.compartments
+        place.getId(): multiple(place.getUnits() or (volume if _is_volume(place) else ""), _LITRE)
+        for place in items(sbml.getListOfCompartments())
     }
     return Units(
         moles={name: factor for name, factor in moles.items() if factor is not None},
@@ -48,15 +56,27 @@ def read_units(sbml: Content) -> Units:
     )
 
 
-def _is_volume(compartment: Compartment) -> bool:
-    return compartment.dimensions == 3 or math.isnan(compartment.dimensions)
+def _default_units(sbml: Any) -> tuple[str, str, str, str]:
+    """The names of the model's units of substance, volume, time and extent. Levels 1 and 2 reserve names for them."""
+    if sbml.getLevel() < 3:
+        return "substance", "volume", "time", "substance"
+    return sbml.getSubstanceUnits(), sbml.getVolumeUnits(), sbml.getTimeUnits(), sbml.getExtentUnits()
 
 
-def _reduced(definition: list[Unit]) -> tuple[float, dict[str, float]]:
+def _is_volume(compartment: Any) -> bool:
+    dimensions = compartment.getSpatialDimensionsAsDouble()
+    return dimensions == 3 or math.isnan(dimensions)
+
+
+def _reduced(definition: Any) -> tuple[float, dict[str, float]]:
     """A unit definition as a factor and the powers of its dimensions."""
     factor = 1.0
     powers: defaultdict[str, float] = defaultdict(float)
-    for kind, exponent, multiplier, scale in definition:
+    for unit in items(definition.getListOfUnits()):
+        kind = libsbml.UnitKind_toString(unit.getKind())
+        exponent = unit.getExponentAsDouble() if unit.isSetExponent() else 1.0
+        multiplier = unit.getMultiplier() if unit.isSetMultiplier() else 1.0
+        scale = unit.getScale() if unit.isSetScale() else 0
         base, dimension, power = _BASE_UNITS.get(kind, (1.0, kind, 1))
         try:
             factor *= math.pow(multiplier * 10.0**scale * base, exponent)

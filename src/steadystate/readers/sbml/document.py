@@ -5,9 +5,9 @@ from typing import Any
 import libsbml
 
 from steadystate.errors import InputError
+from steadystate.readers.sbml.checks.reported import check_reported_errors, errors_of, sentence
 from steadystate.readers.sbml.checks.structure import check_elements
 from steadystate.readers.sbml.checks.tree import Tree
-from steadystate.readers.sbml.through_libsbml.reported import check_reported_errors, errors_of, sentence
 
 
 def parse_document(tree: Tree, warnings: list[str]) -> Any:

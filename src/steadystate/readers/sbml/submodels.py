@@ -10,10 +10,10 @@ from steadystate.errors import InputError, UnsupportedError
 from steadystate.readers.files import unpack
 from steadystate.readers.markup import checked_sbml
 from steadystate.readers.neighbours import OnDisk, Place
+from steadystate.readers.sbml.checks.reported import errors_of, sentence
 from steadystate.readers.sbml.checks.written import checked_tree
+from steadystate.readers.sbml.document import parse_document
 from steadystate.readers.sbml.prefix import with_usual_prefix
-from steadystate.readers.sbml.through_libsbml.document import parse_document
-from steadystate.readers.sbml.through_libsbml.reported import errors_of, sentence
 from steadystate.readers.text import decode
 
 MAX_INCLUDES = 100
