@@ -10,7 +10,7 @@ from peers import PEERS
 
 from steadystate import Options
 from steadystate.api import problem
-from steadystate.writers.sbml_network import network_document
+from steadystate.writers.sbml.network import network_document
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 import ast
 
+import networkx
 import pytest
 from helpers import ROOT
 
@@ -80,6 +81,31 @@ def test_layers(layer):
 def test_an_import_for_type_checking_counts():
     text = "if TYPE_CHECKING:\n    from steadystate.solving.solver import Solver\n    import casadi"
     assert forbidden("writers", text) == ["steadystate.solving.solver.Solver", "casadi"]
+
+
+def dotted(path):
+    return ".".join(("steadystate", *path.with_suffix("").parts)).removesuffix(".__init__")
+
+
+def circles(texts):
+    """The groups of modules that import each other, directly or through others. `texts` has the source of each."""
+    graph = networkx.DiGraph()
+    for module, text in texts.items():
+        for parts in imports(text):
+            # The last part is a module itself, or a name in one.
+            target = next((name for name in (".".join(parts), ".".join(parts[:-1])) if name in texts), module)
+            graph.add_edge(module, target)
+    return sorted(sorted(group) for group in networkx.strongly_connected_components(graph) if len(group) > 1)
+
+
+def test_no_modules_import_each_other():
+    assert circles({dotted(path): (SOURCE / path).read_text(encoding="utf-8") for path in MODULES}) == []
+
+
+def test_a_late_import_closes_a_circle():
+    texts = {"p": "", "p.a": "from p import b", "p.b": "import p.c", "p.c": "def f():\n    from p.a import g"}
+    assert circles(texts) == [["p.a", "p.b", "p.c"]]
+    assert circles(texts | {"p.c": "import math"}) == []
 
 
 def test_the_public_names():

@@ -15,7 +15,7 @@ from steadystate import InputError
 from steadystate.batches.scan import plan
 from steadystate.batches.scan_workers import Where
 from steadystate.storage.guard import Guard
-from steadystate.writers.outputs import DATA
+from steadystate.writers.kinds import DATA
 
 DOSED = f"{PAIR}; dose = 1; A(0) = dose"
 TABLE = "conditionId\tconditionName\tk\tdose\tA\nlow\ta b\t1\t\t\nhigh\t\t\t8\t\nbad\t\t\t\t-1\nown\t\t4\t8\t5\n"

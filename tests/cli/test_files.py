@@ -20,8 +20,8 @@ from steadystate.cli import main
 from steadystate.cli.command import GuardedCommand, InputFile, OutputFile
 from steadystate.storage import atomic
 from steadystate.storage.guard import Guard
-from steadystate.writers.outputs import DATA
-from steadystate.writers.workbook import workbook
+from steadystate.writers.kinds import DATA
+from steadystate.writers.tables.workbook import workbook
 
 COMP = (
     '<sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" level="3" version="1" comp:required="true" '

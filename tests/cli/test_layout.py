@@ -11,7 +11,7 @@ import steadystate
 from steadystate.cli.answer import result_table
 from steadystate.cli.layout import Table, draw
 from steadystate.cli.tables import inspection_table, scan_table
-from steadystate.writers.scans import shown
+from steadystate.writers.tables.scan import shown
 
 
 @pytest.mark.parametrize("seed", range(12))

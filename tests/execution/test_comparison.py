@@ -4,7 +4,7 @@ import pytest
 from helpers import rows, run
 
 import steadystate
-from steadystate.writers.profiles import performance_ratios
+from steadystate.writers.plots.comparison import performance_ratios
 
 
 def test_dolan_more_ratios():

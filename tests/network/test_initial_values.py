@@ -14,7 +14,7 @@ import steadystate
 from steadystate import InputError, Options, api
 from steadystate.network.scope import InitialScope
 from steadystate.readers.files import File
-from steadystate.writers.formats import render
+from steadystate.writers.tables.result import result_data
 
 CASES, RELEASED = ROOT / "tests" / "cases", ROOT / "tests" / "released" / "v1"
 HEADER = "id,kind,concentration,ln_concentration,amount,value,kinetics\n"
@@ -35,11 +35,11 @@ def as_workbook(text):
 
 
 FORMS = {
-    "csv": lambda result: File("r.csv", render(result, "csv").encode()),
-    "tsv": lambda result: File("r.tsv", render(result, "tsv").encode()),
-    "json": lambda result: File("r.json", render(result, "json").encode()),
-    "gz": lambda result: File("r.json.gz", gzip.compress(render(result, "json").encode())),
-    "xlsx": lambda result: File("r.xlsx", as_workbook(render(result, "csv"))),
+    "csv": lambda result: File("r.csv", result_data(result, "csv").encode()),
+    "tsv": lambda result: File("r.tsv", result_data(result, "tsv").encode()),
+    "json": lambda result: File("r.json", result_data(result, "json").encode()),
+    "gz": lambda result: File("r.json.gz", gzip.compress(result_data(result, "json").encode())),
+    "xlsx": lambda result: File("r.xlsx", as_workbook(result_data(result, "csv"))),
     "object": lambda result: result,
 }
 
@@ -147,7 +147,7 @@ def test_released_results_read_back_with_their_label(suffix):
 
 
 def test_a_failed_solve_is_not_passed_off_as_steady(file, solved):
-    record = json.loads(render(solved(PAIR), "json")) | {"status": "limit"}
+    record = json.loads(result_data(solved(PAIR), "json")) | {"status": "limit"}
     result = solved(PAIR, initial=File("r.json", json.dumps(record).encode()))
     assert result.warnings == ("The values in r.json are not a steady state: its status is limit.",)
 

@@ -11,7 +11,7 @@ from sbml_text import document, sbml
 import steadystate
 from steadystate import InputError
 from steadystate.readers.files import File
-from steadystate.writers.sbml_remarks import set_label
+from steadystate.writers.sbml.notes import set_label
 
 PART, OTHER = sbml(PAIR, level=(3, 1)), sbml(PAIR.replace("k = 3", "k = 1"), level=(3, 1))
 SBML = "http://identifiers.org/combine.specifications/sbml"

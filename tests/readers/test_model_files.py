@@ -146,7 +146,7 @@ def test_the_toolboxs_matrices(tmp_path, wrap):
 
 
 def test_an_export_can_be_solved(tmp_path):
-    from steadystate.writers.matrices import render_matrices
+    from steadystate.writers.tables.matrices import render_matrices
 
     F, R, ln_k, c0 = random_network(3)
     matrices = steadystate.inspect(as_model(F, R, ln_k, c0)).matrices

@@ -14,9 +14,9 @@ import steadystate
 from steadystate import InputError
 from steadystate.network.labels import CAUTIONS
 from steadystate.readers.files import File
-from steadystate.writers.matrices import render_matrices
-from steadystate.writers.sbml import steady_sbml
-from steadystate.writers.sbml_remarks import set_label
+from steadystate.writers.sbml.notes import set_label
+from steadystate.writers.sbml.steady_state import steady_sbml
+from steadystate.writers.tables.matrices import render_matrices
 
 CASES, RELEASED = ROOT / "tests" / "cases", ROOT / "tests" / "released" / "v1"
 RING = RELEASED / "network.json"

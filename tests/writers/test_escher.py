@@ -6,7 +6,7 @@ import pytest
 from helpers import GROWTH, invoke, rows
 
 import steadystate
-from steadystate.writers.escher import bigg_id
+from steadystate.writers.tables.escher import bigg_id
 
 
 @pytest.mark.parametrize(

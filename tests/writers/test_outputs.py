@@ -9,7 +9,7 @@ from sbml_text import sbml
 import steadystate
 from steadystate import OutputError
 from steadystate.storage import atomic
-from steadystate.writers.formats import render
+from steadystate.writers.tables.result import result_data
 
 HOSTILE = ["=1+1", "@SUM(A1)", "-2+3", "x;=1+1", "[bold]a[/bold]", "<script>alert(1)</script>"]
 
@@ -23,7 +23,7 @@ def test_the_json_record(solved):
         "compartment c = 2; species A = 1 in c; species B = 0 in c; "
         "species X = 4 boundary; R: A -> B | A; x = 0; x' = 1 - x"
     )
-    record = strict(render(result, "json"))
+    record = strict(result_data(result, "json"))
     assert (record["format_version"], record["status"], record["stable"]) == (1, "converged", True)
     assert record["network"] == {"species": 3, "reactions": 1, "rank": 2}
     assert [(s["id"], s["concentration"], s["ln_concentration"], s["amount"]) for s in record["species"][:2]] == [
@@ -36,7 +36,7 @@ def test_the_json_record(solved):
 
 
 def test_json_has_no_nan(file):
-    assert strict(render(steadystate.solve(file("species A = 1; R: A -> | ln(-A)")), "json"))["imbalance"] is None
+    assert strict(result_data(steadystate.solve(file("species A = 1; R: A -> | ln(-A)")), "json"))["imbalance"] is None
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_names_stay_text(file, name):
     from steadystate.cli.answer import result_table
 
     result = steadystate.solve(file(sbml(PAIR).replace('id="A"', f'id="A" name="{name.replace("<", "&lt;")}"')))
-    cell, table = rows(render(result, "csv"))[0]["name"], result_table(result, width=200)
+    cell, table = rows(result_data(result, "csv"))[0]["name"], result_table(result, width=200)
     assert not any(part.startswith(("=", "+", "-", "@")) for part in cell.split(";"))
     shown = name if name in HOSTILE else r"a\x9b31mb\nc"
     assert cell.replace("'", "") == shown

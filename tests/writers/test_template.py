@@ -11,7 +11,7 @@ import steadystate
 from steadystate import InputError
 from steadystate.network.model import Units
 from steadystate.readers.files import File
-from steadystate.writers.template import rate_constant_rows
+from steadystate.writers.tables.rate_constants import rate_constant_rows
 from steadystate.writers.text import delimited
 
 

@@ -14,8 +14,7 @@ from steadystate.options import Options
 from steadystate.storage.folder import opened, refuse_foreign
 from steadystate.storage.guard import Target
 from steadystate.storage.suffixes import unpacked
-from steadystate.writers.formats import FORMATS
-from steadystate.writers.outputs import PAGE
+from steadystate.writers.kinds import FORMATS, PAGE
 from steadystate.writers.text import delimited
 
 SUMMARY = "summary.csv"
@@ -84,7 +83,7 @@ def batch(
         rows = Runner(folder, tables, jobs, scheduler, force, progress, lambda: folder.withdraw([SUMMARY])).run(work)
         folder.store(SUMMARY, {SUMMARY: delimited(COLUMNS, rows).encode()})
         if page:
-            from steadystate.writers.overview import overview_page
+            from steadystate.writers.reports.batch import overview_page
 
             given = {"format": format, "seeds": ensemble} | {role: file.name for role, file in tables.items()}
             page.write(overview_page(rows, given | settings.as_dict()))

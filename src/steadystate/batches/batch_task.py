@@ -17,7 +17,7 @@ from steadystate.readers.files import File
 from steadystate.results.steady import Result
 from steadystate.solving.preparation import reduced
 from steadystate.solving.solver import Solver
-from steadystate.writers.formats import QUANTILES, render
+from steadystate.writers.tables.result import QUANTILES, result_data
 from steadystate.writers.text import delimited
 
 
@@ -42,7 +42,10 @@ def solve_model(
             ensemble.add(seed, solve(seed) if k else result)
         row, written = ensemble.row(), ensemble.files(name, format)
     else:
-        row, written = summary_row(result), {f"{name}.{format}": render(result, format)} if result.converged else {}
+        row, written = (
+            summary_row(result),
+            {f"{name}.{format}": result_data(result, format)} if result.converged else {},
+        )
     row |= {"seconds": round(time.perf_counter() - start, 4), "result": f"{name}.{format}" if written else None}
     encoded = {
         file: content.encode(errors="backslashreplace") if isinstance(content, str) else content
@@ -117,4 +120,4 @@ class _Ensemble:
             for seed, row in self._rows.items()
         )
         table = delimited(["seed", "status", "kinetics", "imbalance", "iterations", *columns], members)
-        return {f"{name}.{format}": render(self._first, format, quantiles), f"{name}.seeds.csv": table}
+        return {f"{name}.{format}": result_data(self._first, format, quantiles), f"{name}.seeds.csv": table}

@@ -111,19 +111,19 @@ def _adopt_released(top: Folder, curves: Folder, records: Folder) -> None:
 
 
 def _plot_profiles(rows: list[Row], top: Folder, eta: float, eta_sweep: bool) -> None:
-    from steadystate.writers import profiles
+    from steadystate.writers.plots import comparison as plots
 
     attempted = {row["model"] for row in rows if row["method"] != "default" and "stop" in row}
     usable = [row for row in rows if row["model"] in attempted] or rows  # The protocol needs mass action.
-    top.store(_PROFILES, {_PROFILES: profiles.plot_profiles([row for row in usable if row["eta"] == eta])})
+    top.store(_PROFILES, {_PROFILES: plots.plot_profiles([row for row in usable if row["eta"] == eta])})
     if eta_sweep and (tuned := [row for row in usable if row["method"] in _TUNED]):
-        top.store(_ETA, {_ETA: profiles.plot_eta(tuned)})
+        top.store(_ETA, {_ETA: plots.plot_eta(tuned)})
 
 
 def _plot_curves(rows: list[Row], curves: Folder, records: Folder) -> None:
-    from steadystate.writers import profiles
+    from steadystate.writers.plots import comparison as plots
 
     for model in dict.fromkeys(row["model"] for row in rows):
         if runs := [row for row in rows if row["model"] == model and row["method"] != "default" and "stop" in row]:
             psi = {row["method"]: json.loads((records.path / row["file"]).read_bytes())["psi"] for row in runs}
-            curves.store(f"{model}.png", {f"{model}.png": profiles.plot_curves(runs, psi)})
+            curves.store(f"{model}.png", {f"{model}.png": plots.plot_curves(runs, psi)})

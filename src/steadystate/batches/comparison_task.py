@@ -13,7 +13,7 @@ from steadystate.errors import InputError
 from steadystate.execution.tasks import Output
 from steadystate.options import Options
 from steadystate.readers.files import File
-from steadystate.writers.formats import FORMAT_VERSION
+from steadystate.writers.tables.result import FORMAT_VERSION
 from steadystate.writers.text import strict_json
 
 _CURVE_POINTS = 2000

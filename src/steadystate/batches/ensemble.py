@@ -26,7 +26,7 @@ from steadystate.options import Options
 from steadystate.results.parameterization import Ensemble, Member, Prediction
 from steadystate.storage.folder import opened, refuse_foreign
 from steadystate.storage.guard import Guard
-from steadystate.writers.outputs import recorded_inputs, source_inputs
+from steadystate.writers.inputs import recorded_inputs, source_inputs
 
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _NO_EFFECT = 1e-6  # A coefficient, or a ratio's distance from 1, that the solves do not resolve.

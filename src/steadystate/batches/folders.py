@@ -8,7 +8,7 @@ from steadystate.execution.discovery import Found
 from steadystate.storage.folder import Folder
 from steadystate.storage.guard import Guard, Input
 from steadystate.storage.suffixes import unpacked
-from steadystate.writers.outputs import is_result
+from steadystate.writers.inputs import is_result
 from steadystate.writers.text import delimited, printable
 
 

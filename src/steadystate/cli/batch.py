@@ -9,7 +9,7 @@ import click
 from steadystate.cli import console, options
 from steadystate.cli.command import command
 from steadystate.cli.folders import warn_of, watched
-from steadystate.writers.formats import FORMATS
+from steadystate.writers.kinds import FORMATS
 
 
 @command

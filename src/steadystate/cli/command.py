@@ -20,7 +20,7 @@ from steadystate.cli import console, watchdog
 from steadystate.storage.guard import STREAM, Guard, Input, Target
 from steadystate.storage.streams import is_terminal
 from steadystate.storage.suffixes import Kind
-from steadystate.writers.outputs import is_result, recorded_inputs, source_inputs
+from steadystate.writers.inputs import is_result, recorded_inputs, source_inputs
 
 _FREE_READING = 0.4  # The seconds before a solve that its limit does not count: enough for any small model.
 

@@ -9,7 +9,7 @@ from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, model_argument, protect
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import CONTROL, PAGE, PLOT
+from steadystate.writers.kinds import CONTROL, PAGE, PLOT
 
 if TYPE_CHECKING:
     from steadystate.results.control import Control
@@ -41,7 +41,7 @@ def control(
 ) -> None:
     """Find what controls the steady state: control coefficients, responses and elasticities."""
     from steadystate.analysis.control import study
-    from steadystate.writers.controls import render_control
+    from steadystate.writers.render import render_control
 
     with console.live("solving"):
         result = study.control(model, of, to, **settings)
@@ -60,7 +60,7 @@ def control(
 def _table(result: "Control", output: Target) -> str:
     from steadystate.cli.layout import Table, draw
     from steadystate.cli.tables import width_of
-    from steadystate.writers.controls import strongest, title
+    from steadystate.writers.tables.control import strongest, title
 
     parts: list[Table | str] = []
     for kind, matrix in result.matrices.items():

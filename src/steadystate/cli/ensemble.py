@@ -8,7 +8,7 @@ from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, model_argument, protect
 from steadystate.cli.parameterize import cell_options
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import DATA, PAGE
+from steadystate.writers.kinds import DATA, PAGE
 
 if TYPE_CHECKING:
     from steadystate.results.parameterization import Ensemble, Prediction
@@ -45,7 +45,7 @@ def ensemble(model: Any, output: Target, report: Target | None, of: tuple[str, .
     """
     from steadystate.batches import ensemble as study
     from steadystate.cli.tables import width_of
-    from steadystate.writers.cells import render_ensemble
+    from steadystate.writers.render import render_ensemble
 
     with console.live("preparing") as update:
         result = study.ensemble(

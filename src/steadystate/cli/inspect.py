@@ -8,11 +8,11 @@ from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, model_argument, protect
 from steadystate.storage.guard import Target
 from steadystate.storage.suffixes import Kind
-from steadystate.writers.formats import inspection_record
-from steadystate.writers.outputs import MATRICES, ROWS
+from steadystate.writers.kinds import MATRICES, ROWS
+from steadystate.writers.tables.result import inspection_record
+from steadystate.writers.tables.workbook import tabular
 from steadystate.writers.text import strict_json
 from steadystate.writers.wording import is_about_placeholders
-from steadystate.writers.workbook import tabular
 
 
 @command
@@ -26,8 +26,8 @@ def inspect(model: Any, output: Target, export: Target | None, template: Target 
     """Show a model's size, rank and conservation laws, and what is left out."""
     from steadystate.analysis import inspection
     from steadystate.cli.tables import inspection_table, width_of
-    from steadystate.writers.matrices import render_matrices
-    from steadystate.writers.template import rate_constant_rows
+    from steadystate.writers.tables.matrices import render_matrices
+    from steadystate.writers.tables.rate_constants import rate_constant_rows
 
     found = inspection.inspect(model, **settings)
     protect(found.provenance)

@@ -9,7 +9,7 @@ from steadystate.cli.command import InputFile, OutputFile
 from steadystate.cli.console import Command
 from steadystate.options import METHOD_NAMES, STRATEGIES, SUBNETWORKS, Options
 from steadystate.storage.suffixes import Kind
-from steadystate.writers.formats import FORMATS
+from steadystate.writers.kinds import FORMATS
 
 _DEFAULTS = Options()
 

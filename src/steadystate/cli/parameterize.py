@@ -12,7 +12,7 @@ from steadystate.cli.console import Command
 from steadystate.estimation.settings import LAWS, Settings
 from steadystate.options import METHOD_NAMES, STRATEGIES, Options
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import DATA, PAGE, SBML
+from steadystate.writers.kinds import DATA, PAGE, SBML
 
 if TYPE_CHECKING:
     pass
@@ -90,7 +90,8 @@ def parameterize(model: Any, output: Target, values: Target | None, report: Targ
     Every table is optional, and may be CSV, TSV, a workbook or SBtab.
     """
     from steadystate.estimation import building
-    from steadystate.writers.cells import coverage_lines, render_parameterization
+    from steadystate.writers.render import render_parameterization
+    from steadystate.writers.tables.cell import coverage_lines
 
     with console.live("preparing") as update:
 

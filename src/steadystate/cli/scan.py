@@ -12,14 +12,14 @@ from steadystate.cli.command import InputFile, OutputFile, command, model_argume
 from steadystate.cli.conclusion import conclude
 from steadystate.errors import InputError
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import PAGE, PLOT, STUDY
+from steadystate.writers.kinds import PAGE, PLOT, STUDY
 
 if TYPE_CHECKING:
     from steadystate.batches.scan import Plan
     from steadystate.batches.scan_workers import Where
     from steadystate.results.scan import Row, ScanPoint
     from steadystate.results.states import Diagram
-    from steadystate.writers.scans import Tally
+    from steadystate.writers.tables.scan import Tally
 
 MAX_POINTS = 100_000
 
@@ -123,30 +123,31 @@ def scan(
 
 def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs) -> "Tally":
     """Rows go to the output as they are solved, unless something needs all of them at once."""
-    from steadystate.writers import scans
+    from steadystate.writers.render import render_scan
+    from steadystate.writers.tables.scan import Tally, scan_pieces, shown
 
-    found, tally, output = plan.rows(where), scans.Tally(), outputs.main
+    found, tally, output = plan.rows(where), Tally(), outputs.main
     protect(found.provenance)
     if outputs.plot:
-        from steadystate.writers.scan_plots import check_dimensions
+        from steadystate.writers.plots.scan import check_dimensions
 
         check_dimensions(found)
     with console.live("preparing") as update:
         rows = _watched(tally.counting(found.rows), plan.size, update)
         first = next(rows)  # What is wrong with the input shows here, before anything is written.
-        scans.shown([first], outputs.show)
+        shown([first], outputs.show)
         found = found._replace(rows=itertools.chain([first], rows))
         if not (outputs.plot or outputs.report or output.is_terminal or output.format in ("table", "html")):
-            output.write_pieces(scans.scan_pieces(found, output.format))
+            output.write_pieces(scan_pieces(found, output.format))
             return tally
         found = found._replace(rows=(every := list(found.rows)))
     for target in outputs.plot, outputs.report, output:
         if target and target.format == "table":
             from steadystate.cli.tables import scan_table, width_of
 
-            target.write(scan_table(found, scans.shown(every, outputs.show), width_of(target)))
+            target.write(scan_table(found, shown(every, outputs.show), width_of(target)))
         elif target:
-            target.write(scans.render_scan(found, target.format, log=outputs.log, wanted=outputs.show))
+            target.write(render_scan(found, target.format, log=outputs.log, wanted=outputs.show))
     return tally
 
 
@@ -181,11 +182,13 @@ def _branch_watcher(update: Callable[..., None]) -> Callable[["ScanPoint"], None
 
 
 def _write_diagram(diagram: "Diagram", outputs: _Outputs) -> None:
-    from steadystate.writers import diagrams, scans
+    from steadystate.writers.render import render_diagram
+    from steadystate.writers.tables.diagram import rows_of
+    from steadystate.writers.tables.scan import shown
 
     protect(diagram.solved.provenance)
-    rows = [row for branch in diagrams.rows_of(diagram) for row in branch]
-    names = scans.shown(rows, outputs.show) if rows else []
+    rows = [row for branch in rows_of(diagram) for row in branch]
+    names = shown(rows, outputs.show) if rows else []
     for target in filter(None, (outputs.plot, outputs.report, outputs.main)):
         if not (rows or target is outputs.report or (target.format == "json" and not target.is_file)):
             continue
@@ -194,5 +197,5 @@ def _write_diagram(diagram: "Diagram", outputs: _Outputs) -> None:
 
             target.write(diagram_table(diagram, names, width_of(target)))
         else:
-            target.write(diagrams.render_diagram(diagram, target.format, log=outputs.log, wanted=names))
+            target.write(render_diagram(diagram, target.format, log=outputs.log, wanted=names))
     conclude(diagram.warnings, diagram.message, good=bool(rows) and diagram.followed)

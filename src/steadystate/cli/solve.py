@@ -9,8 +9,8 @@ from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, protect, stop_the_clock, timed_model_argument
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
-from steadystate.writers.formats import render_trace
-from steadystate.writers.outputs import DATA, ESCHER, PAGE, RESULT, SBML, render_result
+from steadystate.writers.kinds import DATA, ESCHER, PAGE, RESULT, SBML
+from steadystate.writers.tables.result import render_trace
 
 if TYPE_CHECKING:
     from steadystate.results.steady import Result, Step
@@ -52,6 +52,7 @@ def solve(
     MODEL is an SBML file, a COBRA JSON, YAML or .mat file, - for standard input, or example:NAME.
     """
     from steadystate import api
+    from steadystate.writers.render import render_result
 
     with console.live("preparing") as update:
         result = api.solve(model, progress=_watcher(update), **settings)
@@ -65,7 +66,7 @@ def solve(
         output_sbml.write(render_result(result, "xml"))
     for target, content in (escher_fluxes, "fluxes"), (escher_concentrations, "concentrations"):
         if target and result.converged:
-            from steadystate.writers.escher import render_escher
+            from steadystate.writers.tables.escher import render_escher
 
             target.write(render_escher(result, content, target.format))
     # The main output goes last, so that for make it stands for all of them.

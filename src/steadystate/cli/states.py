@@ -8,7 +8,7 @@ from steadystate.cli import console, options
 from steadystate.cli.command import OutputFile, command, model_argument, protect
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import PAGE, PLOT, STUDY
+from steadystate.writers.kinds import PAGE, PLOT, STUDY
 
 
 @command
@@ -24,7 +24,7 @@ from steadystate.writers.outputs import PAGE, PLOT, STUDY
 def states(model: Any, output: Target, plot: Target | None, report: Target | None, **settings: Any) -> None:
     """Look for every steady state that has the model's totals, stable or not."""
     from steadystate.analysis.states import study
-    from steadystate.writers.states import render_states
+    from steadystate.writers.render import render_states
 
     with console.live("searching"):
         found = study.states(model, **settings)

@@ -35,7 +35,7 @@ def _chosen(names: Sequence[str], row: "Row") -> str | None:
 
 
 def scan_table(scan: "ScanRows", names: Sequence[str], width: int) -> str:
-    from steadystate.writers import scans
+    from steadystate.writers.tables.scan import titles
 
     rows = list(scan.rows)
     lines = [
@@ -50,30 +50,31 @@ def scan_table(scan: "ScanRows", names: Sequence[str], width: int) -> str:
         for row in rows
         for found in [row.state]
     ]
-    varied = scans.titles(scan.parameters, names).values()
+    varied = titles(scan.parameters, names).values()
     keys = 1 if rows[0].condition else len(varied) + 2
     table = Table(["condition", *varied, "direction", "state", *names], lines, numbers=len(names), keys=keys)
     return draw([table, _chosen(names, rows[0]), kinetics_note(scan.provenance["kinetics"])], width)
 
 
 def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:
-    """The bifurcations, and the stretches of each branch between them."""
+    """The bifurcations, and the segments of each branch between them."""
     from steadystate.results.scan import Row
-    from steadystate.writers import diagrams, scans
+    from steadystate.writers.tables.diagram import segments
+    from steadystate.writers.tables.scan import titles
 
-    varied = scans.titles([diagram.parameter], names)[diagram.parameter]
+    varied = titles([diagram.parameter], names)[diagram.parameter]
     points = [
         [known.kind, f"{known.value:.9g}", known.period or "", *map(Row.of(known.result, {}).state.get, names)]
         for known in diagram.bifurcations
     ]
-    stretches = [
-        [str(k), STABILITY[stable], f"{stretch[0].value:.9g}", f"{stretch[-1].value:.9g}"]
+    ranges = [
+        [str(k), STABILITY[stable], f"{segment[0].value:.9g}", f"{segment[-1].value:.9g}"]
         for k, branch in enumerate(diagram.branches)
-        for stable, stretch in diagrams.stretches(branch)
+        for stable, segment in segments(branch)
     ]
     parts = [
         Table(["bifurcation", varied, "period", *names], points, numbers=len(names) + 2, keys=2),
-        Table(["branch", "state", f"from {varied}", "to"], stretches, numbers=2),
+        Table(["branch", "state", f"from {varied}", "to"], ranges, numbers=2),
         "Get the points of the branches with --format csv, or draw them with --plot.",
         kinetics_note(diagram.solved.kinetics),
     ]

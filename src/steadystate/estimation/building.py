@@ -23,7 +23,7 @@ from steadystate.network.model import LeftOut
 from steadystate.readers.files import File
 from steadystate.results.parameterization import Contradiction, Parameterization, UnstableMode
 from steadystate.results.steady import Result
-from steadystate.writers.sbml_cell import cell_sbml
+from steadystate.writers.sbml.cell import cell_sbml
 
 Watch = Callable[[str], None]
 

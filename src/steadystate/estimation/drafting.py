@@ -14,7 +14,7 @@ from steadystate.network import measurements as kinds
 from steadystate.network.expression import Expression
 from steadystate.results.blueprint import Blueprint, CellReaction, CellSpecies, Parameter
 from steadystate.results.parameterization import Estimate
-from steadystate.writers.sbml_network import sbml_identifiers
+from steadystate.writers.sbml.network import sbml_identifiers
 
 _STANDARD = Parameter("standard_concentration", 1000.0, "mM")
 

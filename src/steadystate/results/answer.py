@@ -2,16 +2,14 @@
 notebook all show this."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from steadystate.arrays import EPSILON
 from steadystate.network import spelling
+from steadystate.network.model import Model
 from steadystate.results.notebook import Listing
-
-if TYPE_CHECKING:
-    from steadystate.results.steady import Result, SpeciesValue
 
 _ROUNDING = 16 * EPSILON  # What the few operations of a rate law leave of its terms.
 _UNRESOLVED = 4  # A flux within this many imbalances of its terms is no larger than what the balances leave open.
@@ -27,8 +25,39 @@ _WAYS = {"integration": ", reached from the initial values", "uniqueness": ", th
 _LABELS = {"placeholder": " Its rate constants are placeholders.", "estimated": " Its kinetics are estimated."}
 
 
+class Solved(Protocol):
+    """The fields of a `Result` that are shown. A `Result` shows itself through `Answer`, so it is not imported here."""
+
+    @property
+    def status(self) -> str: ...
+    @property
+    def converged(self) -> bool: ...
+    @property
+    def imbalance(self) -> float: ...
+    @property
+    def stable(self) -> bool | None: ...
+    @property
+    def isolated(self) -> bool | None: ...
+    @property
+    def reached_by(self) -> str | None: ...
+    @property
+    def kinetics(self) -> str: ...
+    @property
+    def model(self) -> Model: ...
+    @property
+    def species(self) -> Sequence[Any]: ...
+    @property
+    def reactions(self) -> Sequence[Any]: ...
+    @property
+    def variables(self) -> Sequence[Any]: ...
+    @property
+    def accumulation(self) -> Mapping[str, float | None]: ...
+    @property
+    def gross_fluxes(self) -> Sequence[float]: ...
+
+
 class Answer:
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: Solved) -> None:
         self._result, self._model = result, result.model
 
     @property
@@ -70,10 +99,10 @@ class Answer:
             for item, size in zip(result.reactions, gross)
         }
 
-    def most_changed(self, count: int) -> list["SpeciesValue"]:
+    def most_changed(self, count: int) -> list[Any]:
         """By the factor between the initial and the final concentration. A change from or to 0 counts by its size."""
 
-        def change(item: "SpeciesValue") -> tuple[float, float]:
+        def change(item: Any) -> tuple[float, float]:
             if item.ln_concentration is not None and item.initial_concentration > 0:
                 return abs(item.ln_concentration - math.log(item.initial_concentration)), 0.0
             difference = abs(item.concentration - item.initial_concentration)
@@ -85,7 +114,7 @@ class Answer:
         fluxes = self.clear_fluxes
         return sorted((name for name, flux in fluxes.items() if abs(flux) > 0), key=lambda n: -abs(fluxes[n]))[:count]
 
-    def concentrations(self, chosen: Sequence["SpeciesValue"] | None = None) -> Listing:
+    def concentrations(self, chosen: Sequence[Any] | None = None) -> Listing:
         unit, several = self.common_unit, len(self._model.compartments) > 1
         rows = [
             (
@@ -126,7 +155,7 @@ def with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def _concentration(species: "SpeciesValue") -> float | str:
+def _concentration(species: Any) -> float | str:
     """Written out from the logarithm where a float would underflow."""
     if species.ln_concentration is None or species.ln_concentration > _LN_SMALLEST:
         return species.concentration

@@ -1,1 +1,4 @@
-"""Results to files: tables, JSON, SBML, matrices, plots and reports. Nothing here solves anything."""
+"""Results to files. Nothing here solves anything.
+
+`render.py` chooses among the four folders by format. `reports/` builds on `plots/`, and both build on `tables/`.
+"""

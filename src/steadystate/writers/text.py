@@ -28,7 +28,7 @@ def _cell(value: object) -> str:
 
 
 def delimited(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format: str = "csv") -> str:
-    """Numbers keep full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Render rows as CSV or TSV, in full precision. What a spreadsheet would run as a formula gets an apostrophe."""
     return "".join(delimited_lines(columns, rows, format))
 
 
@@ -54,7 +54,7 @@ def finite(data: Any) -> Any:
 
 
 def strict_json(record: Mapping[str, Any]) -> str:
-    """One line for each field, and for each item of a list."""
+    """Render JSON with one line for each field, and for each item of a list."""
     return "".join(json_pieces(record.items()))
 
 

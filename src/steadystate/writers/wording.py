@@ -10,12 +10,12 @@ KINETICS = {
 
 
 def is_about_placeholders(warning: str) -> bool:
-    """For the places that say it in their own words."""
+    """Whether a warning is the one about placeholder constants, which some outputs word differently."""
     return "random placeholders" in warning
 
 
 def law_text(coefficients: Mapping[str, float], most: int | None = None) -> str:
-    """For example "ATP + 2 ADP − Pi"."""
+    """Spell out a conservation law, as in "ATP + 2 ADP − Pi"."""
     terms = [
         f"{'−' if value < 0 else '+'} {'' if abs(value) == 1 else f'{abs(value):.9g} '}{name}"
         for name, value in list(coefficients.items())[:most]
