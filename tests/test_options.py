@@ -1,3 +1,5 @@
+import dataclasses
+import inspect
 import json
 import math
 
@@ -60,3 +62,9 @@ def test_later_changes_to_a_mapping_do_not_reach_the_options():
 def test_bad_values_name_their_option(options, cause):
     with pytest.raises(InputError, match=cause):
         Options(**options)
+
+
+def test_the_signature_lists_the_options():
+    parameters = inspect.signature(Options).parameters
+    assert list(parameters) == [field.name for field in dataclasses.fields(Options)]
+    assert parameters["tol"].default == 1e-8

@@ -94,6 +94,12 @@ def test_released_programs_still_catch_a_wrong_keyword_unpack_values_and_pickle_
     assert pickle.loads(pickle.dumps(steadystate.solve)) is steadystate.solve
 
 
+def test_progress_may_be_turned_off_with_false():
+    assert steadystate.solve(TEXT, progress=False).converged
+    assert steadystate.solve(steadystate.load(TEXT), progress=False).converged
+    assert steadystate.scan(TEXT, "k", [1], progress=False).points[0].result.converged
+
+
 @pytest.mark.parametrize("name", ["concentrations", "amounts", "fluxes", "values"])
 def test_the_values_of_a_failure_come_with_a_warning(name):
     failed, good = steadystate.solve(sbml(GROWTH)), steadystate.solve(TEXT)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 from steadystate.errors import ArgumentError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
 
 
 class _Expected(NamedTuple):
@@ -39,6 +40,10 @@ def _is_count(value: Any) -> bool:
     return isinstance(value, numbers.Integral) and int(value) >= 0
 
 
+def _is_off(value: object) -> bool:
+    return _SWITCH.fits(value) and not value
+
+
 _PATH = _Expected("a path", _is_path)
 _NAMES = _Expected("one or more identifiers", lambda value: _is_text(value) or _each(_is_text)(value))
 _SWITCH = _Expected("True or False", lambda value: not isinstance(value, Iterable) and value in (True, False))
@@ -46,7 +51,8 @@ _EXPECTED = {
     **dict.fromkeys(("path", "output", "report", "models"), _PATH),
     **dict.fromkeys(("of", "to"), _NAMES),
     **dict.fromkeys(("both_ways", "branches", "eta_sweep", "force"), _SWITCH),
-    **dict.fromkeys(("progress", "notify"), _Expected("a function", callable)),
+    "progress": _Expected("a function", lambda value: callable(value) or _is_off(value)),
+    "notify": _Expected("a function", callable),
     **dict.fromkeys(("format", "scheduler", "escher"), _Expected("a string", _is_text)),
     "paths": _Expected("a list of paths", _each(_is_path)),
     "methods": _Expected("a list of names", _each(_is_text)),
@@ -90,6 +96,19 @@ def _refuse_unless_bound(
     except TypeError as error:
         bare = [item.replace(annotation=item.empty, default=item.empty) for item in signature.parameters.values()]
         raise ArgumentError(f"{name}: {error}. It takes {inspect.Signature(bare)}.") from None
+
+
+def with_known_keywords(cls: Class) -> Class:
+    """Let a dataclass answer an unknown keyword with the closest of its fields. It keeps its signature."""
+    initialise, names = cls.__init__, dict.fromkeys(inspect.signature(cls).parameters)  # type: ignore[misc]
+
+    @wraps(initialise)
+    def with_check(self: Any, *arguments: Any, **keywords: Any) -> None:
+        refuse_unknown(keywords, names)
+        initialise(self, *arguments, **keywords)
+
+    cls.__init__ = with_check  # type: ignore[misc]
+    return cls
 
 
 def refuse_unknown(given: Iterable[str], options: Collection[str]) -> None:

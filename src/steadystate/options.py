@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field
 from typing import Any, TypeVar
 
-from steadystate.arguments import is_collection, refuse_unknown
+from steadystate.arguments import is_collection, with_known_keywords
 from steadystate.errors import InputError
 from steadystate.released import with_later_fields
 
@@ -19,6 +19,7 @@ STRATEGIES = ("auto", "integration", "continuation", "direct")
 
 
 @with_later_fields
+@with_known_keywords
 @dataclass(frozen=True)
 class Options:
     """The options of `steadystate solve` that are not files; docs/commands.md describes each.
@@ -44,10 +45,6 @@ class Options:
     knock_out: Sequence[str] = ()
     skip_unknown: bool = False
     accumulate: bool = False
-
-    def __new__(cls, *_: Any, **keywords: Any) -> "Options":
-        refuse_unknown(keywords, cls.__dataclass_fields__)
-        return super().__new__(cls)
 
     def __post_init__(self) -> None:
         values = vars(self)

@@ -197,8 +197,6 @@ def test_a_file_is_what_its_suffix_says(inputs, line, opener, start):
     "line",
     [
         *(f"solve model -o out.{suffix}" for suffix in ("xls", "parquet", "png", "mat", "csv.xz", "tar.gz", "yaml")),
-        "solve model -o out.json --format csv",
-        "solve model -o out.csv --format table",
         "solve model --report out.pdf",
         "solve model --trace out.html",
         "solve model --output-sbml out.json",
@@ -210,6 +208,18 @@ def test_a_file_is_what_its_suffix_says(inputs, line, opener, start):
 )
 def test_or_the_suffix_is_refused(inputs, line):
     refused(inputs, line, "Cannot write out.")
+
+
+@pytest.mark.parametrize("line", ["solve model", "scan model --vary k=1:2:2"])
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [("r.json", "csv"), ("r.csv", "json"), ("r.xlsx", "tsv"), ("r.parquet", "csv"), ("r.xml", "csv")],
+)
+def test_a_format_that_is_asked_for_wins_over_the_suffix(inputs, line, name, format):
+    done = invoke(*line.split(), "-o", name, "--format", format)
+    assert (done.exit_code, f"written as {format}" in done.stderr) == (0, True)
+    assert (inputs / name).read_text()[:20] == invoke(*line.split(), "--format", format).stdout[:20]
+    assert "Warning" not in invoke(*line.split(), "-o", f"r.{format}.gz", "--format", format).stderr
 
 
 def test_a_workbook_has_the_cells_of_the_csv(here):

@@ -30,15 +30,29 @@ def test_no_option_drops_a_value_in_silence(name, option, capsys):
     assert f"{option.opts[-1]} is given more than once ({first}, {last})" in said
 
 
-def test_a_setting_may_be_overridden_but_no_file_or_identifier(file, here):
+def test_a_setting_may_be_overridden_but_no_file(file, here):
     file(PAIR, "m.xml")
     assert json.loads(invoke("solve", "m.xml", "--format", "csv", "--format", "json").stdout)["status"] == "converged"
     assert invoke("solve", "m.xml", "-q", "--tol", 1e-6, "--tol", 1e-6, "--set", "k=1", "--set", "k=1.0").stderr == ""
-    for flags in "-o a -o b", "--initial a --initial b", "--set k=1 --set k=2", "--fix A --fix A=2":
+    for flags in "-o a -o b", "--initial a --initial b":
         done = invoke("solve", "m.xml", *flags.split())
         assert (done.exit_code, "Keep one" in done.stderr) == (2, True)
     assert "twice" in invoke("scan", "m.xml", "--vary", "k=1:2:2", "--vary", "k=3:4:2").stderr
     assert "--set gives k" in invoke("scan", "m.xml", "--vary", "k=1:2:2", "--set", "k=3").stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "B"), [("--set k=1 --set k=4", 0.8), ("--fix A=1 --fix A=2", 6), ("--fix A=2 --fix A", 3)]
+)
+def test_the_last_value_of_an_identifier_applies(file, flags, B):
+    done = invoke("solve", file(PAIR), *flags.split())
+    assert (float(rows(done.stdout)[1]["concentration"]), done.stderr.count("Only the last")) == (pytest.approx(B), 1)
+
+
+@pytest.mark.parametrize("axes", [{"k": range(10**5), "A": range(10**5)}, {"k": itertools.count()}])
+def test_a_grid_that_no_memory_holds_is_refused(file, axes):
+    with pytest.raises(steadystate.InputError, match="more than 10,000,000 points"):
+        steadystate.scan(file(PAIR), axes)
 
 
 def test_two_vary_options_make_a_grid():

@@ -282,3 +282,13 @@ def test_assigned_stoichiometry_without_kinetics(file, assignment):
 def test_the_suffix_of_boundary_species(file, level, name, more, held):
     text = f"species {name} = 1; species glc = 1; species other = 1; R1: {name} -> glc; {more}"
     assert steadystate.load(file(text, level=level)).species[name].held is held
+
+
+@pytest.mark.parametrize("level", [(2, 4), (3, 1)])
+@pytest.mark.parametrize(("written", "S"), [("k ", 2), (" k", 2), ("k\u00a0", 2), ("\u200bk", 2), ("k.", 3)])
+def test_a_local_parameter_with_an_invalid_identifier_is_named(file, level, written, S):
+    path = file("species S = 1; k = 2; make: -> S | 6; use: S -> | k*S | q = 3", level=level)
+    path.write_text(path.read_text().replace('id="q"', f'id="{written}"'), encoding="utf-8")
+    result = steadystate.solve(path)
+    assert result.concentrations["S"] == pytest.approx(S)
+    assert f"{written!a} of use has no valid identifier" in " ".join(result.warnings)

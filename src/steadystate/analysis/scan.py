@@ -20,6 +20,8 @@ from steadystate.results.steady import ReactionValue, Result, SolverSummary, Spe
 from steadystate.solving.preparation import Problem, prepare
 from steadystate.solving.solver import Solver
 
+_MOST_POINTS = 10_000_000  # A `Scan` keeps a result of several kilobytes for each, so more would not fit into memory.
+
 
 class Solved(NamedTuple):
     """The arguments of `Row.of`."""
@@ -161,9 +163,14 @@ def as_lists(
             "A scan takes a parameter and its values, a mapping of parameters to their values, or conditions."
         )
     try:
-        axes = {str(name): [float(value) for value in series] for name, series in parameter.items()}
+        axes = {
+            str(name): [float(value) for value in itertools.islice(series, _MOST_POINTS + 1)]
+            for name, series in parameter.items()
+        }
     except (TypeError, ValueError):
         raise InputError("The values of a scan must be a list of numbers for each parameter.") from None
+    if math.prod(map(len, axes.values())) > _MOST_POINTS:
+        raise InputError(f"The scan has more than {_MOST_POINTS:,} points, which is the limit.")
     if not axes or not all(series and all(map(math.isfinite, series)) for series in axes.values()):
         raise InputError("A scan needs at least one value, and every value must be finite.")
     return axes

@@ -19,7 +19,7 @@ from steadystate import deadline
 from steadystate.cli import console, watchdog
 from steadystate.storage.guard import STREAM, Guard, Input, Target
 from steadystate.storage.streams import is_terminal
-from steadystate.storage.suffixes import Kind
+from steadystate.storage.suffixes import Kind, promised_format
 from steadystate.writers.inputs import is_result, recorded_inputs, source_inputs
 
 _FREE_READING = 0.4  # The seconds before a solve that its limit does not count: enough for any small model.
@@ -59,7 +59,10 @@ class OutputFile(_File):
         format, path = values.pop("format", None), STREAM if path is None else path
         if format is None and path == STREAM and "table" in self.kind.formats and is_terminal():
             format = "table"
-        return guard.claim(path, self.kind, format)
+        target = guard.claim(path, self.kind, format)
+        if (promised := promised_format(path)) not in (None, target.format):
+            console.warn(f"The name {path} says {promised}, but it is written as {format}, which --format asks for.")
+        return target
 
 
 class GuardedCommand(click.Command):

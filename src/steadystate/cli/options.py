@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from steadystate.cli import console
 from steadystate.cli.command import InputFile, OutputFile
 from steadystate.cli.console import Command
 from steadystate.options import METHOD_NAMES, STRATEGIES, SUBNETWORKS, Options
@@ -23,7 +24,7 @@ def assignments(_: click.Context, option: click.Parameter, given: Iterable[str])
         except ValueError:
             raise click.BadParameter(f"{text!r} is not of the form ID=NUMBER.") from None
         if name in values and values[name] != number:
-            raise click.BadParameter(f"{name} is given twice, with different values. Keep one.")
+            console.warn(f"--{option.name} gives {name} twice, with different values. Only the last is used.")
         values[name] = number
     return values
 

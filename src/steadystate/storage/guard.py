@@ -5,8 +5,8 @@
     target = guard.claim("result.csv.gz", Kind(("csv", "json"), default="csv"))  # Before the work.
     target.write(render(result, target.format))
 
-A claim is refused if the place cannot be written, if its suffix promises something else, or if it is an input or
-another output. Inputs that come to light later, such as submodels, are checked against the earlier claims.
+A claim is refused if the place cannot be written, if its suffix promises a format that it cannot have, or if it
+is an input or another output. Inputs that come to light later, such as submodels, are checked against earlier claims.
 """
 
 import hashlib

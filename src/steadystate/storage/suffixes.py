@@ -37,19 +37,19 @@ class Form(NamedTuple):
     packing: str | None = None  # One of PACKINGS.
 
 
-def form_of(path: str | os.PathLike[str], kind: Kind, asked: str | None = None) -> Form:
-    """The form that the name promises. `asked` is a format that the user chose, which the name must not belie."""
+def promised_format(path: str | os.PathLike[str]) -> str | None:
+    """The format that a file's suffix names, inside any compression."""
     name, last = os.path.splitext(Path(path).name.lower())
-    packing = last if last in PACKINGS else None
-    suffix = (os.path.splitext(name)[1] if packing else last).removeprefix(".")
+    suffix = (os.path.splitext(name)[1] if last in PACKINGS else last).removeprefix(".")
     promised = _SPELLINGS.get(suffix, suffix)
-    if promised not in _MEANINGFUL:
-        if format := asked or kind.default:
-            return Form(format, packing)
-    elif promised in kind.formats:
-        if asked not in (None, promised):
-            raise InputError(f"Cannot write {path}: its name says .{suffix}, but --format says {asked}.")
-        return Form(promised, packing)
+    return promised if promised in _MEANINGFUL else None
+
+
+def form_of(path: str | os.PathLike[str], kind: Kind, asked: str | None = None) -> Form:
+    """The form in which to write a file: the format that the user `asked` for, or else the one its name promises."""
+    last = os.path.splitext(path)[1].lower()
+    if (format := asked or promised_format(path) or kind.default) and (asked or format in kind.formats):
+        return Form(format, last if last in PACKINGS else None)
     *others, final = [".txt" if format == "table" else f".{format}" for format in kind.formats]
     choices = f"{', '.join(others)} or {final}" if others else final
     raise InputError(f"Cannot write {path}: this output needs a file name that ends in {choices}.")

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import libsbml
+
 from steadystate.errors import InputError, some
 from steadystate.network.expression import Expression
 from steadystate.network.model import Model, Reaction, Species
@@ -148,11 +150,22 @@ class _Reader:
             return None
         local = {}
         for parameter in local_parameters(law):
-            if not (identifier := parameter.getId()):
-                raise InputError(f"Reaction {name} has a local parameter without an identifier.")
-            local[identifier] = f"{name}.{identifier}"
+            identifier = self._local_identifier(parameter.getId(), name)
+            local[identifier] = local[parameter.getId()] = f"{name}.{identifier}"
             self._define_parameter(local[identifier], parameter)
         return self._formulas.convert(node, name, local)
+
+    def _local_identifier(self, written: str, reaction: str) -> str:
+        """Drop what cannot be seen in an identifier. With it, the law would take a global value of the same look."""
+        identifier = "".join(mark for mark in written if mark.isprintable() and not mark.isspace())
+        if not identifier:
+            raise InputError(f"Reaction {reaction} has a local parameter without an identifier.")
+        if not libsbml.SyntaxChecker.isValidSBMLSId(written):
+            self._warnings.append(
+                f"The local parameter {written!a} of {reaction} has no valid identifier. It counts only where the "
+                f"law says {identifier}."
+            )
+        return identifier
 
     def _reaction(self, reaction: Any, law: Expression | None, kinetic: bool) -> Reaction:
         name = reaction.getId()
