@@ -10,14 +10,15 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
-from helpers import PAIR, ROOT, rows, run, wait_until
+from helpers import COMMAND, PAIR, ROOT, contents, rows, run, wait_until
 
+import steadystate
 from steadystate.execution.discovery import Found
 from steadystate.execution.runner import Job, Runner
 from steadystate.storage.folder import opened
 from steadystate.storage.guard import Guard
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 
 
 @pytest.fixture
@@ -36,15 +37,16 @@ def cluster(tmp_path):
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         address = json.loads(
             wait_until(lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").read_text())
         )["address"]
-        yield address, [start("worker", address, "--nthreads", "1", nanny) for nanny in ("--no-nanny", "--nanny")]
+        workers = [start("worker", address, "--nthreads", "1", nanny) for nanny in ("--no-nanny", "--nanny")]
+        yield address, workers, scheduler
 
 
 def test_the_job_survives_a_killed_worker_and_needs_no_shared_disk(cluster, file, tmp_path):
-    address, workers = cluster
+    address, workers, _ = cluster
     marks = tmp_path / "marks"
     marks.mkdir()
     jobs = []
@@ -90,3 +92,49 @@ def test_conditions_and_an_ensemble_on_the_cluster(cluster, file, tmp_path):
     assert [float(row["A"]) for row in found] == pytest.approx([1 / (1 + k) for k in range(1, 9)])
     spread = rows(run("ensemble", "example:textbook", "--seeds", "0:2", "--scheduler", cluster[0]).stdout)
     assert {row["members"] for row in spread} == {"2"}
+
+
+def end(cluster, how):
+    address, _, scheduler = cluster
+    if how == "killed":
+        scheduler.kill()
+    else:
+        with distributed.Client(address, set_as_default=False) as client:
+            client.shutdown()
+
+
+def run_until_the_end_of(cluster, how, *arguments, cwd):
+    """The exit status and the messages of a command whose cluster ends once the first item is done."""
+    command = [*COMMAND, *map(str, arguments), "--verbose", "--scheduler", cluster[0]]
+    with subprocess.Popen(command, cwd=cwd, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            first = process.stderr.readline()
+            end(cluster, how)
+            said = first + process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
+    assert "Traceback" not in said, said
+    return process.returncode, said
+
+
+@pytest.mark.parametrize("how", ["closed", "killed"])
+def test_the_end_of_the_cluster_costs_a_batch_no_result(cluster, file, tmp_path, how):
+    for k in range(400):
+        file(PAIR, f"in/m{k}.xml")
+    assert run("batch", "in", "-o", "out", "-j", "1", cwd=tmp_path).returncode == 0
+    before = contents(tmp_path / "out")
+    status, said = run_until_the_end_of(cluster, how, "batch", "in", "-o", "out", "--force", cwd=tmp_path)
+    after = contents(tmp_path / "out")
+    assert (status, f"Error: The dask scheduler at {cluster[0]}" in said, "Removed" in said) == (2, True, False), said
+    assert [name for name in before if after.get(name) != before[name]] in ([], [".steadystate-journal"])
+    assert all(row["reused"] for row in steadystate.batch([tmp_path / "in"], tmp_path / "out", jobs=1))
+
+
+@pytest.mark.parametrize("how", ["closed", "killed"])
+def test_the_end_of_the_cluster_ends_a_scan(cluster, file, tmp_path, how):
+    (tmp_path / "conditions.csv").write_text("k\n" + "1\n" * 200_000)
+    (tmp_path / "scan.csv").write_text("earlier")
+    line = "scan", file(PAIR), "--conditions", "conditions.csv", "-o", "scan.csv"
+    status, said = run_until_the_end_of(cluster, how, *line, cwd=tmp_path)
+    assert (status, f"Error: The dask scheduler at {cluster[0]}" in said) == (2, True), said[-500:]
+    assert (tmp_path / "scan.csv").read_text() == "earlier"

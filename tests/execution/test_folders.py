@@ -7,6 +7,7 @@ import sys
 
 import pytest
 from helpers import CASES, GROWTH, PAIR, ROOT, contents, invoke, rows
+from toy_cell import write_toy
 
 import steadystate
 from steadystate.execution.tasks import execute
@@ -27,6 +28,9 @@ def in_process(monkeypatch):
 
         def output(self, future):
             return future.result()
+
+        def check(self):
+            pass
 
         def close(self):
             pass
@@ -202,3 +206,38 @@ def test_a_second_batch_is_refused_and_a_killed_one_leaves_no_lock(file, here):
             first.kill()
     assert sorted(os.listdir("out")) == [".steadystate-journal", "m.csv"]
     assert command("batch m.xml -o out").exit_code == 0
+
+
+@pytest.mark.parametrize("error", [MemoryError(), steadystate.OutputError("No room.")])
+def test_a_fault_of_ours_costs_no_result(file, here, monkeypatch, error):
+    def fail(*_, **__):
+        raise error
+
+    file(PAIR, "m.xml")
+    command("batch m.xml -o out")
+    before = (here / "out/m.csv").read_bytes()
+    monkeypatch.setattr("steadystate.batches.batch_task.solve_model", fail)
+    for flags, doubt in ("--force", "had the same inputs"), ("--set k=1", "may have been other ones"):
+        done = command(f"batch m.xml -o out {flags}")
+        assert (done.exit_code, (here / "out/m.csv").read_bytes()) == (1, before)
+        assert "Kept" in done.stderr and doubt in done.stderr
+
+
+def test_a_crash_costs_no_model_of_an_ensemble(here, monkeypatch):
+    write_toy(here / "toy.json")
+    assert command("ensemble toy.json --seeds 0:2 --models out").exit_code == 0
+    before = contents(here / "out")
+    monkeypatch.setattr("steadystate.batches.ensemble_task.build", lambda *_: 1 / 0)
+    assert (command("ensemble toy.json --seeds 0:2 --models out").exit_code, contents(here / "out")) == (1, before)
+
+
+def test_a_summary_goes_once_it_is_untrue(file, here):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    file(PAIR, "a.xml"), file(PAIR, "b.xml")
+    command("batch . -o out")
+    for options, remains in ({"force": True}, True), ({"set": {"k": 1}}, False):
+        with pytest.raises(KeyboardInterrupt):
+            steadystate.batch(["."], "out", progress=interrupt, **options)
+        assert (here / "out/summary.csv").exists() is remains

@@ -79,7 +79,7 @@ def batch(
         page = folder.guard.claim(report, PAGE) if report else None
         if not force:
             refuse_foreign([*foreign, *([Path(page.path)] if page and _is_foreign(page) else [])])
-        # A folder without a summary is one whose run did not finish.
+        # A run that does not finish leaves no summary, unless the earlier one is still true of every result.
         rows = Runner(folder, tables, jobs, scheduler, force, progress, lambda: folder.withdraw([SUMMARY])).run(work)
         folder.store(SUMMARY, {SUMMARY: delimited(COLUMNS, rows).encode()})
         if page:

@@ -98,7 +98,15 @@ def _keeper(
     with opened(Path(path), guard, force, log) as folder:
         foreign = folder.claim(names.values())
         refuse_foreign([] if force else foreign)
-        yield lambda item: folder.store(names[item.seed], {names[item.seed]: item.sbml.encode()} if item.sbml else {})
+
+        def keep(member: Member) -> None:
+            name = names[member.seed]
+            if member.status in ("crashed", "error"):  # That says nothing about the seed.
+                folder.tell_kept(filter(folder.owns, [name]), up_to_date=False)
+            else:
+                folder.store(name, {name: member.sbml.encode()} if member.sbml else {})
+
+        yield keep
 
 
 def _members(

@@ -2,7 +2,6 @@
 
 import itertools
 import pickle
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from steadystate.analysis.scan import Work
 from steadystate.errors import InputError, SteadyStateError
-from steadystate.execution.mapping import connect
+from steadystate.execution.mapping import awaited, connect
 from steadystate.execution.tasks import Output, Task
 from steadystate.execution.workers import GRACE
 from steadystate.readers.files import File
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 _TRIAL_SECONDS = 2.0  # Of solving here, from which the rest is estimated.
 _WORTH_WORKERS = 8.0  # The seconds that must remain: each worker takes one or two to start and to compile.
 _TASK_SECONDS, _MOST_IN_A_TASK = 1.0, 250  # In points, which bounds the memory of those that wait their turn.
-_WAKE_SECONDS = 0.2  # On Windows, Ctrl-C is seen only between waits.
 
 
 class Where(NamedTuple):
@@ -79,11 +77,7 @@ class _Dispatch:
 
     def _collected(self, share: list[Any], future: Any) -> Iterator[Any]:
         """After a crash the units are tried one by one, so that it costs only the one that causes it."""
-        finished = threading.Event()
-        future.add_done_callback(lambda _: finished.set())
-        while not finished.wait(_WAKE_SECONDS):
-            pass
-        output = self._workers.output(future)
+        output = awaited(self._workers, future)
         if "refusal" in output.row:
             raise output.row["refusal"]
         if not output.failed:

@@ -45,6 +45,9 @@ class _Group(click.Group):
         except BrokenPipeError:
             abandon_stdout()
             ctx.exit(128 + _SIGPIPE)
+        except OSError as error:  # Such as a library's scratch file on a full disk. Status 1 would be a verdict.
+            console.say(f"Error: {error}.", "red", always=True)
+            ctx.exit(2)
         except KeyboardInterrupt as interrupt:
             console.say("Interrupted.", "red", always=True)
             ctx.exit(128 + (interrupt.args[0] if interrupt.args else signal.SIGINT))

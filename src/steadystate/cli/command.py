@@ -9,14 +9,15 @@ A command is declared with `@command`, and names its files by their types:
 
 import os
 import time
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import click
 
 from steadystate import deadline
 from steadystate.cli import console, watchdog
+from steadystate.errors import OutputError
 from steadystate.storage.guard import STREAM, Guard, Input, Target
 from steadystate.storage.streams import is_terminal
 from steadystate.storage.suffixes import Kind, promised_format
@@ -100,11 +101,40 @@ class GuardedCommand(click.Command):
         for name, file in types.items():
             if isinstance(file, OutputFile):
                 values[name] = file.claim(guard, values[name], values)
-        with ExitStack() as ctx.meta["clock"]:
+        with _reporting_refusals() as ctx.meta["refusals"], ExitStack() as ctx.meta["clock"]:
             for name, file in types.items():
                 if isinstance(file, ModelFile):
                     values[name] = _load(values[name], guard, values["time_limit"] if file.on_the_clock else None)
             return super().invoke(ctx)
+
+
+@contextmanager
+def _reporting_refusals() -> Iterator[list[OutputError]]:
+    """Yield a list for the side outputs that could not be written. If there are any, they end the command."""
+    refusals: list[OutputError] = []
+    try:
+        yield refusals
+    except click.exceptions.Exit:
+        if not refusals:
+            raise
+    except OutputError as error:
+        refusals.append(error)
+    if refusals:
+        raise OutputError(" ".join(map(str, refusals)))
+
+
+def write_side_output(target: Target | None, render: Callable[[str], str | bytes]) -> None:
+    """Write what `render` gives for the target's format, if there is a target.
+
+    A failure does not cost the other outputs: the command goes on, and ends with the cause and status 2.
+    """
+    if target is None:
+        return
+    try:
+        target.write(render(target.format))
+    except OutputError as error:
+        named = error if target.path in str(error) else OutputError(f"{target.path} was not written. {error}")
+        click.get_current_context().meta["refusals"].append(named)
 
 
 def _start_the_clock(time_limit: float | None) -> None:

@@ -1,12 +1,13 @@
 """`steadystate control`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
 from steadystate.writers.kinds import CONTROL, PAGE, PLOT
@@ -46,10 +47,9 @@ def control(
     with console.live("solving"):
         result = study.control(model, of, to, **settings)
     protect(result.state.provenance)
-    if report:
-        report.write(render_control(result, "html"))
-    if plot and result.defined:
-        plot.write(render_control(result, plot.format))
+    write_side_output(report, partial(render_control, result))
+    if result.defined:
+        write_side_output(plot, partial(render_control, result))
     if result.defined and output.format == "table":
         output.write(_table(result, output))
     elif result.defined or (output.format == "json" and not output.is_file):

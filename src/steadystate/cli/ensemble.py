@@ -1,11 +1,12 @@
 """`steadystate ensemble`."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.parameterize import cell_options
 from steadystate.storage.guard import Target
 from steadystate.writers.kinds import DATA, PAGE
@@ -52,8 +53,7 @@ def ensemble(model: Any, output: Target, report: Target | None, of: tuple[str, .
             model, of=of or None, progress=lambda done, total: update(f"{done} of {total}", done, total), **settings
         )
     protect(result.provenance)
-    if report:
-        report.write(render_ensemble(result, "html"))
+    write_side_output(report, partial(render_ensemble, result))
     if result.predictions or (output.format == "json" and not output.is_file):
         is_table = output.format == "table"
         output.write(_table(result, width_of(output)) if is_table else render_ensemble(result, output.format))

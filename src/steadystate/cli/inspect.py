@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, model_argument, protect, write_side_output
 from steadystate.storage.guard import Target
 from steadystate.storage.suffixes import Kind
 from steadystate.writers.kinds import MATRICES, ROWS
@@ -31,10 +31,8 @@ def inspect(model: Any, output: Target, export: Target | None, template: Target 
 
     found = inspection.inspect(model, **settings)
     protect(found.provenance)
-    if export:
-        export.write(render_matrices(found.matrices, f".{export.format}"))
-    if template:
-        template.write(tabular(*rate_constant_rows(found), template.format))
+    write_side_output(export, lambda format: render_matrices(found.matrices, f".{format}"))
+    write_side_output(template, lambda format: tabular(*rate_constant_rows(found), format))
     if output.is_file or not template or template.is_file:  # In a pipe, the template goes alone.
         as_json = output.format == "json"
         output.write(

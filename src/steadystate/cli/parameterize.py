@@ -1,21 +1,20 @@
 """`steadystate parameterize`, and the options that `ensemble` shares with it."""
 
+import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect
+from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.conclusion import conclude
 from steadystate.cli.console import Command
 from steadystate.estimation.settings import LAWS, Settings
 from steadystate.options import METHOD_NAMES, STRATEGIES, Options
-from steadystate.storage.guard import Target
+from steadystate.storage.guard import Target, staged
 from steadystate.writers.kinds import DATA, PAGE, SBML
-
-if TYPE_CHECKING:
-    pass
 
 
 def _bounds(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, tuple[float, float]]:
@@ -102,8 +101,13 @@ def parameterize(model: Any, output: Target, values: Target | None, report: Targ
 
         result = building.parameterize(model, progress=watch, **settings)
     protect(result.provenance)
-    # The main output goes last, so that for make it stands for all of them.
-    for target in values, report, output if result.stable else None:
-        if target:
-            target.write(render_parameterization(result, target.format))
+    render = partial(render_parameterization, result)
+    pair = [target for target in (values, output if result.stable else None) if target]
+    if values and not result.stable and all(item.is_file and os.path.isfile(item.path) for item in (values, output)):
+        console.warn(f"{values.path} was kept, since it goes with the earlier {output.path}. Give --values a new name.")
+        pair = []
+    # The model and its values are replaced together or not at all, and a report only follows a pair that is written.
+    with staged((target, render(target.format)) for target in pair) as put_in_place:
+        write_side_output(report, render)
+        put_in_place()
     conclude(result.warnings, result.message, good=result.stable, before=coverage_lines(result))

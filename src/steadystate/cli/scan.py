@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect
+from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.conclusion import conclude
 from steadystate.errors import InputError
 from steadystate.storage.guard import Target
@@ -141,13 +142,15 @@ def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs) -> "Tally":
             output.write_pieces(scan_pieces(found, output.format))
             return tally
         found = found._replace(rows=(every := list(found.rows)))
-    for target in outputs.plot, outputs.report, output:
-        if target and target.format == "table":
-            from steadystate.cli.tables import scan_table, width_of
+    render = partial(render_scan, found, log=outputs.log, wanted=outputs.show)
+    write_side_output(outputs.plot, render)
+    write_side_output(outputs.report, render)
+    if output.format == "table":
+        from steadystate.cli.tables import scan_table, width_of
 
-            target.write(scan_table(found, shown(every, outputs.show), width_of(target)))
-        elif target:
-            target.write(render_scan(found, target.format, log=outputs.log, wanted=outputs.show))
+        output.write(scan_table(found, shown(every, outputs.show), width_of(output)))
+    else:
+        output.write(render(output.format))
     return tally
 
 
@@ -189,13 +192,14 @@ def _write_diagram(diagram: "Diagram", outputs: _Outputs) -> None:
     protect(diagram.solved.provenance)
     rows = [row for branch in rows_of(diagram) for row in branch]
     names = shown(rows, outputs.show) if rows else []
-    for target in filter(None, (outputs.plot, outputs.report, outputs.main)):
-        if not (rows or target is outputs.report or (target.format == "json" and not target.is_file)):
-            continue
-        if target.format == "table":
-            from steadystate.cli.tables import diagram_table, width_of
+    render, output = partial(render_diagram, diagram, log=outputs.log, wanted=names), outputs.main
+    if rows:
+        write_side_output(outputs.plot, render)
+    write_side_output(outputs.report, render)
+    if rows and output.format == "table":
+        from steadystate.cli.tables import diagram_table, width_of
 
-            target.write(diagram_table(diagram, names, width_of(target)))
-        else:
-            target.write(render_diagram(diagram, target.format, log=outputs.log, wanted=names))
+        output.write(diagram_table(diagram, names, width_of(output)))
+    elif rows or (output.format == "json" and not output.is_file):
+        output.write(render(output.format))
     conclude(diagram.warnings, diagram.message, good=bool(rows) and diagram.followed)

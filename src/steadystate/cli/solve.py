@@ -1,12 +1,20 @@
 """`steadystate solve`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, protect, stop_the_clock, timed_model_argument
+from steadystate.cli.command import (
+    OutputFile,
+    command,
+    protect,
+    stop_the_clock,
+    timed_model_argument,
+    write_side_output,
+)
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
 from steadystate.writers.kinds import DATA, ESCHER, PAGE, RESULT, SBML
@@ -58,18 +66,16 @@ def solve(
         result = api.solve(model, progress=_watcher(update), **settings)
     stop_the_clock()
     protect(result.provenance)
-    if trace:
-        trace.write(render_trace(result, trace.format))
-    if report:
-        report.write(render_result(result, "html"))
-    if output_sbml and result.converged:
-        output_sbml.write(render_result(result, "xml"))
+    write_side_output(trace, partial(render_trace, result))
+    write_side_output(report, partial(render_result, result))
+    if result.converged:
+        write_side_output(output_sbml, partial(render_result, result))
     for target, content in (escher_fluxes, "fluxes"), (escher_concentrations, "concentrations"):
         if target and result.converged:
             from steadystate.writers.tables.escher import render_escher
 
-            target.write(render_escher(result, content, target.format))
-    # The main output goes last, so that for make it stands for all of them.
+            write_side_output(target, partial(render_escher, result, content))
+    # The main output goes last, so that a run that is killed leaves make nothing that seems finished.
     if result.converged and output.format == "table":
         from steadystate.cli.answer import result_table
         from steadystate.cli.tables import width_of

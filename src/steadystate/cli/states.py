@@ -1,11 +1,12 @@
 """`steadystate states`."""
 
+from functools import partial
 from typing import Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
 from steadystate.writers.kinds import PAGE, PLOT, STUDY
@@ -29,10 +30,9 @@ def states(model: Any, output: Target, plot: Target | None, report: Target | Non
     with console.live("searching"):
         found = study.states(model, **settings)
     protect(found.solved.provenance)
-    if report:
-        report.write(render_states(found, "html"))
-    if plot and found:
-        plot.write(render_states(found, plot.format))
+    write_side_output(report, partial(render_states, found))
+    if found:
+        write_side_output(plot, partial(render_states, found))
     if found and output.format == "table":
         from steadystate.cli.tables import states_table, width_of
 

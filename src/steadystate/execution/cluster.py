@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from steadystate.errors import InputError
-from steadystate.execution.tasks import Output, Task, failure
+from steadystate.execution.tasks import Output, Task, fault
 from steadystate.execution.workers import Guard
 
 _CONNECT_SECONDS = 10
@@ -29,7 +29,9 @@ class ClusterWorkers:
             from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError('--scheduler needs dask: run pip install ".[cluster]" in the checkout.') from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._address = address
+        for logger in "distributed", "distributed.client":  # They print tracebacks for what is reported here.
+            logging.getLogger(logger).setLevel(logging.CRITICAL)
         try:
             get_address_host_port(address)  # A client that fails on a malformed address hangs as it is cleaned up.
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -49,13 +51,24 @@ class ClusterWorkers:
             # As an argument, dask would take the task apart in search of futures.
             return self._client.submit(partial(_run_guarded, task), pure=False)
         except Exception as error:
-            raise InputError(f"The connection to the dask scheduler was lost: {error}") from None
+            self.check()
+            raise self._stopped(f"refused a task ({error})") from None
 
     def output(self, future: Any) -> Output:
         try:
             return future.result()
         except Exception as error:  # Workers that died under the task, a lost scheduler, or no steadystate there.
-            return failure("crashed", f"The cluster could not run the task: {type(error).__name__}: {error}")
+            self.check()
+            if future.cancelled():
+                raise self._stopped("cancelled the work: it was closed or restarted") from None
+            return fault("crashed", f"The cluster could not run the task: {type(error).__name__}: {error}")
+
+    def check(self) -> None:
+        if self._client.status != "running":
+            raise self._stopped("was closed, or the connection to it was lost")
+
+    def _stopped(self, cause: str) -> InputError:
+        return InputError(f"The dask scheduler at {self._address} {cause}. The run was stopped.")
 
     def close(self) -> None:
         self._client.close()

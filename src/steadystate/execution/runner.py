@@ -1,6 +1,5 @@
 """Running many jobs on workers, a few at a time, and picking up where an earlier run stopped."""
 
-import contextlib
 import hashlib
 import json
 import os
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from steadystate.errors import InputError, some
 from steadystate.execution.discovery import Found
-from steadystate.execution.mapping import connect
+from steadystate.execution.mapping import connect, next_finished
 from steadystate.execution.tasks import SHARED, TABLES, Output, Task, failure
 from steadystate.execution.workers import GRACE, Workers
 from steadystate.readers.examples import PREFIX, read_model_file
@@ -22,8 +21,6 @@ from steadystate.version import __version__
 
 Row: TypeAlias = dict[str, Any]
 Progress: TypeAlias = Callable[[Row, int], None]  # A finished row, and the number of rows there will be.
-
-_WAKE_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait; it is seen only between waits.
 
 
 class Job(NamedTuple):
@@ -50,7 +47,7 @@ class Runner:
     scheduler: str | None = None
     force: bool = False
     progress: Progress | None = None
-    before_changes: Callable[[], None] = lambda: None
+    before_changes: Callable[[], None] = lambda: None  # Called once: before a result is outdated, or at the end.
 
     def run(self, jobs: Sequence[Job]) -> list[Row]:
         """A row for each job, in their order. Files are read only when their job is next.
@@ -70,6 +67,7 @@ class _Run:
         self._running: dict[Any, tuple[int, str]] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._held: list[_Done] | None = []  # None once the options are known to fit.
+        self._is_announced = False
         # Only a model without side files in their place shows that the shared tables fit.
         with_all_tables = {k for k, job in enumerate(jobs) if len(self._shared_tables(job)) == len(runner.tables)}
         self._witnesses = with_all_tables or set(range(len(jobs)))
@@ -88,6 +86,7 @@ class _Run:
                 self._workers.close()
         self._refuse_misfits()
         self._release()
+        self._announce_changes()
         return [self._rows[k] for k in range(len(self._jobs))]
 
     def _shared_tables(self, job: Job) -> dict[str, File]:
@@ -116,10 +115,7 @@ class _Run:
 
     def _collect(self) -> None:
         assert self._workers is not None
-        future = None
-        while future is None:
-            with contextlib.suppress(queue.Empty):
-                future = self._finished.get(timeout=_WAKE_SECONDS)
+        future = next_finished(self._workers, self._finished)
         k, fingerprint = self._running.pop(future)
         self._arrive(_Done(k, self._workers.output(future), fingerprint))
 
@@ -146,20 +142,36 @@ class _Run:
     def _release(self) -> None:
         if self._held is not None:
             held, self._held = self._held, None
-            self._runner.before_changes()
             for done in held:
                 self._record(done)
 
-    def _record(self, done: _Done) -> None:
+    def _announce_changes(self) -> None:
+        if not self._is_announced:
+            self._is_announced = True
+            self._runner.before_changes()
+
+    def _update_folder(self, done: _Done) -> list[str]:
+        """Store a job's files, or deal with those of an earlier run if it failed. Return the names of those removed."""
         job, output, folder = self._jobs[done.k], done.output, self._runner.folder
         source = job.labels.get("method", "") + os.path.abspath(job.model.path)
-        if done.reused:
-            removed = []
-        elif output.files:
+        up_to_date = bool(done.fingerprint and folder.reusable(job.key, done.fingerprint))
+        if output.files:
+            if not up_to_date:
+                self._announce_changes()
             fingerprint = done.fingerprint if output.reusable else None
-            removed = folder.store(job.key, output.files, source, fingerprint, output.row)
-        else:  # A mistyped path has the name of a model, and must not cost that model's result.
-            removed = folder.discard(source, job.key if done.fingerprint else None)
+            return folder.store(job.key, output.files, source, fingerprint, output.row)
+        # A mistyped path has the name of a model, and must not cost that model's result.
+        key = job.key if done.fingerprint else None
+        earlier = folder.results_of(source, key)
+        if output.is_fault or up_to_date or not earlier:
+            folder.tell_kept(earlier, up_to_date=up_to_date)
+            return []
+        self._announce_changes()
+        return folder.discard(earlier)
+
+    def _record(self, done: _Done) -> None:
+        job, output = self._jobs[done.k], done.output
+        removed = [] if done.reused else self._update_folder(done)
         self._rows[done.k] = job.labels | output.row | {"reused": done.reused, "removed": ", ".join(removed) or None}
         if self._runner.progress:
             self._runner.progress(self._rows[done.k], len(self._jobs))

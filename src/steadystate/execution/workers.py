@@ -15,7 +15,7 @@ from typing import Any, Protocol
 
 import pebble
 
-from steadystate.execution.tasks import Output, Task, execute, failure
+from steadystate.execution.tasks import Output, Task, execute, fault
 from steadystate.threads import use_one_thread
 
 GRACE = 1.8  # A solve stops itself at the time limit. Its worker is killed if that takes this much longer.
@@ -30,7 +30,10 @@ _PR_SET_PDEATHSIG = 1
 
 
 class Workers(Protocol):
-    """`submit` returns a future with `add_done_callback`; `output` reads a finished one."""
+    """`submit` returns a future with `add_done_callback`; `output` reads a finished one.
+
+    `check` raises if the workers are lost for good, after which no future need ever finish.
+    """
 
     @property
     def capacity(self) -> int: ...
@@ -38,6 +41,8 @@ class Workers(Protocol):
     def submit(self, task: Task) -> Any: ...
 
     def output(self, future: Any) -> Output: ...
+
+    def check(self) -> None: ...
 
     def close(self) -> None: ...
 
@@ -60,13 +65,13 @@ class Guard:
             try:
                 return self._schedule(task).result()
             except TimeoutError:
-                return failure("limit", "The solve hung past the time limit, and its worker was stopped.")
+                return fault("limit", "The solve hung past the time limit, and its worker was stopped.")
             except pebble.ProcessExpired as error:
                 how = signal.strsignal(-error.exitcode) if error.exitcode < 0 else f"exit status {error.exitcode}"
-                return failure("crashed", f"The worker process crashed ({how}).")
+                return fault("crashed", f"The worker process crashed ({how}).")
             except RuntimeError:
                 self._stop()
-        return failure("crashed", "The worker process could not be started.")
+        return fault("crashed", "The worker process could not be started.")
 
     def _schedule(self, task: Task) -> Any:
         with self._lock:
@@ -116,6 +121,9 @@ class LocalWorkers:
 
     def output(self, future: Any) -> Output:
         return future.result()
+
+    def check(self) -> None:
+        """A local worker that is lost is replaced."""
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)

@@ -6,7 +6,7 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -19,12 +19,47 @@ _PAUSES = (0.02, 0.1, 0.4, 1.0) if sys.platform == "win32" else ()
 
 
 def write_file(path: str | os.PathLike[str], data: bytes | IO[bytes]) -> None:
+    with staged(path, data) as put_in_place:
+        put_in_place()
+
+
+@contextlib.contextmanager
+def staged(path: str | os.PathLike[str], data: bytes | IO[bytes]) -> Iterator[Callable[[], None]]:
+    """Write the data beside `path`, and yield the function that puts it in place. A full disk shows before that.
+
+    A device or a pipe cannot be replaced, so it gets the data at once.
+    """
+    if os.path.exists(path) and not os.path.isfile(path):
+        with _as_output_error(path), open(path, "wb") as stream:
+            _put(data, stream)
+        yield lambda: None
+        return
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(_TEMPORARY.format(secrets.token_hex(_TOKEN_BYTES)))
+
+    def put_in_place() -> None:
+        with _as_output_error(path):
+            _patiently(lambda: temporary.replace(target))
+
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe cannot be replaced.
-            with open(path, "wb") as stream:
-                _put(data, stream)
-        else:
-            _replace(Path(os.path.realpath(path)), data)
+        with _as_output_error(path):
+            if not _write_nameless(temporary, data):
+                with temporary.open("xb") as stream:
+                    _put(data, stream)
+            if target.exists():
+                shutil.copymode(target, temporary)
+        yield put_in_place
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.chmod(0o600)  # Windows deletes no read-only file.
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+@contextlib.contextmanager
+def _as_output_error(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -51,23 +86,6 @@ def _patiently(action: Callable[[], object]) -> None:
             return
         time.sleep(pause)
     action()
-
-
-def _replace(target: Path, data: bytes | IO[bytes]) -> None:
-    temporary = target.with_name(_TEMPORARY.format(secrets.token_hex(_TOKEN_BYTES)))
-    try:
-        if not _write_nameless(temporary, data):
-            with temporary.open("xb") as stream:
-                _put(data, stream)
-        if target.exists():
-            shutil.copymode(target, temporary)
-        _patiently(lambda: temporary.replace(target))
-    except BaseException:
-        with contextlib.suppress(OSError):
-            temporary.chmod(0o600)  # Windows deletes no read-only file.
-        with contextlib.suppress(OSError):
-            temporary.unlink()
-        raise
 
 
 def _write_nameless(path: Path, data: bytes | IO[bytes]) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 
 from steadystate.errors import OutputError
 from steadystate.storage.atomic import clear_leftovers
-from steadystate.storage.guard import Guard, Target, digest
+from steadystate.storage.guard import Guard, Target, digest, staged
 from steadystate.storage.journal import Entry, Journal
 from steadystate.storage.lock import locked
 from steadystate.storage.suffixes import Kind
@@ -74,22 +74,36 @@ class Folder:
         """Write claimed files in place of what `key` had, and return the names of those that had no successor."""
         if not self._force:  # One may have appeared since it was claimed.
             refuse_foreign([self.path / name for name in files if self._is_foreign(name)])
+        self._begin_changes()
         earlier = self._files_of([key])
-        removed = self._remove_aloud(name for name in earlier if name not in files)
-        self.withdraw(name for name in earlier if name in files)
-        # The entry goes first: without its files it is harmless, but files without an entry would be orphans.
         hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-        self._journal.append(key, Entry(source, fingerprint, hashes, row or {}))
+        with staged((self._targets[name], data) for name, data in files.items()) as put_in_place:
+            removed = self.discard(name for name in earlier if name not in files)
+            try:
+                self.withdraw(name for name in earlier if name in files)
+                # The entry goes first: without its files it is harmless, but files without an entry would be orphans.
+                self._journal.append(key, Entry(source, fingerprint, hashes, row or {}))
+            finally:  # Even an orphan is better than no result.
+                put_in_place()
+                self._withdrawn.difference_update(files)
         self._hashes |= hashes
-        for name, data in files.items():
-            self._targets[name].write(data)
-            self._withdrawn.discard(name)
         return removed
 
-    def discard(self, source: str, key: str | None = None) -> list[str]:
-        """Remove the results of an input in every format and under every name, and those of `key`."""
+    def results_of(self, source: str, key: str | None = None) -> list[str]:
+        """The results of an input in every format and under every name, and those of `key`."""
         keys = [name for name, entry in self._journal.entries.items() if entry.source == source or name == key]
-        return self._remove_aloud(self._files_of(keys))
+        return list(filter(self.owns, self._files_of(keys)))
+
+    def discard(self, names: Iterable[str]) -> list[str]:
+        """Remove outdated files, and say so. Return the names of those that were the folder's own."""
+        removed = self._remove(names)
+        self._tell(removed)
+        return removed
+
+    def tell_kept(self, names: Iterable[str], *, up_to_date: bool) -> None:
+        if paths := ", ".join(str(self.path / name) for name in names):
+            doubt = "which had the same inputs" if up_to_date else "whose inputs may have been other ones"
+            self._notify(f"Kept {paths} from an earlier run, {doubt}.")
 
     def withdraw(self, names: Iterable[str]) -> None:
         """Remove files that are due to be written again. Any that is not gets named when the run ends."""
@@ -101,11 +115,6 @@ class Folder:
     def _files_of(self, keys: Iterable[str]) -> list[str]:
         entries = self._journal.entries
         return list(dict.fromkeys(name for key in keys if key in entries for name in entries[key].files))
-
-    def _remove_aloud(self, names: Iterable[str]) -> list[str]:
-        removed = self._remove(names)
-        self._tell(removed)
-        return removed
 
     def _tell(self, removed: list[str]) -> None:
         if removed:

@@ -13,7 +13,8 @@ import hashlib
 import os
 import stat
 import sys
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import IO, Any, NamedTuple
 
@@ -59,21 +60,44 @@ class Target:
 
     def write(self, content: str | bytes) -> None:
         """`content` is in `format`; any compression is added here."""
-        data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-        if self.is_file:
-            self._guard._write(self.path, packed(data, self.form, self.path))
-        else:
-            streams.write_stdout(data)
+        with staged([(self, content)]) as put_in_place:
+            put_in_place()
 
     def write_pieces(self, pieces: Iterable[str | bytes]) -> None:
         """As `write`, for content that need not fit into memory. A file still appears whole or not at all."""
-        data = (piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece for piece in pieces)
+        data = map(_encoded, pieces)
         if self.is_file:
-            with spooled(data, self.form, self.path) as content:
-                self._guard._write(self.path, content)
+            with spooled(data, self.form, self.path) as content, self._guard._staged(self.path, content) as put:
+                put()
         else:
             for piece in data:
                 streams.write_stdout(piece)
+
+
+@contextmanager
+def staged(outputs: Iterable[tuple[Target, str | bytes]]) -> Iterator[Callable[[], None]]:
+    """Write outputs that belong together, and yield the function that puts their files in place, in this order.
+
+    If one cannot be written, no file has changed.
+    """
+    with ExitStack() as stack:
+        steps = []
+        for target, content in outputs:
+            if target.is_file:
+                data = packed(_encoded(content), target.form, target.path)
+                steps.append(stack.enter_context(target._guard._staged(target.path, data)))
+            else:
+                streams.write_stdout(_encoded(content))
+
+        def put_in_place() -> None:
+            for step in steps:
+                step()
+
+        yield put_in_place
+
+
+def _encoded(content: str | bytes) -> bytes:
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
 
 
 class Guard:
@@ -127,14 +151,20 @@ class Guard:
         if identity is not None:
             self._outputs[identity] = path
 
-    def _write(self, path: str, data: bytes | IO[bytes]) -> None:
-        # Two names of new files, such as R.csv and r.csv, may turn out to be one once the first has been written.
-        self._refuse_input(path)
-        self._take(path, again=True)
-        replaced = _identity(path, None)
-        atomic.write_file(path, data)
-        self._release(replaced)
-        self._take(path, again=True)
+    @contextmanager
+    def _staged(self, path: str, data: bytes | IO[bytes]) -> Iterator[Callable[[], None]]:
+        with atomic.staged(path, data) as replace:
+
+            def put_in_place() -> None:
+                # Two names of new files, such as R.csv and r.csv, may turn out to be one once the first is there.
+                self._refuse_input(path)
+                self._take(path, again=True)
+                replaced = _identity(path, None)
+                replace()
+                self._release(replaced)
+                self._take(path, again=True)
+
+            yield put_in_place
 
     def _release(self, identity: Hashable) -> None:
         """Forget a file that is gone, because the system may give its number to a new one."""

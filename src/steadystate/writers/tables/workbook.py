@@ -18,11 +18,20 @@ def tabular(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format
 
 def workbook(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
     """Render rows as xlsx. Numbers keep full precision, and text is never a formula."""
+    if len(columns) > MAX_COLUMNS:
+        raise OutputError(f"{len(columns):,} columns are too many for a workbook: use .csv.")
+    try:
+        return _workbook(columns, rows)
+    except BrokenPipeError:
+        raise
+    except OSError as error:  # openpyxl keeps the rows in a temporary file.
+        raise OutputError(f"Cannot gather the workbook in the temporary folder: {error.strerror}.") from None
+
+
+def _workbook(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
-    if len(columns) > MAX_COLUMNS:
-        raise OutputError(f"{len(columns):,} columns are too many for a workbook: use .csv.")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("steadystate")
     sheet.freeze_panes = "A2"
