@@ -9,9 +9,9 @@ from unittest import mock
 
 import common
 import numpy as np
-from steadystate.analysis.control import study
 
 import steadystate
+from steadystate.analysis.control import study
 
 
 def least(work: Callable[[], object], repeats: int = 3) -> float:

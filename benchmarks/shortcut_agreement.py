@@ -9,8 +9,6 @@ import numpy as np
 
 import steadystate
 from steadystate import native
-from steadystate.api import problem
-from steadystate.solving.monitor import Monitor
 
 CHANGED, DECADES = 4, 1.0  # So many values are each changed by up to so many decades.
 LARGEST, SECONDS = 60, 2

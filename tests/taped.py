@@ -1,15 +1,14 @@
 """Small models compiled for the native module. A test file that imports this is skipped without it."""
 
 import numpy as np
-from steadystate.api import problem
-from steadystate.solving.finding import NO_HINT
-from steadystate.solving.task import task_for
 import pytest
 from sbml_text import sbml
 
 import steadystate
 from steadystate import native
-from steadystate.numerics.eigenvalues import bare_eig
+from steadystate.api import problem
+from steadystate.solving.finding import NO_HINT
+from steadystate.solving.task import task_for
 
 if not native.available("small"):
     pytest.skip("needs the native modules", allow_module_level=True)
@@ -33,4 +32,6 @@ def measured(model, guess=None):
 
     model = steadystate.load(sbml(model)) if isinstance(model, str) else model
     with task_for(problem(model, steadystate.Options(), None, None)) as task:
-        return shortcut.by_shortcut(task, NO_HINT) if guess is None else shortcut.beside(task, task.taped, np.array(guess))
+        return (
+            shortcut.by_shortcut(task, NO_HINT) if guess is None else shortcut.beside(task, task.taped, np.array(guess))
+        )

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from taped import taped
 from helpers import as_model, random_network
 from scipy.integrate import solve_ivp
+from taped import taped
 
 import steadystate
-from steadystate.solving import solve
 from steadystate.simulation.integrators.interface import Interval
 from steadystate.simulation.integrators.rosenbrock import Rosenbrock
+from steadystate.solving import solve
 
 
 @pytest.fixture

@@ -39,7 +39,9 @@ def test_every_operator_means_what_it_does_in_python(name):
 )
 def test_derivatives(formula):
     model, y = core(f"x = 1; y = 1; n = 1; x' = sin({formula}); y' = -x*y", n=2.5), np.array([0.7, 0.4])
-    assert model.rates_and_slopes(y)[1] == pytest.approx(finite_differences(lambda y: model.rates_and_slopes(y)[0], y), rel=1e-6)
+    assert model.rates_and_slopes(y)[1] == pytest.approx(
+        finite_differences(lambda y: model.rates_and_slopes(y)[0], y), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("formula", ["abs(x)", "max(x, 1)", "piecewise(1, x > 2, x)", "floor(x)", "piecewise(1, x, 2)"])
@@ -49,7 +51,9 @@ def test_a_kink_or_a_step_is_left_to_the_general_route(formula):
 
 def test_a_whole_number_in_a_formula_is_no_node():
     tape = _small.Tape(1, 0)
-    model = _small.Model(tape, [1], [tape.apply("times", [3, *tape.variables])], [], [[]] * 5, [True], [None], THRESHOLDS)
+    model = _small.Model(
+        tape, [1], [tape.apply("times", [3, *tape.variables])], [], [[]] * 5, [True], [None], THRESHOLDS
+    )
     model.set([])
     model.set_coefficients([(0, 0, 1.0, 0.0, 1)])
     assert model.rates_and_slopes([2.0])[0] == [6.0]

@@ -2,11 +2,11 @@
 
 import gc
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
+
 import numpy as np
 import pandas as pd
-from concurrent.futures import ThreadPoolExecutor
-
 import pytest
 
 import steadystate

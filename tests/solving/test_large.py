@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from helpers import CASES
 from large_models import as_sbml, web
-from steadystate.simulation.integrators import choice
 
 import steadystate
+from steadystate.simulation.integrators import choice
 
 
 def stationary(A, total):

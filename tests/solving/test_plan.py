@@ -5,7 +5,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from helpers import PAIR
+from helpers import PAIR, run
 
 import steadystate
 from steadystate import outcomes
@@ -51,7 +51,7 @@ def test_placeholders_are_not_followed():
 def test_every_route_runs_and_every_outcome_has_words():
     assert all(callable(_function(route)) for route in Route)
     assert messages.REASONS.keys() == set(Reason)
-    for kinds in "Limit Stall Growth Motion Remark Fault Undecided".split():
+    for kinds in ["Limit", "Stall", "Growth", "Motion", "Remark", "Fault", "Undecided"]:
         assert set(getattr(outcomes, kinds)) <= messages._WORDINGS.keys() | messages._ADVICE.keys()
 
 
@@ -63,8 +63,8 @@ def test_each_attempt_is_recorded(file, in_python):
     assert 0 < sum(attempt.seconds for attempt in result.attempts) <= result.solver.seconds
 
 
-def test_attempts_are_in_the_record_and_in_the_verbose_output(cli, file):
-    done = cli("solve", file(PAIR), "--strategy", "direct", "--format", "json", "--verbose")
+def test_attempts_are_in_the_record_and_in_the_verbose_output(file):
+    done = run("solve", file(PAIR), "--strategy", "direct", "--format", "json", "--verbose")
     [attempt] = json.loads(done.stdout)["attempts"]
     assert attempt.pop("seconds") > 0
     assert attempt == {"route": "direct", "reason": "the options ask for it", "outcome": "converged"}

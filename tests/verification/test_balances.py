@@ -8,9 +8,9 @@ from helpers import as_model, integrated, random_network
 import steadystate
 from steadystate.kinetics.mass_action.recognition import mass_action
 from steadystate.network.pools import Pools
-from steadystate.verification.balances import measure_mass_action, measure_rates
 from steadystate.solving.messages import worded
 from steadystate.verification import evidence as rule
+from steadystate.verification.balances import measure_mass_action, measure_rates
 
 
 def verified(balances, distance=None):
@@ -19,7 +19,6 @@ def verified(balances, distance=None):
 
 def explained(evidence):
     return " ".join(map(worded, evidence.faults(1e-8)))
-
 
 
 @pytest.fixture(params=["log scale", "general"])

@@ -1,7 +1,5 @@
 """`stable`, `reached_by` and `unbounded` against known answers."""
 
-import numpy as np
-from scipy.integrate import solve_ivp
 import json
 import math
 
@@ -9,6 +7,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, run
 from known_models import draw, verdict
+from scipy.integrate import solve_ivp
 
 import steadystate
 
@@ -85,7 +84,9 @@ def test_a_double_root_is_steady_but_not_called_stable(solved, rule):
 def two_pieces(below, above):
     """The model u' = A u, where u is (x, y, z) less 1. The first column of A depends on the sign of u[0]."""
     rests = "- (y - 1)", "- (z - 1)", ""
-    rules = [f"{v}' = {a}*min(x - 1, 0) + {b}*max(x - 1, 0) {rest}" for v, a, b, rest in zip("xyz", below, above, rests)]
+    rules = [
+        f"{v}' = {a}*min(x - 1, 0) + {b}*max(x - 1, 0) {rest}" for v, a, b, rest in zip("xyz", below, above, rests)
+    ]
     pieces = [np.c_[column, -np.eye(3, 2)] for column in (below, above)]
     assert all(np.linalg.eigvals(piece).real.max() < 0 for piece in pieces)
     way = solve_ivp(lambda _, u: pieces[int(u[0] > 0)] @ u, (0, 200), [0, 1, 0], rtol=1e-9, atol=1e-12)

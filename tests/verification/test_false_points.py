@@ -6,8 +6,8 @@ from helpers import PAIR
 import steadystate
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.system import System
-from steadystate.verification.balances import measure_rates
 from steadystate.outcomes import Fault
+from steadystate.verification.balances import measure_rates
 from steadystate.verification.evidence import NewtonStep, verify
 
 

@@ -26,7 +26,7 @@ from steadystate.options import Options
 from steadystate.results.parameterization import Ensemble, Member, Prediction
 from steadystate.storage.folder import opened, refuse_foreign
 from steadystate.storage.guard import Guard
-from steadystate.writers.outputs import recorded_inputs, source_inputs
+from steadystate.writers.inputs import recorded_inputs, source_inputs
 
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _NO_EFFECT = 1e-6  # A coefficient, or a ratio's distance from 1, that the solves do not resolve.
@@ -98,7 +98,15 @@ def _keeper(
     with opened(Path(path), guard, force, log) as folder:
         foreign = folder.claim(names.values())
         refuse_foreign([] if force else foreign)
-        yield lambda item: folder.store(names[item.seed], {names[item.seed]: item.sbml.encode()} if item.sbml else {})
+
+        def keep(member: Member) -> None:
+            name = names[member.seed]
+            if member.status in ("crashed", "error"):  # That says nothing about the seed.
+                folder.tell_kept(filter(folder.owns, [name]), up_to_date=False)
+            else:
+                folder.store(name, {name: member.sbml.encode()} if member.sbml else {})
+
+        yield keep
 
 
 def _members(

@@ -1,14 +1,15 @@
 """`steadystate ensemble`."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.parameterize import cell_options
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import DATA, PAGE
+from steadystate.writers.kinds import DATA, PAGE
 
 if TYPE_CHECKING:
     from steadystate.results.parameterization import Ensemble, Prediction
@@ -45,15 +46,14 @@ def ensemble(model: Any, output: Target, report: Target | None, of: tuple[str, .
     """
     from steadystate.batches import ensemble as study
     from steadystate.cli.tables import width_of
-    from steadystate.writers.cells import render_ensemble
+    from steadystate.writers.render import render_ensemble
 
     with console.live("preparing") as update:
         result = study.ensemble(
             model, of=of or None, progress=lambda done, total: update(f"{done} of {total}", done, total), **settings
         )
     protect(result.provenance)
-    if report:
-        report.write(render_ensemble(result, "html"))
+    write_side_output(report, partial(render_ensemble, result))
     if result.predictions or (output.format == "json" and not output.is_file):
         is_table = output.format == "table"
         output.write(_table(result, width_of(output)) if is_table else render_ensemble(result, output.format))

@@ -5,14 +5,14 @@ from typing import Any
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, model_argument, protect, write_side_output
 from steadystate.storage.guard import Target
 from steadystate.storage.suffixes import Kind
-from steadystate.writers.formats import inspection_record
-from steadystate.writers.outputs import MATRICES, ROWS
+from steadystate.writers.kinds import MATRICES, ROWS
+from steadystate.writers.tables.result import inspection_record
+from steadystate.writers.tables.workbook import tabular
 from steadystate.writers.text import strict_json
 from steadystate.writers.wording import is_about_placeholders
-from steadystate.writers.workbook import tabular
 
 
 @command
@@ -26,15 +26,13 @@ def inspect(model: Any, output: Target, export: Target | None, template: Target 
     """Show a model's size, rank and conservation laws, and what is left out."""
     from steadystate.analysis import inspection
     from steadystate.cli.tables import inspection_table, width_of
-    from steadystate.writers.matrices import render_matrices
-    from steadystate.writers.template import rate_constant_rows
+    from steadystate.writers.tables.matrices import render_matrices
+    from steadystate.writers.tables.rate_constants import rate_constant_rows
 
     found = inspection.inspect(model, **settings)
     protect(found.provenance)
-    if export:
-        export.write(render_matrices(found.matrices, f".{export.format}"))
-    if template:
-        template.write(tabular(*rate_constant_rows(found), template.format))
+    write_side_output(export, lambda format: render_matrices(found.matrices, f".{format}"))
+    write_side_output(template, lambda format: tabular(*rate_constant_rows(found), format))
     if output.is_file or not template or template.is_file:  # In a pipe, the template goes alone.
         as_json = output.format == "json"
         output.write(

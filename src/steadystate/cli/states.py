@@ -1,14 +1,15 @@
 """`steadystate states`."""
 
+from functools import partial
 from typing import Any
 
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.command import OutputFile, command, model_argument, protect
+from steadystate.cli.command import OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
-from steadystate.writers.outputs import PAGE, PLOT, STUDY
+from steadystate.writers.kinds import PAGE, PLOT, STUDY
 
 
 @command
@@ -24,15 +25,14 @@ from steadystate.writers.outputs import PAGE, PLOT, STUDY
 def states(model: Any, output: Target, plot: Target | None, report: Target | None, **settings: Any) -> None:
     """Look for every steady state that has the model's totals, stable or not."""
     from steadystate.analysis.states import study
-    from steadystate.writers.states import render_states
+    from steadystate.writers.render import render_states
 
     with console.live("searching"):
         found = study.states(model, **settings)
     protect(found.solved.provenance)
-    if report:
-        report.write(render_states(found, "html"))
-    if plot and found:
-        plot.write(render_states(found, plot.format))
+    write_side_output(report, partial(render_states, found))
+    if found:
+        write_side_output(plot, partial(render_states, found))
     if found and output.format == "table":
         from steadystate.cli.tables import states_table, width_of
 
