@@ -10,7 +10,11 @@ NATIVE = $(wildcard src/steadystate/native/*/*.[ch]pp)
 # The native modules answer most of these tests, so they run again for the general routes.
 WITHOUT_NATIVE = tests/solving tests/verification tests/analysis/test_scan.py
 
-.PHONY: demo test lint clean
+# These reach every native module.
+NATIVE_TESTS = tests/native tests/numerics
+RUNTIMES = $(foreach name,libasan.so libstdc++.so,$(shell $(CXX) -print-file-name=$(name)))
+
+.PHONY: demo test lint sanitize mutate clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/steadystate solve example:goldbeter_koshland --format table
@@ -33,6 +37,19 @@ lint: $(VENV)/.dev
 	$(BIN)/clang-format --dry-run --Werror $(NATIVE)
 	$(BIN)/python hatch_build.py
 
+# Builds a copy with ASan and UBSan, and runs the native tests on it. It needs GCC on Linux.
+sanitize: $(VENV)/.dev
+	rm -rf build/sanitized && mkdir -p build/sanitized && cp -R src models hatch_build.py build/sanitized
+	STEADYSTATE_SANITIZE=1 $(BIN)/python build/sanitized/hatch_build.py
+	PYTHONPATH=build/sanitized/src LD_PRELOAD="$(RUNTIMES)" ASAN_OPTIONS=detect_leaks=0 \
+		$(BIN)/python -m pytest --capture=sys $(NATIVE_TESTS)
+
+# Plants one fault after another in the code that decides, and lists those that no test notices. It takes hours.
+mutate: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet "mutmut>=3.3"
+	$(BIN)/mutmut run $(MUTANTS)
+	$(BIN)/mutmut results
+
 $(VENV)/pyvenv.cfg:
 	@$(or $(PYTHON),false) $(NEW_ENOUGH) || { \
 		echo "steadystate needs Python 3.11 or later. Install one, or name it: make PYTHON=/path/to/python" >&2; exit 1; }
@@ -47,4 +64,4 @@ $(VENV)/.dev: pyproject.toml $(NATIVE) | $(VENV)/pyvenv.cfg
 	touch $@ $(VENV)/.runtime
 
 clean:
-	rm -rf $(VENV) build examples/results src/steadystate/native/*.so src/steadystate/native/*.pyd
+	rm -rf $(VENV) build mutants examples/results src/steadystate/native/*.so src/steadystate/native/*.pyd

@@ -19,10 +19,11 @@ NATIVE = SOURCE / "steadystate" / "native"
 # Without fused multiplication, a result has the same bits on every processor, and compensated sums stay exact.
 FLAGS = ["/fp:precise"] if sys.platform == "win32" else ["-O2", "-ffp-contract=off"]
 STRICT = ["-Wall", "-Wextra", "-Werror"]
+SANITIZERS = ["-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-D_GLIBCXX_ASSERTIONS"]
 
 
 def compiled(names: list[str], flags: list[str]) -> list[Path]:
-    """Each named folder of `native/` becomes the module of that name with an underscore before it."""
+    """Compile and install some modules. Each named folder of `native/` becomes the module `_name`."""
     digest = runpy.run_path(str(NATIVE / "digest.py"))["digest"]
     extensions = [
         Pybind11Extension(
@@ -31,6 +32,7 @@ def compiled(names: list[str], flags: list[str]) -> list[Path]:
             cxx_std=17,
             define_macros=[("DIGEST", f"{digest(name)}LL")],
             extra_compile_args=list(flags),
+            extra_link_args=[flag for flag in flags if flag.startswith("-fsanitize")],
         )
         for name in names
     ]
@@ -67,4 +69,5 @@ class NativeModules(BuildHookInterface):
 
 
 if __name__ == "__main__":
-    compiled(sys.argv[1:] or modules(), FLAGS if sys.platform == "win32" else FLAGS + STRICT)
+    sanitized = SANITIZERS if os.environ.get("STEADYSTATE_SANITIZE") else []
+    compiled(sys.argv[1:] or modules(), FLAGS if sys.platform == "win32" else FLAGS + STRICT + sanitized)

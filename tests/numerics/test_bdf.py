@@ -35,6 +35,19 @@ def test_a_stiff_system_keeps_the_tolerance(relative):
     assert steps < 2000
 
 
+def test_a_step_that_misses_the_tolerance_is_not_taken():
+    """The steps grow long while nothing happens, and the first to reach the jump in the input is far off."""
+
+    class Jump(Linear):
+        def change(self, t, y):
+            return self.A @ y + 1e-3 * (t > 1)
+
+    method = Bdf(Jump([[-1]]), np.zeros(1), 1e-6, np.full(1, 1e-6), 2)
+    while method.t < 2:
+        assert method.step(2)
+        assert method.y == pytest.approx(1e-3 * max(1 - np.exp(1 - method.t), 0), abs=1e-5)
+
+
 def test_a_weakly_damped_oscillation_does_not_hold_the_step_back_once_it_has_faded():
     """The high orders alone keep it ringing, at ten steps to each of a million periods."""
     y, steps = integrate([[-0.04, 1, 0], [-1, -0.04, 0], [0, 0, -1e-7]], [1e-3, 0, 1], 1e7, 1e-8)

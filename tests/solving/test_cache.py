@@ -184,7 +184,7 @@ def test_a_constant_that_leaves_zero_makes_the_network_reversible_again(file):
 
 def test_scans_and_control_borrow_what_a_solve_has_compiled(model, compilations):
     steadystate.solve(model, set={"k": 1})
-    steadystate.scan(model, "k", [1, 2, 3])
+    steadystate.scan(model, "k", [1, 1.1, 1.2])
     assert len(compilations) == 1
     before = cache.cache_of(model)._idle[0][2]
     steadystate.control(model, set={"k": 2})

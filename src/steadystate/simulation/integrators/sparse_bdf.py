@@ -26,7 +26,7 @@ from steadystate.simulation.integrators.interface import (
 )
 
 # Among many variables some always move fast, and at 1e-8 they take twice the steps. The path only chooses the state.
-_USUAL_TOLERANCE = 1e-6
+USUAL_TOLERANCE = 1e-6
 _REMEMBERED = 10  # Ends of intervals. Between two segments, others are integrated to locate crossings.
 _MANY_PROCESSES = 2000  # With fewer, the compiled rates are a small part of a step.
 _UNMOVED = 10  # In tolerances: how far tidying may have moved the end of an interval that the next carries on from.
@@ -112,7 +112,7 @@ class SparseBdf:
     def __init__(self, system: System, accuracy: Accuracy) -> None:
         self._system = system
         _, relative, between_samples = accuracy.value
-        self._relative = _USUAL_TOLERANCE if accuracy is Accuracy.USUAL else relative
+        self._relative = USUAL_TOLERANCE if accuracy is Accuracy.USUAL else relative
         # They may all fall between two samples: a spike of a large model takes thousands, which are dear to repeat.
         self._most_steps = between_samples * len(GRID)
         self._layout: _Layout | None = None
