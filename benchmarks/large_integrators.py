@@ -67,7 +67,9 @@ def main() -> None:
         sizes = np.fmax(start, [item.amount for item in result.species if item.role == "reacting"])
         interval = Interval(start, 0.0, min(followed, 1e6), np.fmax(sizes, 1e-6 * sizes.max()))
         with np.errstate(all="ignore"):
-            (own, end), (other, other_end) = (timed(way, Equations(system, constants), interval) for way in (ours, sundials))
+            (own, end), (other, other_end) = (
+                timed(way, Equations(system, constants), interval) for way in (ours, sundials)
+            )
         difference = math.nan if other_end is None else float(np.abs((end - other_end) / interval.scale).max())
         common.row(name, own, other, other / own, difference)
 

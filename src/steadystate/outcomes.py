@@ -35,6 +35,8 @@ class Stall(Enum):
     EVENT_CASCADE = auto()
     RESTS_WITHOUT_STATE = auto()
     LEFT_DOMAIN = auto()
+    TRACE_REGROWS = auto()
+    OSCILLATION_MISSED = auto()
     STILL_GROWING = auto()
     ENGINE_STOPPED = auto()
     INPUT_NEVER_RESTS = auto()

@@ -37,6 +37,7 @@ class Point:
     has_negative_species: bool
     def bend(self) -> float: ...
     def nonlinearity(self, radius: float, /) -> float: ...
+    def residual_along(self, distance: float, returns: int, /) -> float: ...
     def reduced(self) -> tuple[Vector, Vector]: ...
     def spectrum(self, eig: Eig, /) -> tuple[list[complex], list[float]] | None: ...
     def observed(self) -> list[list[float]] | None:
@@ -76,10 +77,11 @@ class Model:
         times: Sequence[float],
         tolerance: float,
         most_steps: int,
-        disturbance: float,
-        at_rest: float,
+        fixed: Sequence[float],
         /,
-    ) -> tuple[Vector | None, int, tuple[float, Vector, float, float]]: ...
+    ) -> tuple[Vector | None, int, tuple[float, Vector, float, float, float, list[Vector]]]:
+        """`fixed` has the other fields of `Control` in `integration.hpp`."""
+
     def polished(self, guess: Vector, /) -> Point | None: ...
     def balances_at(self, y: Vector, /) -> tuple[Vector, Vector, Vector]:
         """Return the gross size of each process, and the rate of change and the imbalance of each variable."""
@@ -87,11 +89,11 @@ class Model:
     def balance_rows(self, y: Vector, /) -> Vector:
         """Return the rows of N, and beneath them those of the pools."""
 
-    # The rest lays the parts open to tests.
-    def rates_and_slopes(self, y: Sequence[float], /) -> tuple[Vector, Vector]: ...
+    def rates_and_slopes(self, y: Vector, /) -> tuple[Vector, Vector]: ...
     def steps(self, lengths: Sequence[float], spread: Sequence[float], /) -> tuple[Vector, Vector, list[bool]]:
-        """From the start: the state and the spread at the end, and whether each step was sound."""
+        """Take steps from the start, for tests. Returns the state, the spread, and whether each was sound."""
 
+def is_hurwitz(matrix: Vector, /) -> bool: ...
 def spectrum(
     eig: Eig, matrix: Vector, uncertainty: Vector, thresholds: Thresholds, /
 ) -> tuple[list[complex], list[float]]: ...

@@ -19,7 +19,7 @@ from steadystate.simulation.events import Schedule
 from steadystate.simulation.inputs import signals_of
 from steadystate.simulation.integrators.choice import SystemIntegrator
 from steadystate.simulation.integrators.interface import GRID, Integration, Interval, without_noise
-from steadystate.simulation.switches import up_to_flip
+from steadystate.simulation.switches import NEAR, first_flagged, up_to_flip
 
 _MOST_AT_ONCE = 1000  # Events at one moment.
 # A switch flips only once the state is past it by this share. A state that tends to a threshold never crosses it.
@@ -108,23 +108,41 @@ class Run:
         if duration == 0 or not len(self.y):
             return Segment(stop, np.repeat(self.y[:, None], len(GRID) if duration else 1, axis=1), duration, end, 0)
         integrator = chosen()
-        interval = Interval(self.y, self.time, duration, scale, self.modes if self._held.any() else None)
+        interval = Interval(self.y, self.time, duration, scale)
+        if self._held.any():
+            interval = interval._replace(modes=self.modes, margins=self._margins(scale))
+        steps = 0
 
         def has_flipped(y: Vector, time: float) -> bool:
             return bool(self._flipped(without_noise(y, scale), time).all(axis=0).any())
 
         def integrate(part: Interval) -> Integration:
+            nonlocal steps
             integrated = integrator.integrate(self.equations, part)
-            return integrated._replace(flagged=None) if self._only_touches(part, integrated) else integrated
+            steps += integrated.steps
+            return integrated._replace(flagged=self._first_flipped(part, integrated))
 
-        integrated = integrate(interval)
-        if integrated.samples is None:
-            return Segment(Stop.FAILED, self.y[:, None], duration, end, integrated.steps)
-        if integrated.flagged is None:
-            return Segment(stop, integrated.samples, duration, end, integrated.steps)
-        found = up_to_flip(interval, integrated, integrate, has_flipped)
-        stop = Stop.FLIP if found.flipped else Stop.SHORT if found.elapsed else Stop.FAILED
-        return Segment(stop, found.samples, found.elapsed or duration, min(self.time + found.elapsed, end), found.steps)
+        whole = integrate(interval)
+        if whole.samples is None:
+            return Segment(Stop.FAILED, self.y[:, None], duration, end, steps)
+        if (part := first_flagged(interval, whole, integrate, self._gaps)) is None:
+            return Segment(stop, whole.samples, duration, end, whole.steps)
+        found = up_to_flip(part.interval, part.integrated, integrate, has_flipped)
+        elapsed = part.interval.time - self.time + found.elapsed
+        stop = Stop.FLIP if found.flipped else Stop.SHORT if elapsed else Stop.FAILED
+        samples = np.hstack([*part.before, found.samples])
+        return Segment(stop, samples, elapsed or duration, min(self.time + elapsed, end), steps)
+
+    def _gaps(self, y: Vector, time: float) -> Vector:
+        _, left, right = self.system.switches(y, self.at_time(time).p)
+        return left - right
+
+    def _margins(self, scale: Vector) -> Vector:
+        """Choose how close the sides of each held switch are when it is near to flipping. It is 0 for any other."""
+        _, left, right = self.system.switches(self.y, self.equations.p)
+        moved = self._gaps(self.y + NEAR * scale * np.linspace(0.5, 1, len(scale)), self.time)
+        margins = NEAR * (np.abs(left) + np.abs(right)) + np.nan_to_num(np.abs(moved - (left - right)))
+        return np.where(self._held & np.isfinite(margins), margins, 0.0)
 
     def _flipped(self, y: Vector, time: float) -> Mask:
         """Mark the held switches that disagree with their modes: at y, and an integration error to either side."""
@@ -132,17 +150,24 @@ class Run:
         truths = np.array([self.system.switches(point, p)[0] for point in (y, y + error, y - error)])
         return (truths != self.modes) & self._held
 
-    def _only_touches(self, interval: Interval, integrated: Integration) -> bool:
-        """Tell whether a flagged interval merely rests on a threshold, and crosses it by errors of integration."""
-        if integrated.samples is None or integrated.flagged is None:
-            return False
-        touches = False
-        for y, share in zip(integrated.samples.T[integrated.flagged :], GRID[integrated.flagged :]):
-            flipped = self._flipped(without_noise(y, interval.scale), interval.time + share * interval.duration)
+    def _first_flipped(self, interval: Interval, integrated: Integration) -> int | None:
+        """Find the first sample at or before which a held switch has flipped.
+
+        A flag is dropped if the state merely rests on a threshold, and crosses it by errors of integration.
+        """
+        if integrated.samples is None or interval.modes is None:
+            return None
+        flagged, touches = integrated.flagged, False
+        for k, (y, share) in enumerate(zip(without_noise(integrated.samples.T, interval.scale), GRID)):
+            time = interval.time + share * interval.duration
+            is_unflagged = flagged is None or k < flagged
+            if is_unflagged and (self.system.switches(y, self.at_time(time).p)[0] == self.modes)[self._held].all():
+                continue
+            flipped = self._flipped(y, time)
             if flipped.all(axis=0).any():
-                return False
-            touches |= bool(flipped.any())
-        return touches
+                return k if flagged is None else min(k, flagged)
+            touches |= bool(flipped.any()) and not is_unflagged
+        return None if touches else flagged
 
     def _bounded(self, duration: float) -> tuple[Stop, float, float]:
         ahead, due = self.signals.next_break(self.time), self.schedule.next_time

@@ -1,17 +1,24 @@
-"""Locating the first flip of a held switch within an interval, by integrating ever shorter parts of it again."""
+"""Finding the first flip of a held switch within an interval, by integrating ever shorter parts of it again.
+
+An integrator flags a flip that lasts to the end of a step. A switch may also flip and flip back within one step, so
+each close approach of its two sides is looked into.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from steadystate.arrays import Vector, largest, ratio
+from steadystate.arrays import Mask, Vector, largest, ratio
 from steadystate.simulation.integrators.interface import GRID, Integration, Interval
 
 _MOST_ZOOMS = 16
 # Two samples this close, in time and in each variable, are joined by a line to within the integrator's tolerance.
 _STRAIGHT = 1e-4
 _BISECTIONS = 24  # The point then lies past the flip by about 1e-11 of the state: clear of rounding, and harmless.
+NEAR = 0.05  # The share of their size within which the two sides of a switch are near each other.
+_OVERSHOOT = 3.0  # Between samples, a gap may close by this many times its change from one sample to the next.
+_LEVEL = 1e-6  # In margins: a change of the gap that errors of integration explain.
 
 
 class Progress(NamedTuple):
@@ -19,8 +26,51 @@ class Progress(NamedTuple):
 
     samples: Vector
     elapsed: float
-    steps: int
     flipped: bool
+
+
+class Approach(NamedTuple):
+    """A part of an interval in which a switch flips, and the samples before that part."""
+
+    before: list[Vector]
+    interval: Interval
+    integrated: Integration
+
+
+def first_flagged(
+    interval: Interval,
+    integrated: Integration,
+    integrate: Callable[[Interval], Integration],
+    gaps_at: Callable[[Vector, float], Vector],
+    zooms: int = _MOST_ZOOMS,
+) -> Approach | None:
+    """Find the first part of an interval that the integrator flags, when each close approach is integrated again."""
+    if integrated.samples is None:
+        return None
+    points, offsets = np.c_[interval.y, integrated.samples], np.r_[0.0, GRID * interval.duration]
+    if zooms and interval.margins is not None and (watched := interval.margins > 0).any():
+        clear = len(GRID) if integrated.flagged is None else integrated.flagged
+        gaps = np.array([gaps_at(points[:, k], interval.time + offsets[k]) for k in range(clear + 1)])
+        for k in _close_approaches(gaps[:, watched] / interval.margins[watched], integrated.near):
+            part = interval._replace(
+                y=points[:, k], time=interval.time + offsets[k], duration=offsets[k + 1] - offsets[k]
+            )
+            if found := first_flagged(part, integrate(part), integrate, gaps_at, zooms - 1):
+                return found._replace(before=[points[:, 1 : k + 1], *found.before])
+    return None if integrated.flagged is None else Approach([], interval, integrated)
+
+
+def _close_approaches(gaps: Vector, near: Mask | None) -> list[int]:
+    """List the samples after which a switch may flip unseen. `gaps` has a row for each, and is in units of the margins."""
+    sizes, changes = np.abs(gaps), np.diff(np.abs(gaps), axis=0)
+    closing, opening = np.pad(-changes, ((1, 0), (0, 0))), np.pad(changes, ((0, 1), (0, 0)))
+    reach = np.maximum(closing, opening)
+    lowest = ((closing > 0) & (opening >= 0) & (reach > _LEVEL) & (sizes < _OVERSHOOT * reach)).any(axis=1)
+    suspect = lowest[:-1] | lowest[1:]
+    if near is not None:  # A step was near, although the samples on both sides are not.
+        apart = (sizes > 2).all(axis=1)
+        suspect |= near[: len(suspect)] & apart[:-1] & apart[1:]
+    return np.flatnonzero(suspect).tolist()
 
 
 def up_to_flip(
@@ -30,12 +80,12 @@ def up_to_flip(
     has_flipped: Callable[[Vector, float], bool],
 ) -> Progress:
     """Cut a flagged interval off just after its first flip. `has_flipped` takes a state and its time."""
-    kept, elapsed, steps = [interval.y[:, None]], 0.0, integrated.steps
+    kept, elapsed = [interval.y[:, None]], 0.0
     for _ in range(_MOST_ZOOMS):
         assert integrated.samples is not None
         points, offsets = np.c_[interval.y, integrated.samples], np.r_[0.0, GRID * interval.duration]
         if integrated.flagged is None:
-            return Progress(np.hstack([*kept, integrated.samples]), elapsed + interval.duration, steps, False)
+            return Progress(np.hstack([*kept, integrated.samples]), elapsed + interval.duration, False)
         # The flagged step may reach over many samples, and a switch may flip back before the next one.
         clear = integrated.flagged
         seen = next(
@@ -51,9 +101,8 @@ def up_to_flip(
         if end == seen and move <= _STRAIGHT:
             share = _first_share(interval, points[:, end], has_flipped)
             kept.append((interval.y + share * (points[:, end] - interval.y))[:, None])
-            return Progress(np.hstack(kept), elapsed + share * interval.duration, steps, True)
+            return Progress(np.hstack(kept), elapsed + share * interval.duration, True)
         integrated = integrate(interval)
-        steps += integrated.steps
         if integrated.samples is None:
             break
         if integrated.flagged is None and seen > end:  # Nothing lay before it, so the flip is the one that was seen.
@@ -64,10 +113,9 @@ def up_to_flip(
                 y=integrated.samples[:, -1], time=interval.time + interval.duration, duration=duration
             )
             integrated = integrate(interval)
-            steps += integrated.steps
             if integrated.samples is None:
                 break
-    return Progress(np.hstack(kept), elapsed, steps, False)
+    return Progress(np.hstack(kept), elapsed, False)
 
 
 def _first_share(interval: Interval, end: Vector, has_flipped: Callable[[Vector, float], bool]) -> float:

@@ -7,12 +7,14 @@ from steadystate.simulation.integrators.interface import ABSOLUTE, EVEN
 
 RESOLVED = 1e-9  # The share of its scale below which a variable is unresolved: known to 1e-4 of itself at best.
 SETTLED = 1e-3  # The relative move, in the second half of an interval, of a variable that is close to its end.
-_CLEAR_OF_NOISE = 1e3 * ABSOLUTE
+CLEAR_OF_NOISE = 1e3 * ABSOLUTE
 _TURN = 1e-5  # The relative move between two samples that counts as a rise or a fall.
 _PAUSE = 1e-5  # The relative move between two samples at which the whole state has paused.
 _SAME_POWER = 0.2  # How well two steps must agree on the power of time by which a variable falls.
 _LEAST_POWER = 0.05
 _POWER_SPAN = 5  # The ratio of times over which a power is measured, twice. An exponential fails that test.
+_BRISK = 0.25  # A rate that falls by a lower power of time than this is far from that of a logarithm.
+_NO_SLOWING = 1e-5  # A power of time that integration cannot tell from 0.
 _POWER_FALL = 0.05  # The share of its peak below which a variable that falls as a power may be going to zero.
 _LONG_FALL = 1e-3  # The share of its peak below which a variable that keeps falling may be going to zero.
 
@@ -63,7 +65,7 @@ class Trends:
 
     def _note_pause(self, samples: Vector) -> None:
         """Keep the stillest point before a departure."""
-        moves = ratio(np.diff(samples, axis=1), np.abs(samples[:, 1:]) + _CLEAR_OF_NOISE * self.scale[:, None])
+        moves = ratio(np.diff(samples, axis=1), np.abs(samples[:, 1:]) + CLEAR_OF_NOISE * self.scale[:, None])
         moves = moves.max(axis=0, initial=0)
         if len(departures := np.flatnonzero(moves > SETTLED)) and departures[-1]:
             stillest = int(moves[: departures[-1]].argmin())
@@ -88,25 +90,57 @@ class Trends:
     def vanishing(self, *, generous: bool = False) -> Mask:
         """Mark the variables that have all but gone. `generous` adds those that have long been falling."""
         size = np.abs(self.y)
-        steady = self.settled() & (size > _CLEAR_OF_NOISE * self.scale)
+        steady = self.settled() & (size > CLEAR_OF_NOISE * self.scale)
         gone = (size <= RESOLVED * self.scale) | ((size <= _POWER_FALL * self.peaks) & self.falling_as_power())
         if generous and len(self.ends) > 3:
             falling = (np.diff(np.abs(self.ends[-4:]), axis=0) < 0).all(axis=0)
             gone |= falling & (size < _LONG_FALL * self.peaks)
         return gone & ~steady
 
-    def powers(self, target: Vector | float = 0.0) -> Vector:
-        """Measure the power of time by which each variable has been closing in on a target, or 0 if by none."""
+    def _spaced(self, count: int) -> tuple[Vector, Vector] | None:
+        """Return ln t and the state at the last end, and at earlier ones that are well apart. Time counts from the jump."""
         elapsed = np.array(self.times) - self.times[0]
         chosen = [len(elapsed) - 1]
-        for _ in range(2):
+        while len(chosen) < count:
             chosen.insert(0, int(np.searchsorted(elapsed, elapsed[chosen[0]] / _POWER_SPAN, side="right")) - 1)
-        if not elapsed[chosen[0]]:
+        return (np.log(elapsed[chosen]), np.array([self.ends[k] for k in chosen])) if elapsed[chosen[0]] else None
+
+    def _slowing_down(self, logarithmic: bool) -> tuple[Vector, Vector] | None:
+        """Measure each variable's last move in an e-fold of time, and twice the power of time by which such moves shrink."""
+        if (spaced := self._spaced(4)) is None:
+            return None
+        ln_t, values = spaced
+        moves = np.diff(np.log(np.abs(values)) if logarithmic else values, axis=0) / np.diff(ln_t)[:, None]
+        return moves[-1], -np.log(moves[1:] / moves[:-1]) / ((ln_t[2:] - ln_t[:-2]) / 2)[:, None]
+
+    def way_to_go(self) -> Vector:
+        """Estimate the e-folds by which each variable will still move, if its moves go on shrinking as a power of time."""
+        if (measured := self._slowing_down(logarithmic=True)) is None:
+            return np.full(len(self.y), np.nan)
+        move, (_, power) = measured
+        return np.where(move == 0, 0.0, np.abs(move) / np.maximum(power, 0.0))
+
+    def endless(self) -> Mask:
+        """Mark the variables that grow at least as ln t does. What grows more slowly may have a limit."""
+        if len(self.ends) < 3:
+            return np.zeros(len(self.y), dtype=bool)
+        before, last = np.diff(np.abs(self.ends[-3:]), axis=0) / np.diff(self.times[-3:])[:, None]
+        elapsed = np.array(self.times[-3:]) - self.times[0]
+        found = (before > 0) & (last >= before * ((elapsed[1] + elapsed[0]) / (elapsed[2] + elapsed[1])) ** _BRISK)
+        if measured := self._slowing_down(logarithmic=False):
+            move, (earlier, power) = measured
+            is_steady = power - earlier <= _NO_SLOWING + _SAME_POWER * np.abs(power)
+            found |= (move * self.y > 0) & (power <= _NO_SLOWING) & is_steady
+        return found
+
+    def powers(self, target: Vector | float = 0.0) -> Vector:
+        """Measure the power of time by which each variable has been closing in on a target, or 0 if by none."""
+        if (spaced := self._spaced(3)) is None:
             return np.zeros(len(self.y))
-        gaps = np.array([self.ends[k] for k in chosen]) - target
-        first, second = -np.log(gaps[1:] / gaps[:-1]) / np.diff(np.log(elapsed[chosen]))[:, None]
+        gaps = spaced[1] - target
+        first, second = -np.log(gaps[1:] / gaps[:-1]) / np.diff(spaced[0])[:, None]
         steady = (second > _LEAST_POWER) & (np.abs(first - second) <= _SAME_POWER * second)
-        return np.where(steady & (np.abs(gaps[-1]) > _CLEAR_OF_NOISE * self.scale), second, 0.0)
+        return np.where(steady & (np.abs(gaps[-1]) > CLEAR_OF_NOISE * self.scale), second, 0.0)
 
     def falling_as_power(self) -> Mask:
         return self.powers() > 0

@@ -44,6 +44,10 @@ _CAUSES: Wordings = {
     Stall.LEFT_DOMAIN: (
         "by t = {value:.3g} a rate has taken a fractional power of a negative number, so the course is undefined"
     ),
+    Stall.TRACE_REGROWS: "{names} fell too low to follow, and can grow back",
+    Stall.OSCILLATION_MISSED: (
+        "from about t = {value:.3g} an oscillation would grow from any disturbance, but was too small to follow"
+    ),
     Stall.STILL_GROWING: "{because}, with {names} still growing",
     Stall.ENGINE_STOPPED: "the engine stopped short of one",
     Stall.INPUT_NEVER_RESTS: "an input keeps changing with time",

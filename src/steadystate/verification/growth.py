@@ -9,6 +9,7 @@ from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.linearisation import Linearisation
 from steadystate.verification import thresholds
 from steadystate.verification.regimes import Way, finite_depth, same_powers, same_switches
+from steadystate.verification.vanishing import growth_of_traces
 
 _LADDER = np.geomspace(1e-3, 1, 16)  # The shares of the decades ahead at which the balances are looked at.
 _FADING = np.linspace(0, 3, 1000).tolist()  # In decades, under 1% apart.
@@ -64,8 +65,8 @@ def _simplified(slopes: Vector) -> Vector:
     return slopes
 
 
-def goes_on(equations: Equations, y: Vector, growth: Growth) -> bool:
-    """Tell whether the growth continues along its way, as far as a float can tell."""
+def goes_on(equations: Equations, y: Vector, growth: Growth, traces: Mask) -> bool:
+    """Tell whether the growth continues along its way, as far as a float can tell, and none of the `traces` returns."""
     size = len(y)
     here = np.r_[y, equations.constants[: len(growth.slopes) - size]]
 
@@ -76,7 +77,7 @@ def goes_on(equations: Equations, y: Vector, growth: Growth) -> bool:
     if (depth := finite_depth(way, thresholds.DECADES_AHEAD)) is None:
         return False
     ladder = [0.0, *(depth * _LADDER).tolist()]
-    if not same_switches(way, ladder):
+    if not same_switches(way, ladder) or any((growth_of_traces(*way(decades), traces) > 0).any() for decades in ladder):
         return False
     at = equations.linearise(y)
     ahead = [there.linearise(point) for there, point in map(way, ladder)]

@@ -25,6 +25,7 @@ SINGULAR = 1e-11  # A singular value of the scaled Jacobian below this is zero,
 REGULAR = 1e-9  # and one above this is plainly not, also where it is only estimated.
 ALONG_CONTINUUM = 1e-2  # How far a continuum is followed to see that it is one, and not a multiple root.
 ON_CONTINUUM = 1e-13  # The residual there.
+ARRIVED = 1e-6  # Only the trajectory says which state of a continuum is meant, so it must come this close.
 RETURNS_TO_CONTINUUM = 4  # The steps in which that must be reached.
 NEARLY_LINEAR = 0.25  # The share of a move that one Newton step may fail to take back, if no other state is near.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from steadystate.arrays import Mask, Matrix, Vector, stack, to_dense
+from steadystate.arrays import Mask, Matrix, Vector, largest, ratio, stack, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.rates import Rates
 from steadystate.numerics.blocks import blocks
@@ -42,12 +42,54 @@ def drained(equations: Equations, y: Vector, zeros: Mask) -> Mask:
     found = np.zeros(len(y), dtype=bool)
     if at.smooth:
         part = np.ix_(chosen, chosen)
-        slopes, gross = to_dense(at.jacobian)[part], to_dense(equations.magnitudes @ abs(at.dv))[part]
-        for block in blocks(gross != 0):
-            within = np.ix_(block, block)
-            found[chosen[block]] = (
-                verdict(spectrum(slopes[within], thresholds.SLOPE_ERROR * gross[within])).stable is True
-            )
+        found[chosen] = fades(to_dense(at.jacobian)[part], to_dense(equations.magnitudes @ abs(at.dv))[part])
     if len(unclear := np.flatnonzero(zeros & ~found)):
         found[unclear] = tendencies(equations, y, unclear) == SHRINKS
+    return found
+
+
+def fades(slopes: Vector, gross: Vector) -> Mask:
+    """Mark the variables of a linear system whose own block decays. `gross` has the slopes as if nothing cancelled."""
+    found = slopes.diagonal() < -thresholds.SLOPE_ERROR * gross.diagonal()
+    for block in blocks(gross != 0):
+        if len(block) > 1:
+            within = np.ix_(block, block)
+            found[block] = verdict(spectrum(slopes[within], thresholds.SLOPE_ERROR * gross[within])).stable is True
+    return found
+
+
+def growth_of_traces(equations: Equations, y: Vector, traces: Mask) -> Vector:
+    """Measure how fast each of the `traces` would grow or fade from just above zero. It is 0 for one that is fed."""
+    found = np.zeros(len(y))
+    if not traces.any():
+        return found
+    at = equations.linearise(np.where(traces, 0.0, y))
+    chosen = np.flatnonzero(traces & (at.turnover == 0))
+    slopes = to_dense(at.jacobian[chosen][:, chosen])
+    rates = slopes.diagonal().copy()
+    for block in blocks(slopes != 0):
+        if len(block) > 1 and np.isfinite(part := slopes[np.ix_(block, block)]).all():
+            rates[block] = np.linalg.eigvals(part).real.max()
+    found[chosen] = np.where(np.abs(rates) > thresholds.SLOPE_ERROR * np.abs(slopes).sum(axis=0), rates, 0.0)
+    return found
+
+
+def with_lasting_effect(equations: Equations, y: Vector, gone: Mask, tops: Vector) -> Mask:
+    """Find those of the `gone` variables whose way from `tops` to zero would still move another variable.
+
+    That is so for a tail such as 1/t, whose integral has no limit, or a large one.
+    """
+    found, others = np.zeros(len(y), dtype=bool), y != 0
+    resting = equations.linearise(y).change
+
+    def for_each_e_fold(k: int, value: float) -> tuple[float, float]:
+        """Return the relative move of the others, and the rate at which the variable falls."""
+        change = equations.linearise(np.where(np.arange(len(y)) == k, value, y)).change
+        speed = abs(change[k] / value)
+        return largest(ratio(change - resting, speed * np.abs(y))[others]), speed
+
+    for k in np.flatnonzero(gone).tolist():
+        (near, speed), (deeper, later_speed) = (for_each_e_fold(k, tops[k] * share) for share in (1.0, 1e-3))
+        if speed and later_speed < (1 - thresholds.SAME_POWER) * speed:
+            found[k] = near > 0 and not near + deeper < thresholds.ARRIVED * (1 - deeper / near)
     return found

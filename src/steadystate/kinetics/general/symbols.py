@@ -59,6 +59,7 @@ class Symbols:
         self.switches: list[Switch] = []
         self.staircases: list[Any] = []  # What is rounded to a whole number.
         self._switching = switching
+        self._truths: dict[int, Any] = {}  # The expressions that are conditions already, by their hash.
 
     def apply(self, name: str, operands: Sequence[Value]) -> Value:
         if name in ("plus", "times"):
@@ -73,15 +74,27 @@ class Symbols:
             condition, then, otherwise = operands
             if isinstance(condition, float):
                 return then if condition else otherwise
-            return casadi.if_else(condition, then, otherwise)
+            return casadi.if_else(self.truth_of(condition), then, otherwise)
         if name in ("floor", "ceil", "trunc", "factorial", "fmod"):
             self.staircases.append(operands[0] / operands[1] if name == "fmod" else operands[0])
         if name == "factorial":
             whole = casadi.floor(operands[0])
-            return sum((whole == k) * float(math.factorial(k)) for k in range(LARGEST_FACTORIAL + 1))
+            value = sum((whole == k) * float(math.factorial(k)) for k in range(LARGEST_FACTORIAL + 1))
+            return casadi.if_else(value > 0, value, math.nan)
+        if name in ("and", "or"):
+            operands = [self.truth_of(operand) for operand in operands]
         if self._switching and name in (*COMPARISONS, "fabs", "fmin", "fmax"):
             return self._switched(name, *operands)
-        return _SIMPLE[name](*operands)
+        return self._as_truth(_SIMPLE[name](*operands)) if name in ("and", "or") else _SIMPLE[name](*operands)
+
+    def truth_of(self, value: Value) -> Value:
+        """Read a value as a condition. A number is true unless it is 0, and that comparison is a switch too."""
+        is_number = self._switching and isinstance(value, _SX) and value.element_hash() not in self._truths
+        return self._switched("ne", value) if is_number else value
+
+    def _as_truth(self, value: Any) -> Any:
+        self._truths[value.element_hash()] = value
+        return value
 
     def _switched(self, name: str, left: Value, right: Value = 0.0) -> Value:
         truth, mode = COMPARISONS.get(name, COMPARISONS["lt"])(left, right), _SX.sym("mode")
@@ -91,7 +104,7 @@ class Symbols:
             return casadi.if_else(seen, -left, left)
         if name in ("fmin", "fmax"):
             return casadi.if_else(seen, left, right) if name == "fmin" else casadi.if_else(seen, right, left)
-        return seen
+        return self._as_truth(seen)
 
     def _power(self, base: Value, exponent: Value) -> Value:
         fixed = isinstance(exponent, float)

@@ -113,7 +113,7 @@ class System:
 
     def _build_events(self, scope: Scope) -> None:
         events = scope.model.event_rules.values()
-        self.triggers = column([scope.evaluate(event.trigger) for event in events])
+        self.triggers = column([self._symbols.truth_of(scope.evaluate(event.trigger)) for event in events])
         self._event_values = [
             column([scope.evaluate(event.delay) for event in events]),
             column([-np.inf if event.priority is None else scope.evaluate(event.priority) for event in events]),
@@ -131,6 +131,7 @@ class System:
         self.modes = slice(self.softening.stop, self.p.numel())
         self.exact_tail: Vector = np.r_[np.zeros(softening.numel()), np.full(len(switches), LIVE)]
         self.truths = column([switch.truth for switch in switches])
+        self.gaps = column([switch.left - switch.right for switch in switches])
         of_state = depending(self.truths, column([self.y, self.input_symbols]))
         # Comparisons of constants never flip, and those in observables alone decide nothing.
         self.in_rates: Mask = of_state & needed(self.v, modes) if switches else of_state

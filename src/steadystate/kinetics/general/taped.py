@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from steadystate.arrays import Vector
+from steadystate.arrays import Mask, Vector
 from steadystate.kinetics.general.processes import Processes, exact
 from steadystate.native import _small
 from steadystate.network.model import Model
@@ -63,6 +63,11 @@ class Taped:
 
     def linearise(self, y: Vector) -> "TapedRates":
         return TapedRates(self.core, y)
+
+    def slopes_among(self, y: Vector, chosen: Mask) -> tuple[Vector, Vector]:
+        """Return the Jacobian within some variables, and its entries as if nothing cancelled."""
+        N, dv = self.core.balance_rows(y)[: len(y)][chosen], self.core.rates_and_slopes(y)[1][:, chosen]
+        return N @ dv, abs(N) @ abs(dv)
 
     def truths(self, y: Vector) -> Vector:
         """Return nothing, for a smooth model has no switches."""

@@ -9,14 +9,15 @@ namespace small {
 struct Control {
     double tolerance;
     long most_steps;
-    double disturbance, at_rest;
+    double disturbance, trace, at_rest, between_checks, growth;
 };
 
-// The last three are those of `ErrorGrowth` in `simulation/integrators/interface.py`.
+// The last five are those of `ErrorGrowth` in `simulation/integrators/interface.py`.
 struct Course {
     std::vector<Vector> samples;  // Fewer than were asked for if the steps ran out, or a rate was undefined.
     long steps = 0;
-    double end = 0, largest = 0, beside_the_way = 0;
+    double end = 0, largest = 0, at_end = 0, beside_the_way = 0;
+    std::vector<Matrix> growing;  // As `Rosenbrock::growing_blocks` gives them.
 };
 
 // Gives a sample for each of the rising `times`. An infinite time is reached when the model is at rest.

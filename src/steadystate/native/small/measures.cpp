@@ -73,6 +73,20 @@ double Point::nonlinearity(double radius) const {
     return largest(rest) / radius;
 }
 
+// Steps with the Jacobian of the origin cannot undo a move along its null space. They return to a continuum.
+double Point::residual_along(double distance, int returns) const {
+    Vector u = balances.weakest();
+    const double scale = distance / largest(u);
+    for (double& part : u) part *= scale;
+    double lowest = kInfinity;
+    for (int count = 0; count <= returns && largest(u) >= distance / 2; ++count) {
+        const Vector h = balances.residual(u);
+        lowest = std::min(lowest, largest(h));
+        add_multiple(u.data(), 1.0, balances.correction(h).data(), length(u));
+    }
+    return lowest;
+}
+
 Vector Point::own_elasticities() const {
     Vector found(balances.at.y.size(), kInfinity);
     for (int k = 0; k < length(balances.free); ++k)

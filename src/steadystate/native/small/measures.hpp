@@ -28,6 +28,8 @@ class Point {
     double weakest_slope() const;
     // The share of a relative move along that direction which one Newton step fails to take back.
     double nonlinearity(double radius) const;
+    // The residual after a relative move of this length along that direction, and so many steps back to the roots.
+    double residual_along(double distance, int returns) const;
     // How strongly each variable acts on its own balance. It is infinite where the variable is no part of that.
     Vector own_elasticities() const;
     // Nothing if the pools are not found, or an entry is no number.

@@ -7,6 +7,7 @@
 #include <memory>
 #include <tuple>
 
+#include "hurwitz.hpp"
 #include "integration.hpp"
 #include "measures.hpp"
 #include "spectrum.hpp"
@@ -158,19 +159,22 @@ py::array balance_rows(Model& model, const Array<double>& y) {
 
 // It runs without Python's lock, so threads solve side by side.
 py::tuple integrated(Model& model, const Array<double>& y, const Array<double>& levels, const Vector& times,
-                     double tolerance, long most_steps, double disturbance, double at_rest) {
+                     double tolerance, long most_steps, const std::array<double, 5>& fixed) {
     const Vector start = model.state(y), floors = model.state(levels);
     Course course;
     {
         py::gil_scoped_release released;
         course = integrate(model.equations, model.stepper(), start, floors, times,
-                           {tolerance, most_steps, disturbance, at_rest});
+                           {tolerance, most_steps, fixed[0], fixed[1], fixed[2], fixed[3], fixed[4]});
     }
     Matrix samples(length(start), length(course.samples));
     for (int i = 0; i < samples.rows; ++i)
         for (int k = 0; k < samples.columns; ++k) samples[i][k] = course.samples[k][i];
     const py::object whole = samples.columns == length(times) ? py::object(array(samples)) : py::none();
-    const auto errors = py::make_tuple(course.end, array(model.stepper().peaks), course.largest, course.beside_the_way);
+    py::list growing;
+    for (int k = 0; !whole.is_none() && k < length(course.growing); ++k) growing.append(array(course.growing[k]));
+    const auto errors = py::make_tuple(course.end, array(model.stepper().peaks), course.largest, course.at_end,
+                                       course.beside_the_way, growing);
     return py::make_tuple(whole, course.steps, errors);
 }
 
@@ -238,6 +242,7 @@ PYBIND11_MODULE(_small, module) {
     using namespace py::literals;
     module.attr("DIGEST") = DIGEST;
     module.attr("PRIME") = kPrime;
+    module.def("is_hurwitz", [](const Array<double>& matrix) { return is_hurwitz(square(matrix)); });
     module.def("spectrum", spectrum_of_arrays);
     py::class_<Node>(module, "Node");
     py::class_<Thresholds>(module, "Thresholds")
@@ -263,6 +268,7 @@ PYBIND11_MODULE(_small, module) {
         .def_property_readonly("drift", &Polished::drift)
         .def_property_readonly("left", &Polished::left)
         .def_property_readonly("weakest_slope", &Polished::weakest_slope)
+        .def("residual_along", &Polished::residual_along)
         .def("bend", &Polished::bend)
         .def("nonlinearity", &Polished::nonlinearity)
         .def("observed", &Polished::observed)

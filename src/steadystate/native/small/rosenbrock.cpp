@@ -1,10 +1,37 @@
 #include "rosenbrock.hpp"
 
+#include "hurwitz.hpp"
+
 namespace small {
 
 namespace {
 
-constexpr double kGamma = 0.5;
+constexpr double kGamma = 0.25;
+constexpr double kA[6][5] = {{},
+                             {1.544},
+                             {0.9466785280815826, 0.2557011698983284},
+                             {3.314825187068521, 2.896124015972201, 0.9986419139977817},
+                             {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950},
+                             {1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950, 1}};
+constexpr double kC[6][5] = {
+    {},
+    {-5.6688},
+    {-2.430093356833875, -0.2063599157091915},
+    {-0.1073529058151375, -9.594562251023355, -20.47028614809616},
+    {7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160},
+    {8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054}};
+// With W the inverse of gamma h G, these weights of W, W^2 and W^3 give exp(hJ) to second order.
+constexpr double kCarrying[3] = {-1, 1, 1};
+constexpr double kRounding = 1e-12;  // Of the fastest rate of change: slower growth cannot be told from none.
+
+Dense<char> influences(const Equations& equations) {
+    Dense<char> found(equations.size(), equations.size());
+    for (int i = 0; i < found.rows; ++i)
+        for (const Term& term : equations.network.rows[i])
+            for (int k = equations.first_slopes[term.index]; k < equations.first_slopes[term.index + 1]; ++k)
+                found[i][equations.slopes[k].variable] = true;
+    return found;
+}
 
 FixedLU lu_for(const Equations& equations) {
     const int size = equations.size();
@@ -14,12 +41,9 @@ FixedLU lu_for(const Equations& equations) {
         is_law[variable] = true;
         for (const Term& member : members) pattern[variable][member.index] = true;
     }
-    for (int i = 0; i < size; ++i) {
-        if (is_law[i]) continue;
-        for (const Term& term : equations.network.rows[i])
-            for (int k = equations.first_slopes[term.index]; k < equations.first_slopes[term.index + 1]; ++k)
-                pattern[i][equations.slopes[k].variable] = true;
-    }
+    const Dense<char> acts = influences(equations);
+    for (int i = 0; i < size; ++i)
+        if (!is_law[i]) pattern[i].assign(acts[i], acts[i] + size);
     return FixedLU(std::move(pattern), is_law);
 }
 
@@ -80,12 +104,16 @@ void FixedLU::solve(const Matrix& factors, Vector& x) const {
 }
 
 Rosenbrock::Rosenbrock(Equations& equations)
-    : equations_(equations), lu_(lu_for(equations)), jacobian_(equations.size(), equations.size()) {
-    for (Vector* work : {&change_, &first_, &second_, &third_, &error_, &after_, &carried_})
-        work->resize(equations.size());
+    : equations_(equations),
+      lu_(lu_for(equations)),
+      jacobian_(equations.size(), equations.size()),
+      blocks_(blocks(influences(equations))) {
+    for (Vector* work : {&change_, &after_, &carried_}) work->resize(equations.size());
+    stages_.fill(change_);
 }
 
-void Rosenbrock::start(const Vector& state, const Vector& first_spread, const Vector& levels) {
+void Rosenbrock::start(const Vector& state, const Vector& first_spread, const Vector& levels, double trace) {
+    trace_ = trace;
     y = peaks = state;
     for (double& peak : peaks) peak = std::abs(peak);
     spread = first_spread;
@@ -123,29 +151,33 @@ Attempt Rosenbrock::attempt(double h) {
     }
     if (!lu_.factorise(factors_)) return {};
 
-    first_ = change_;
-    solve(first_);
-    for (int i = 0; i < size; ++i) second_[i] = change_[i] + 4 / h * first_[i];
-    solve(second_);
-    for (int i = 0; i < size; ++i) after_[i] = y[i] + 2 * first_[i];
-    change_at(after_, third_);
-    for (int i = 0; i < size; ++i) third_[i] += (first_[i] - second_[i]) / h;
-    solve(third_);
-    for (int i = 0; i < size; ++i) after_[i] += third_[i];
-    change_at(after_, error_);
-    for (int i = 0; i < size; ++i) error_[i] += (first_[i] - second_[i] - 8.0 / 3 * third_[i]) / h;
-    solve(error_);
-    // The inverse square of gamma h G is exp(hJ) to first order. It overstates growth, which is the safe side.
-    carried_ = spread;
-    solve(carried_);
-    solve(carried_);
+    for (int stage = 0; stage < length(stages_); ++stage) {
+        Vector& right = stages_[stage];
+        after_ = y;
+        for (int j = 0; j < stage; ++j) add_multiple(after_.data(), kA[stage][j], stages_[j].data(), size);
+        if (stage) change_at(after_, right);
+        if (!stage) right = change_;
+        for (int j = 0; j < stage; ++j) add_multiple(right.data(), kC[stage][j] / h, stages_[j].data(), size);
+        solve(right);
+    }
+    const Vector& error = stages_.back();
+    carried_ = error;
+    power_ = spread;
+    for (double weight : kCarrying) {
+        // What the errors have added to each total stays in it.
+        totals_.clear();
+        for (const Law& law : equations_.laws) totals_.push_back(sum(law.members, power_) / shift);
+        for (int k = 0; k < length(totals_); ++k) power_[equations_.laws[k].variable] = totals_[k];
+        lu_.solve(factors_, power_);
+        for (double& part : power_) part *= shift;
+        add_multiple(carried_.data(), weight, power_.data(), size);
+    }
 
     Attempt found;
     for (int i = 0; i < size; ++i) {
-        after_[i] += error_[i];
-        carried_[i] = carried_[i] * shift * shift + error_[i];
+        after_[i] += error[i];
         const double weight = 1 / (std::max(std::abs(y[i]), std::abs(after_[i])) + levels_[i]);
-        found.error = larger(found.error, std::abs(error_[i]) * weight);
+        found.error = larger(found.error, std::abs(error[i]) * weight);
         found.spread = larger(found.spread, std::abs(carried_[i]) * weight);
         found.move = larger(found.move, std::abs(after_[i] - y[i]) * weight);
     }
@@ -156,8 +188,39 @@ Attempt Rosenbrock::attempt(double h) {
 void Rosenbrock::accept() {
     y = after_;
     spread = carried_;
-    for (int i = 0; i < length(y); ++i) peaks[i] = std::max(peaks[i], std::abs(y[i]));
+    for (int i = 0; i < length(y); ++i) {
+        const double size = std::abs(y[i]), trace = trace_ * levels_[i];
+        peaks[i] = std::max(peaks[i], size);
+        if (size < trace && peaks[i] > trace && std::abs(spread[i]) < trace) spread[i] = trace;
+    }
     linearise();
+}
+
+std::vector<Matrix> Rosenbrock::growing_blocks(double h, double growth) const {
+    std::vector<Matrix> found;
+    std::vector<int> present;
+    for (const auto& block : blocks_) {
+        present.clear();
+        std::copy_if(block.begin(), block.end(), std::back_inserter(present), [&](int i) { return peaks[i] > 0; });
+        const int size = length(present);
+        if (size == 1 && -h * jacobian_[present[0]][present[0]] < growth) continue;
+        Matrix scaled(size, size);
+        double fastest = 0;
+        for (int row = 0; row < size; ++row) {
+            const int i = present[row];
+            const double weight = -h / (std::abs(y[i]) + levels_[i]);
+            double speed = 0;
+            for (int column = 0; column < size; ++column) {
+                const int k = present[column];
+                speed += std::abs(scaled[row][column] = weight * jacobian_[i][k] * (std::abs(y[k]) + levels_[k]));
+            }
+            fastest = std::max(fastest, speed);
+        }
+        if (fastest < 1) continue;
+        for (int i = 0; i < size; ++i) scaled[i][i] -= growth + kRounding * fastest;
+        if (!is_hurwitz(scaled)) found.push_back(std::move(scaled));
+    }
+    return found;
 }
 
 }  // namespace small

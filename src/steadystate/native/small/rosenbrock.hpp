@@ -1,6 +1,6 @@
 // A stiff step, with an estimate of its own error and of all that has built up before it.
 //
-// The method is Rodas3 (Sandu et al., Atmospheric Environment 31, 1997). With G = I/(gamma h) - J, stage i solves
+// The method is Rodas4 (Hairer and Wanner, Solving ODEs II, section VI.4). With G = I/(gamma h) - J, stage i solves
 // G K_i = f(y + sum a_ij K_j) + sum (c_ij/h) K_j. It is L-stable, so a long step is a step of Newton's method.
 // Each conservation law takes the place of one row of G, so the totals hold however long the step is.
 #pragma once
@@ -28,7 +28,7 @@ class FixedLU {
 
 // Each is the largest over the variables, relative to |y| + its level.
 struct Attempt {
-    double error = 0;  // It goes with the cube of the length of the step.
+    double error = 0;  // It goes with the fourth power of the length of the step.
     double move = 0;
     double spread = 0;   // The error of all steps so far, carried along by the linearised equations.
     bool sound = false;  // If not, the result is no number, or the step is so long that it damps a mode which grows.
@@ -38,11 +38,16 @@ class Rosenbrock {
    public:
     // It serves until the `version` of the equations changes.
     explicit Rosenbrock(Equations& equations);
-    // Below its level, the error of a variable counts as absolute.
-    void start(const Vector& state, const Vector& first_spread, const Vector& levels);
+    // Below its level, the error of a variable counts as absolute. One that has fallen beneath the share `trace` of
+    // its level is taken to be off by that much, so that the spread shows it if it grows back.
+    void start(const Vector& state, const Vector& first_spread, const Vector& levels, double trace = 0);
     // Nothing changes until `accept`.
     Attempt attempt(double h);
     void accept();
+    // The diagonal blocks of h J, in relative terms, that may have a mode which grows by more than `growth` e-folds in
+    // a step, less that on the diagonal. Those in which the step is short beside every mode are left out, and so are
+    // variables at exactly zero.
+    std::vector<Matrix> growing_blocks(double h, double growth) const;
 
     Vector y, spread;
     Vector peaks;  // The largest size that each variable has had.
@@ -55,8 +60,11 @@ class Rosenbrock {
     Equations& equations_;
     FixedLU lu_;
     Linearisation at_;
-    Matrix jacobian_, factors_;  // The first is -J.
-    Vector levels_, change_, rates_, first_, second_, third_, error_, after_, carried_;
+    Matrix jacobian_, factors_;             // The first is -J.
+    std::vector<std::vector<int>> blocks_;  // Of J.
+    std::array<Vector, 6> stages_;
+    Vector levels_, change_, rates_, after_, carried_, power_, totals_;
+    double trace_ = 0;
 };
 
 }  // namespace small

@@ -1,5 +1,7 @@
 #include "spectrum.hpp"
 
+#include "hurwitz.hpp"
+
 namespace small {
 
 namespace {
@@ -12,21 +14,11 @@ struct Eigenvalue {
 // Between the modulus and 1.42 times it, at a fraction of the cost.
 double size_of(Complex value) { return std::abs(value.real()) + std::abs(value.imag()); }
 
-// The strongly connected parts of the graph of the entries that may be nonzero, by Warshall's closure.
-std::vector<std::vector<int>> blocks(const Matrix& matrix, const Matrix& uncertainty) {
-    const int size = matrix.rows;
-    Dense<char> reaches(size, size);
-    for (int i = 0; i < size; ++i)
-        for (int j = 0; j < size; ++j) reaches[i][j] = i == j || matrix[i][j] != 0 || uncertainty[i][j] != 0;
-    for (int k = 0; k < size; ++k)
-        for (int i = 0; i < size; ++i)
-            for (int j = 0; reaches[i][k] && j < size; ++j) reaches[i][j] |= reaches[k][j];
-    std::vector<std::vector<int>> found(size);
-    for (int i = 0; i < size; ++i) {
-        int first = 0;
-        while (!(reaches[i][first] && reaches[first][i])) ++first;
-        found[first].push_back(i);
-    }
+// Marks the entries that may be nonzero.
+Dense<char> pattern(const Matrix& matrix, const Matrix& uncertainty) {
+    Dense<char> found(matrix.rows, matrix.rows);
+    for (int k = 0; k < length(found.entries); ++k)
+        found.entries[k] = matrix.entries[k] != 0 || uncertainty.entries[k] != 0;
     return found;
 }
 
@@ -88,7 +80,7 @@ Vector error_bounds(const Matrix& matrix, const Matrix& uncertainty, const Eigen
 Spectrum spectrum(const Matrix& matrix, const Matrix& uncertainty, const Thresholds& thresholds,
                   const std::function<Eigensystem(const Matrix&)>& decompose) {
     std::vector<Eigenvalue> found;
-    for (const auto& block : blocks(matrix, uncertainty)) {
+    for (const auto& block : blocks(pattern(matrix, uncertainty))) {
         if (length(block) == 1) found.push_back({matrix[block[0]][block[0]], uncertainty[block[0]][block[0]]});
         if (length(block) < 2) continue;
         const double top = largest(part(matrix, block, 1).entries), unit = top > 0 ? top : 1.0;

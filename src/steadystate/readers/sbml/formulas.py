@@ -65,9 +65,10 @@ def _piecewise(*parts: Expression) -> Expression:
 def _root(degree: Expression, radicand: Expression | None = None) -> Expression:
     degree, radicand = (2.0, degree) if radicand is None else (degree, radicand)
     exponent = ("divide", 1.0, degree)
-    if isinstance(degree, float) and degree % 2 == 1:
-        return ("times", ("if", ("lt", radicand, 0.0), -1.0, 1.0), ("power", ("fabs", radicand), exponent))
-    return ("power", radicand, exponent)
+    odd = ("times", ("if", ("lt", radicand, 0.0), -1.0, 1.0), ("power", ("fabs", radicand), exponent))
+    if isinstance(degree, float):
+        return odd if degree % 2 == 1 else ("power", radicand, exponent)
+    return ("if", ("eq", ("fabs", ("fmod", degree, 2.0)), 1.0), odd, ("power", radicand, exponent))
 
 
 def _log(base: Expression, argument: Expression | None = None) -> Expression:

@@ -25,6 +25,8 @@ from steadystate.simulation.integrators.interface import (
     clock,
 )
 
+_STIRRED = 1e-12  # The relative change of an integral that is more than rounding.
+
 
 class Cvodes:
     """Compiles CVODES for a system. Time and variables are scaled by parameters, so that it serves every interval.
@@ -66,7 +68,8 @@ class Cvodes:
         ]
         symbols = column([system.y, inputs])
         change = casadi.substitute(change, symbols, column([y, *following]))
-        if (watch := self._watch()).numel():
+        margins = casadi.SX.sym("margin", system.truths.numel())
+        if (watch := self._watch(margins)).numel():
             seen = casadi.if_else(casadi.fabs(y) < NOISE * scale, casadi.fabs(y), y) if pools is None else y
             watch = casadi.substitute(watch, symbols, column([seen, *following]))
         change = column([duration * inverse * change])
@@ -74,7 +77,7 @@ class Cvodes:
         pattern = casadi.jacobian_sparsity(change, u)
         order = (pattern + pattern.T + casadi.Sparsity.diag(size)).amd() if size > 10 else list(range(size))
         self._order, self._unorder = np.array(order, dtype=np.intp), np.argsort(order)
-        parameters = column([times, scale, inverse, system.p, moving, adjustable])
+        parameters = column([times, scale, inverse, system.p, moving, adjustable, margins])
         problem = {"t": share, "x": u[order], "p": parameters, "ode": change[order], "quad": watch}
         self._cvodes = casadi.integrator("f", "cvodes", problem, 0.0, GRID.tolist(), _options(accuracy))
         self._watches = bool(watch.numel())
@@ -112,13 +115,17 @@ class Cvodes:
         matrix = casadi.DM(_pattern(entries, stoichiometry.shape), [value for _, _, value in entries])
         return column([casadi.mtimes(matrix, self._system.v)])
 
-    def _watch(self) -> Any:
-        """Count the held switches that have flipped. Its integral stays exactly 0 until a step ends past a flip."""
+    def _watch(self, margins: Any) -> Any:
+        """Count the held switches that have flipped, and those that are near to it.
+
+        The integral of a count stands still until a step ends where it is not 0.
+        """
         system = self._system
         if not len(deciding := np.flatnonzero(system.in_rates | system.in_triggers).tolist()):
             return casadi.SX(0, 1)
         modes, truths = system.p[system.modes][deciding], system.truths[deciding]
-        return casadi.sum1((modes != LIVE) * (modes != truths))
+        near = casadi.fabs(system.gaps[deciding]) < margins[deciding]
+        return column([casadi.sum1((modes != LIVE) * (modes != truths)), casadi.sum1(near)])
 
     def integrate(self, equations: Equations, interval: Interval) -> Integration:
         y, scale = interval.y, interval.scale
@@ -133,7 +140,8 @@ class Cvodes:
         scale = binary(scale)
         inverse = np.divide(1.0, scale, out=np.zeros(len(y)), where=scale > 0)
         times = [interval.duration, interval.time, *clock(interval)]
-        parameters = np.concatenate([times, scale, inverse, p, equations.moving, adjustable])
+        margins = np.zeros(self._system.truths.numel()) if interval.margins is None else interval.margins
+        parameters = np.concatenate([times, scale, inverse, p, equations.moving, adjustable, margins])
         try:
             with interrupts_kept(), silenced():
                 found = self._cvodes(x0=(y * inverse)[self._order], p=parameters)
@@ -144,10 +152,11 @@ class Cvodes:
             samples = self._unmixing @ samples
         if self._twins is not None:
             samples = samples[self._twins]
-        flags = np.flatnonzero(found["qf"].full() if self._watches else [])
+        flips, nearness = found["qf"].full() if self._watches else np.zeros((2, len(GRID)))
+        flags, near = np.flatnonzero(flips), np.abs(np.diff(nearness, prepend=0.0)) > _STIRRED * np.abs(nearness)
         steps = self._cvodes.stats()["nsteps"]
         return Integration(
-            samples if np.isfinite(samples).all() else None, steps, int(flags[0]) if len(flags) else None
+            samples if np.isfinite(samples).all() else None, steps, int(flags[0]) if len(flags) else None, near=near
         )
 
 

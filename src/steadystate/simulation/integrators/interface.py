@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from steadystate.arrays import Vector
+from steadystate.arrays import Mask, Vector
 
 Model = TypeVar("Model", contravariant=True)
 
@@ -34,6 +34,7 @@ class Interval(NamedTuple):
     duration: float
     scale: Vector
     modes: Vector | None = None  # Of the switches. Those that are held are watched.
+    margins: Vector | None = None  # For each switch, how close its two sides are when it is near to flipping.
 
 
 class ErrorGrowth(NamedTuple):
@@ -42,7 +43,9 @@ class ErrorGrowth(NamedTuple):
     end: float  # The time at which it stopped.
     peaks: Vector  # The largest size of each variable.
     largest: float  # Of the relative global error.
+    at_end: float  # The same in the end.
     beside_the_way: float  # The same over the way that was still to go, at the steps in which the error grew.
+    damped_growth: bool  # Whether some step was too long for a mode that grows, and so damped it.
 
 
 class Integration(NamedTuple):
@@ -52,6 +55,7 @@ class Integration(NamedTuple):
     steps: int
     flagged: int | None = None  # The first sample that lies in or after a step at whose end a held switch had flipped.
     errors: ErrorGrowth | None = None
+    near: Mask | None = None  # For each sample, whether a step since the last has ended with a switch near to flipping.
 
 
 class Integrator(Protocol[Model]):

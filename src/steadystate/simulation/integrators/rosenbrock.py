@@ -2,12 +2,20 @@
 
 import math
 
+import numpy as np
+
+from steadystate.arrays import Vector, all_finite
 from steadystate.kinetics.general.taped import Taped
 from steadystate.simulation.integrators.interface import GRID, ErrorGrowth, Integration, Interval
 
 LEVEL = 1e-4  # The share of its scale beneath which a variable's error counts as absolute.
 _DISTURBANCE = 1e-8  # The error of the start. It grows until it is seen if the start is at an unstable state.
 _AT_REST = 1e-11  # The relative move in a step that is as long as all before it.
+_TRACE = 0.1  # A variable beneath this share of its absolute tolerance counts as that large, in case it grows back.
+_BETWEEN_CHECKS = 0.1  # The relative move after which the Jacobian is examined for growing modes.
+_GROWTH = 0.1  # In e-folds for each step: slower growth adds up to little in the steps that a phase of the way takes.
+_RESOLVED = 1.5  # The step times a mode's eigenvalue, up to which the method follows that mode to within 1% a step.
+_FIXED = _DISTURBANCE, _TRACE, _AT_REST, _BETWEEN_CHECKS, _GROWTH
 
 
 class Rosenbrock:
@@ -17,9 +25,17 @@ class Rosenbrock:
     """
 
     def __init__(self, tolerance: float, most_steps: int) -> None:
-        self._control = tolerance, most_steps, _DISTURBANCE, _AT_REST
+        self._control = tolerance, most_steps, _FIXED
 
     def integrate(self, equations: Taped, interval: Interval) -> Integration:
         times = [math.inf] if interval.duration == math.inf else (GRID * interval.duration).tolist()
         samples, steps, errors = equations.core.integrate(interval.y, LEVEL * interval.scale, times, *self._control)
-        return Integration(samples, steps, errors=ErrorGrowth._make(errors))
+        return Integration(samples, steps, None, ErrorGrowth(*errors[:-1], any(map(_is_damped, errors[-1]))))
+
+
+def _is_damped(block: Vector) -> bool:
+    """Tell whether a step damped a mode that grows. `block` is the step times the Jacobian, less the least growth."""
+    if not all_finite(block):
+        return True
+    modes = np.linalg.eigvals(block)
+    return bool((np.abs(modes[modes.real > 0]) > _RESOLVED).any())

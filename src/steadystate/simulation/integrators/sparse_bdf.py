@@ -126,18 +126,20 @@ class SparseBdf:
         method.absolute = ABSOLUTE * binary(interval.scale)[rhs.moving]
         times = method.t + GRID * interval.duration
         samples, steps, flagged = np.zeros((len(interval.y), len(GRID))), 0, None
+        near = np.zeros(len(GRID), dtype=bool)
         for k, time in enumerate(times.tolist()):
             while method.t < time:
                 deadline.check()
                 if steps == self._most_steps or not method.step(times[-1]):
                     return Integration(None, self._most_steps)
                 steps += 1
-                if flagged is None and interval.modes is not None and self._has_flipped(rhs, method, interval):
-                    flagged = k
+                if flagged is None and interval.modes is not None:
+                    has_flipped, is_near = self._watch(rhs, method, interval)
+                    flagged, near[k] = k if has_flipped else None, near[k] or is_near
             samples[rhs.moving, k] = method.at(time)
         if flagged is None and not equations.moving.any():
             self._ends.append(_End(interval.time + interval.duration, rhs, method))
-        return Integration(samples if np.isfinite(samples).all() else None, steps, flagged)
+        return Integration(samples if np.isfinite(samples).all() else None, steps, flagged, near=near)
 
     def _started(self, equations: Equations, interval: Interval, p: Vector) -> tuple[_RightHandSide, Bdf]:
         if interval.time == 0:  # Another solve, which must not depend on the last.
@@ -167,7 +169,9 @@ class SparseBdf:
                 return rhs, method
         return None
 
-    def _has_flipped(self, rhs: _RightHandSide, method: Bdf, interval: Interval) -> bool:
+    def _watch(self, rhs: _RightHandSide, method: Bdf, interval: Interval) -> tuple[bool, bool]:
+        """Tell whether a held switch has flipped at the end of a step, and whether one is near to it."""
         y, p = rhs.arguments(method.t, method.y)
-        truths = self._system.switches(without_noise(y, interval.scale), p)[0]
-        return bool(np.any((interval.modes != LIVE) & (interval.modes != truths)))
+        truths, left, right = self._system.switches(without_noise(y, interval.scale), p)
+        is_near = interval.margins is not None and np.any(np.abs(left - right) < interval.margins)
+        return bool(np.any((interval.modes != LIVE) & (interval.modes != truths))), bool(is_near)

@@ -16,14 +16,15 @@ from steadystate.solving.fate.symmetry import parted_twins
 from steadystate.solving.finding import Finding
 from steadystate.solving.roots.refinement import Refinement
 from steadystate.verification.general_stability import smooth_stability
-from steadystate.verification.thresholds import ROUNDING_FLOOR, SMALLEST
-from steadystate.verification.vanishing import drained, nothing_hidden
+from steadystate.verification.thresholds import ARRIVED, ROUNDING_FLOOR, SMALLEST
+from steadystate.verification.vanishing import drained, nothing_hidden, with_lasting_effect
 
 _WORTH_REFINING = 1e-2  # The imbalance of a settled point below which a zero may be close.
 _BESIDE = 1e-5  # So close to an isolated state, the trajectory has no other to go to.
 _CLOSING_IN = 0.05  # That will do for a variable whose gap shrinks as a power of time, as at a multiple root.
 _BESIDE_AT_LAST = 1e-2  # What has to do when the integration can go no further.
-_ARRIVED = 1e-6  # On a continuum only the trajectory says which state is meant, so it must have come this close.
+_ALL_THE_WAY = 40.0  # The e-folds still to fall, after which a variable is as good as zero.
+_OUT_OF_BALANCE = 1e-3  # The imbalance at which a variable's moves are no errors of integration, however small.
 _STILL_SMALL = 1e-2  # The share of its peak that refinement may give a vanishing variable.
 _NEAR_SADDLE = 1e-6  # An unstable state that is passed this closely leaves the way on to the errors of integration.
 _PAUSES_LOOKED_AT = 4
@@ -103,11 +104,22 @@ class Arrival:
             return None
         if not (found := refinement.judged(found)).evidence.accepts(self._tol):
             return None
-        if creeping:
+        if creeping or (in_tail and not found.isolated and not self._tail_ends_at(found, refinement)):
             self.meanwhile = unclaimed(found, Remark.CREEPING)
             return None
-        arrived = ((distances < _ARRIVED) & trends.settled(_ARRIVED))[watched].all()
+        arrived = ((distances < ARRIVED) & trends.settled(ARRIVED))[watched].all()
         return found if found.isolated is not False or arrived or near == _BESIDE_AT_LAST else None
+
+    def _tail_ends_at(self, found: Finding, refinement: Refinement) -> bool:
+        """Tell whether all that still drifts, while some variables fall as powers of time, is on its way to this state."""
+        trends, at = self._trends, refinement.equations.linearise(self._trends.y)
+        drifting = at.imbalances > _OUT_OF_BALANCE
+        for pool, imbalance in zip(at.basis.pools, ratio(at.balances @ at.v, abs(at.balances) @ at.gross)[len(at.y) :]):
+            drifting[list(at.basis.members(pool))] |= imbalance > _OUT_OF_BALANCE
+        to_go, gone = trends.way_to_go(), found.point == 0
+        return bool(
+            (to_go > _ALL_THE_WAY)[gone & trends.falling_as_power()].all() and (to_go < ARRIVED)[drifting & ~gone].all()
+        )
 
     def lasting(self, found: Finding, final: FinalEquations, refinement: Refinement) -> Finding | None:
         """Return the finding, if no event can still fire on the way to it, and it holds whatever the inputs do."""
@@ -147,6 +159,8 @@ class Arrival:
         undrained = np.zeros(len(y), dtype=bool)
         if gone.any() and not (found.stable or hiding[gone].any()):
             undrained = gone & (powers == 0) & ~drained(equations, y, gone)
+        if found.isolated is False:
+            hiding |= with_lasting_effect(equations, y, gone & (powers == 0), tops)
         if not (unseen := hiding | undrained).any():
             return found
         self.meanwhile = unclaimed(found, Remark.UNRESOLVED, self._names(unseen))
@@ -166,6 +180,13 @@ class Arrival:
         ):
             return None
         return self._deeper(np.where(unseen, RESOLVED * trends.unresolved, np.inf))
+
+    def resolving(self, traces: Mask) -> Resolution | None:
+        """Ask for a look that follows some variables as far down as a float goes, unless this one does."""
+        before = self._resolution
+        ceilings = np.full(len(traces), np.inf) if before.ceilings is None else before.ceilings
+        is_new = (ceilings[traces] > SMALLEST).any()
+        return before._replace(ceilings=np.where(traces, SMALLEST, ceilings)) if is_new else None
 
     def _deeper(self, ceilings: Vector) -> Resolution:
         before = self._resolution

@@ -17,6 +17,7 @@ from steadystate.simulation.time_course import Recorder, some_periods
 from steadystate.simulation.trajectory import Resolution, Trajectory
 from steadystate.solving.fate import growth
 from steadystate.solving.fate.arrival import Arrival, Retry, moved
+from steadystate.solving.fate.disturbances import Disturbances
 from steadystate.solving.fate.recurrence import Recurrence, Recurrences
 from steadystate.solving.finding import Finding
 from steadystate.solving.general_state import Ending
@@ -44,6 +45,7 @@ class Follower:
         self._trends = self._trajectory.trends
         self._arrival = Arrival(self._trajectory, resolution, self._tol)
         self._recurrences = Recurrences(self._trajectory)
+        self._disturbances = Disturbances(self._trajectory)
         self._recorder = Recorder(run.time, run.y)
         self._known_final: tuple[object, FinalEquations] | None = None
         self._quiet, self._searched = 0, False
@@ -55,13 +57,24 @@ class Follower:
             ending = self._at_start() or self._follow() or self._last_resort()
         except LimitReached as limit:
             ending = self._failed(limit.cause)
-        if (time := self._trajectory.left_domain) is not None:
-            ending = self._without_the_path(ending, Note(Stall.LEFT_DOMAIN, value=time))
+        ending = self._if_the_way_is_true(ending)
         if ending.finding.accepted(self._tol) or ending.retry:
             return ending
         with suppress(LimitReached):
             shown = self._recorder.time_course(self._run.equations)
             ending = ending._replace(finding=ending.finding._replace(time_course=shown))
+        return ending
+
+    def _if_the_way_is_true(self, ending: Ending) -> Ending:
+        """Keep an ending only if nothing shows that the model takes another way than the one that was computed."""
+        seen, variables = self._disturbances, self._run.equations.variables
+        if (traces := seen.regrowing | (seen.growing_now & (not ending.finding.accepted(self._tol)))).any():
+            cause = Note(Stall.TRACE_REGROWS, [variables[i] for i in np.flatnonzero(traces)])
+            return self._without_the_path(ending, cause)._replace(retry=self._arrival.resolving(traces))
+        if (time := self._trajectory.left_domain) is not None:
+            return self._without_the_path(ending, Note(Stall.LEFT_DOMAIN, value=time))
+        if seen.damped_since is not None:
+            return self._without_the_path(ending, Note(Stall.OSCILLATION_MISSED, value=seen.damped_since))
         return ending
 
     def _without_the_path(self, ending: Ending, cause: Note) -> Ending:
@@ -75,16 +88,17 @@ class Follower:
 
     def _follow(self) -> Ending | None:
         run = self._run
-        start = run.y
+        start, equations = run.y, run.equations
         for segment in self._trajectory.segments():
             self._recorder.add(segment, run.y)
+            self._disturbances.look(segment, equations)
             point = np.where(self._trends.vanishing(), 0.0, run.y)
             self._monitor.record("integration", run.time, largest(run.equations.linearise(point).imbalances))
             self._quiet = self._quiet + 1 if self._trends.calm().all() else 0
             ending = self._arrived() or self._piling_up() or self._unbounded() or self._recurring(segment, start)
             if ending:
                 return ending
-            start = run.y
+            start, equations = run.y, run.equations
         trouble = self._trajectory.trouble
         gave_up_early = trouble.kind is Stall.INTEGRATION_FAILED and not self._resolution.persistent
         return self._failed(trouble) if gave_up_early else None
@@ -150,7 +164,9 @@ class Follower:
 
     def _piling_up(self, growing: Mask | None = None) -> Ending | None:
         """End if all is steady but variables that act on nothing else: passive ones, or those known to be `growing`."""
-        restless = ~self._trends.calm()
+        in_tail = self._trends.falling_as_power().any()
+        endless = self._trends.endless() & self._trends.rising() if in_tail else np.zeros(len(self._run.y), dtype=bool)
+        restless = ~self._trends.calm() | endless
         if growing is None and not (restless.any() and self._run.equations.passive()[restless].all()):
             return None
         if (final := self._final()) is None:
@@ -166,12 +182,15 @@ class Follower:
         if growing is None:
             growing = frozen & (at.imbalances > (_PILING_UP if ending.finding.isolated else _PILING_UP_ON_CONTINUUM))
             otherwise = at if final.otherwise is None else final.otherwise.linearise(at.y)
-            growing &= at.change * otherwise.change > 0
+            growing = (growing & (at.change * otherwise.change > 0)) | endless
             if not np.array_equal(final.equations.downstream(growing), frozen):
                 return None
         if self._monitor.options.accumulate and not frozen.all():
             return ending
-        causes = growth.causes_of_growth(final.equations, at.y, growing, at.change)
+        seen = (
+            self._run.equations.linearise(self._run.y) if endless.any() else at
+        )  # In the limit, a tail feeds nothing.
+        causes = growth.causes_of_growth(final.equations, seen.y, growing, seen.change)
         found = self._refinement(final).on(final.equations, at.y).check(at.y)
         has_rest = (~frozen & final.equations.magnitudes.sum(axis=1).astype(bool)).any()
         found = found.because(*causes, *[Note(Growth.REST_IS_STEADY)] * bool(has_rest))
@@ -193,7 +212,7 @@ class Follower:
         self._arrival.oscillated += segment.steps * bool(oscillating)
         if found := self._recurrences.look(segment, start):
             return self._keeps_moving(found)
-        if oscillating and self._arrival.oscillated > _SUSTAINED and not self._searched:
+        if oscillating and self._arrival.oscillated > _SUSTAINED and not (self._searched or self._recurrences.drifts()):
             self._searched = True
             return self._long_oscillation()
         return None
@@ -225,7 +244,7 @@ class Follower:
         found = centre.finding
         self._centre = centre.remarking(Note(Remark.STILL_OSCILLATING))
         if found.stable is False:
-            return centre.remarking(Note(Remark.OSCILLATES))
+            return self._centre
         if not found.isolated and self._resolution.accuracy is Accuracy.USUAL:
             return self._centre._replace(retry=self._arrival.more_precisely(found).resolution)
         return None

@@ -32,8 +32,10 @@ def growing_without_bound(trajectory: Trajectory) -> Mask | None:
     at, passive = run.equations.linearise(y), run.equations.passive()
     for ignored in (passive, np.zeros_like(passive)) if passive.any() else (passive,):
         growth = steady_growth(points, at, np.array(trends.times[-3:]), ignored | vanished)
-        if growth and goes_on(run.equations, y, growth):
-            return growth.growing | (ignored & rising & ~trends.settled())
+        if growth and goes_on(run.equations, y, growth, vanished & (trends.peaks > 0)):
+            endless = trends.endless()
+            found = endless & (growth.growing | (ignored & rising & ~trends.settled()))
+            return found if (endless | ~growth.growing).all() else None
     return None
 
 

@@ -25,6 +25,7 @@ _ZOOMS = 3  # Each brings the samples around a crossing sixteen times closer.
 _REPEATS = (1e3, 1e6)  # How many cycles ahead a counter or a clock is checked for changing the model's course.
 _ENVELOPE_SEGMENTS = 64  # Driven segments before the bounds of the motion are first judged, and again at each doubling.
 _WITHIN = 0.02  # The share of its swing by which a bound may still move from one quarter of the segments to the next.
+_DRIFTING = 0.1  # The share of its swing by which both ends of a range have moved, if it drifts.
 _SLOWING = 0.8  # A bound that moves by less than this share of its last move is converging.
 _PERSISTS = 0.7  # The share of its swing that a lasting motion keeps from one quarter to the next.
 
@@ -71,7 +72,7 @@ class Recurrences:
         self._fired.append(len(run.schedule.fired))
         self.samples = np.c_[self.samples, segment.samples[:, -EVEN:]][:, -2 * EVEN :]
         if fired or segment.stop in (Stop.FLIP, Stop.RECURRING_BREAK):
-            kind = segment.stop, fired, run.equations.truths(run.y).tobytes()
+            kind = segment.stop, fired, len(run.schedule.pending), run.equations.truths(run.y).tobytes()
             visits = [self._visit(kind, run.time, run.y)]
             self._driven_segments += bool(fired) or segment.stop is Stop.RECURRING_BREAK
         elif segment.stop is Stop.WHOLE and self._trajectory.trends.oscillating().any():
@@ -85,6 +86,16 @@ class Recurrences:
                 return found
         doubled = self._driven_segments >= _ENVELOPE_SEGMENTS and self._driven_segments.bit_count() == 1
         return self._bounded() if doubled and (fired or segment.stop is Stop.RECURRING_BREAK) else None
+
+    def drifts(self) -> bool:
+        """Tell whether the range of some variable that acts on others has moved one way over the last segments."""
+        if len(self._lows) < 3:
+            return True
+        lows, highs = np.array(self._lows[-3:]), np.array(self._highs[-3:])
+        moves, swing = np.r_[np.diff(lows, axis=0), np.diff(highs, axis=0)], highs[-1] - lows[-1]
+        one_way = (moves > 0).all(axis=0) | (moves < 0).all(axis=0)
+        clear = np.abs(moves[[1, 3]]).min(axis=0) > _DRIFTING * swing + self._noise(highs[-1])
+        return bool((one_way & clear & ~self._run.equations.passive()).any())
 
     def _visit(self, kind: Hashable, time: float, y: Vector) -> Visit:
         return Visit(kind, time, np.r_[y, self._run.at_time(time).constants], len(self._lows) - 1)

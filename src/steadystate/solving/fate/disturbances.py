@@ -1,0 +1,84 @@
+"""What grows along a trajectory beneath the integrator's tolerance, so that the computed way may not be the true one.
+
+A variable that has fallen too low to follow may grow back. An oscillation that has faded may start again, while the
+steps are so long that they damp it.
+"""
+
+import numpy as np
+
+from steadystate.arrays import Mask, Vector, ratio, to_dense
+from steadystate.kinetics.general.equations import Equations
+from steadystate.simulation.integrators.interface import EVEN, GRID
+from steadystate.simulation.run import Segment, Stop
+from steadystate.simulation.trajectory import Trajectory
+from steadystate.simulation.trends import CLEAR_OF_NOISE
+from steadystate.verification.vanishing import growth_of_traces
+
+_BETWEEN_CHECKS = 0.2  # The relative move after which the Jacobian is examined again.
+_MOST_CHECKS = 8  # In one segment.
+_REGROWTH = 3.0  # In e-folds: what a trace may gain before it has to be followed.
+_UNSEEN_GROWTH = 12.0  # In e-folds: an oscillation that gains this much would have grown out of the integrator's error.
+_ROUNDING = 1e-12  # Of the fastest mode: slower growth cannot be told from none.
+
+
+class Disturbances:
+    """Watches a trajectory. `regrowing` marks traces that grow back; `damped_since` is when an oscillation should have."""
+
+    def __init__(self, trajectory: Trajectory) -> None:
+        self._trajectory, self._trends = trajectory, trajectory.trends
+        self._gains, self.growing_now = np.zeros(len(trajectory.run.y)), np.zeros(len(trajectory.run.y), dtype=bool)
+        self._unseen_growth = 0.0
+        self.regrowing: Mask = self.growing_now.copy()
+        self.damped_since: float | None = None
+
+    def look(self, segment: Segment, equations: Equations) -> None:
+        """Examine a segment, which followed these equations."""
+        if segment.samples.shape[1] != len(GRID) or segment.stop in (Stop.FLIP, Stop.SHORT) or not segment.steps:
+            return
+        samples, trends = segment.samples, self._trends
+        lost = (np.abs(samples) <= CLEAR_OF_NOISE * trends.scale[:, None]) & ~self._trajectory.absent[:, None]
+        oscillating = bool(trends.oscillating().any())
+        chosen = np.arange(len(GRID))[-EVEN:] if oscillating else _checkpoints(np.where(lost, 0.0, samples))
+        spans = np.diff(GRID[chosen], prepend=0.0) * segment.duration
+        self.growing_now[:] = False
+        if (lost := lost & (trends.peaks > 0)[:, None]).any():
+            self._follow_traces(equations, samples, lost, chosen, spans, oscillating)
+        if equations.dense and not oscillating and len(chosen) > 1 and self.damped_since is None:
+            self._follow_oscillations(equations, segment, chosen, spans)
+
+    def _follow_traces(
+        self, equations: Equations, samples: Vector, lost: Mask, chosen: Vector, spans: Vector, oscillating: bool
+    ) -> None:
+        rates = np.array([growth_of_traces(equations, samples[:, k], lost[:, k]) for k in chosen])
+        if oscillating:  # The samples fall on any phase, so only a clear mean counts.
+            rates[:] = rates.mean(axis=0) - rates.std(axis=0) / np.sqrt(len(rates))
+        for rate, span in zip(rates, spans):
+            self._gains = np.maximum(self._gains + rate * span, 0.0)
+            self.regrowing |= self._gains > _REGROWTH
+        self.growing_now = rates[-1] > 0
+        # What comes back by its own growth has come back from the integrator's error.
+        for k in np.flatnonzero((lost[:, :-1] & ~lost[:, 1:]).any(axis=0)):
+            back = lost[:, k] & ~lost[:, k + 1]
+            self.regrowing |= back & (growth_of_traces(equations, samples[:, k + 1], lost[:, k]) > 0)
+
+    def _follow_oscillations(self, equations: Equations, segment: Segment, chosen: Vector, spans: Vector) -> None:
+        present = np.ix_(*[self._trends.peaks > 0] * 2)
+        for k, span in zip(chosen, spans):
+            jacobian = to_dense(equations.linearise(segment.samples[:, k]).jacobian)[present]
+            if not np.isfinite(jacobian).all() or np.abs(jacobian.diagonal()).sum() * span < _UNSEEN_GROWTH:
+                continue
+            modes = np.linalg.eigvals(jacobian)
+            growing = (modes.real > _ROUNDING * np.abs(modes).max()) & (modes.imag != 0)
+            growth = modes.real[growing & (np.abs(modes) * span > segment.steps)].max(initial=0) * span
+            self._unseen_growth = self._unseen_growth + growth if growth else 0.0
+            if self._unseen_growth > _UNSEEN_GROWTH:
+                self.damped_since = segment.end - (1 - GRID[k]) * segment.duration - span
+                return
+
+
+def _checkpoints(samples: Vector) -> Vector:
+    """Choose the last sample, and others at even steps of the relative move."""
+    moves = ratio(np.diff(samples, axis=1), np.maximum(np.abs(samples[:, 1:]), np.abs(samples[:, :-1])))
+    way = np.r_[0.0, np.cumsum(moves.max(axis=0, initial=0))]
+    stages = way // max(_BETWEEN_CHECKS, way[-1] / _MOST_CHECKS)
+    return np.flatnonzero(np.r_[False, np.diff(stages)[:-1] > 0, True])
