@@ -12,11 +12,11 @@ from steadystate.network.tables import Table
 from steadystate.options import Options
 from steadystate.readers.cobra.models import from_cobra
 from steadystate.readers.examples import read_model_file
-from steadystate.readers.files import File, read_file
+from steadystate.readers.files import File
 from steadystate.readers.models import parse_model
 from steadystate.readers.objects import as_file, is_model_text
-from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, Layout, parse_table, table_from
-from steadystate.readers.tables.results import from_record
+from steadystate.readers.tables.kinds.results import from_record
+from steadystate.readers.tables.kinds.values import read_initial, read_rate_constants
 from steadystate.results.steady import Result, Step
 from steadystate.solving.memory import solve_loaded
 from steadystate.solving.preparation import Problem, prepare
@@ -78,17 +78,10 @@ def problem(
 
 
 def tables(rate_constants: TableSource, initial: TableSource) -> tuple[Table | None, Table | None]:
-    return _table(rate_constants, RATE_CONSTANTS, "rate_constants"), _table(initial, INITIAL, "initial")
-
-
-def _table(source: TableSource, layout: Layout, name: str) -> Table | None:
-    if source is None:
-        return None
-    if isinstance(source, Result) and layout is INITIAL:
-        return from_record(_state(source), "the earlier result")
-    if isinstance(source, str | os.PathLike):
-        source = read_file(source)
-    return parse_table(source, layout) if isinstance(source, File) else table_from(source, layout, name)
+    constants = None if rate_constants is None else read_rate_constants(rate_constants)
+    if isinstance(initial, Result):
+        return constants, from_record(_state(initial), "the earlier result")
+    return constants, None if initial is None else read_initial(initial)
 
 
 def _state(result: Result) -> dict[str, Any]:

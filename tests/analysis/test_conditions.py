@@ -72,12 +72,12 @@ def test_as_people_save_it(file, table, text):
     ("text", "complaint"),
     [
         ("k,dosis\n1,2\n", "Did you mean dose"),
-        ("k,k\n1,2\n", "two columns"),
-        ("k,dose\n1,5,2\n", "row 2 has a value in a column without a title"),
+        ("k,k\n1,2\n", "duplicate column k"),
+        ("k,dose\n1,5,2\n", "row 2 is ambiguous: it has more cells"),
         ("k,dose\n1,2\n1", "cut off"),
         ("k,dose\n1,high\n", "row 2: dose = 'high' is not a number"),
         ("k,dose\n", "no rows"),
-        ("condition\na\n", "no column"),
+        ("condition\na\n", "no header row with a column that names"),
     ],
 )
 def test_bad_tables(file, table, text, complaint):
@@ -88,7 +88,7 @@ def test_bad_tables(file, table, text, complaint):
 def test_skipped_columns_and_a_code_page_are_named(file, here):
     (here / "c.csv").write_bytes("condition,k,remark\ncafé,1,x\n".encode("cp1252"))
     scan = steadystate.scan(file(PAIR), conditions="c.csv", skip_unknown=True)
-    skipped, decoded = scan.points[0].result.warnings
+    decoded, skipped = scan.points[0].result.warnings
     assert scan.conditions == ("café",) and "remark" in skipped and "Windows-1252" in decoded
 
 

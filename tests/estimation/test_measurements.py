@@ -183,7 +183,7 @@ def test_models_that_cannot_be_used(tmp_path):
 
 def test_the_sbtab_of_parameter_balancing(data):
     from steadystate.readers.files import read_file
-    from steadystate.readers.tables.measurements import measurements_from
+    from steadystate.readers.tables.kinds.measurements import measurements_from
 
     rows = measurements_from(read_file(data / "ecoli-measured" / "noor_2016.sbtab.tsv"), "constants").rows
     found = {row[:3]: row for row in rows}

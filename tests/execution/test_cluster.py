@@ -12,7 +12,6 @@ import psutil
 import pytest
 from helpers import COMMAND, PAIR, ROOT, contents, rows, run, wait_until
 
-import steadystate
 from steadystate.execution.discovery import Found
 from steadystate.execution.runner import Job, Runner
 from steadystate.storage.folder import opened
@@ -127,7 +126,7 @@ def test_the_end_of_the_cluster_costs_a_batch_no_result(cluster, file, tmp_path,
     after = contents(tmp_path / "out")
     assert (status, f"Error: The dask scheduler at {cluster[0]}" in said, "Removed" in said) == (2, True, False), said
     assert [name for name in before if after.get(name) != before[name]] in ([], [".steadystate-journal"])
-    assert all(row["reused"] for row in steadystate.batch([tmp_path / "in"], tmp_path / "out", jobs=1))
+    assert "400 up to date" in run("batch", "in", "-o", "out", cwd=tmp_path).stderr
 
 
 @pytest.mark.parametrize("how", ["closed", "killed"])

@@ -158,7 +158,7 @@ def test_a_failed_solve_is_not_passed_off_as_steady(file, solved):
         (f"{HEADER}cell,variable,,,,0,model", "row 2: the size of cell cannot be 0"),
         (f"{HEADER}q,variable,,,,1,model", "row 2: the model has no parameter or compartment 'q'"),
         (f"{HEADER}A,specie,1,,,,model", "row 2: kind must be"),
-        (f"{HEADER}A,species,1e999,,,,model", "row 2: the concentration is too large"),
+        (f"{HEADER}A,species,1e999,,,,model", "row 2: concentration is too large"),
         (f"unit,{HEADER}mM,A,species,1,,,,model", "units were added"),
         ('{"species": [\n{"id": "A",}]}', "line 2: not valid JSON"),
         ('{"points": []}', "not a result"),

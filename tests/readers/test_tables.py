@@ -8,7 +8,7 @@ import pytest
 
 from steadystate import InputError
 from steadystate.readers.files import File
-from steadystate.readers.tables.layouts import INITIAL, RATE_CONSTANTS, Layout, parse_table
+from steadystate.readers.tables.kinds.values import read_initial, read_rate_constants
 
 CLEAN = "reaction,kf,kr\nR1,1.5,0.002\nR2,1200,0\n"
 
@@ -46,7 +46,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_tables_as_people_save_them(form):
-    table = parse_table(File("k.csv", FORMS[form]), RATE_CONSTANTS)
+    table = read_rate_constants(File("k.csv", FORMS[form]))
     assert [(entry.name, entry.values) for entry in table.entries[:2]] == [("R1", (1.5, 0.002)), ("R2", (1200, 0))]
 
 
@@ -55,10 +55,10 @@ def test_tables_as_people_save_them(form):
     [
         (CLEAN.replace("1200", "-3"), "row 3: kf = -3 is negative"),
         (CLEAN.replace("1200", ""), "row 3: kf is empty"),
-        (CLEAN.replace(",0\n", "\n"), "row 3: kr is empty"),
+        (CLEAN.replace(",0\n", "\n"), "row 3 has 2 cells, and the header 3"),
         (CLEAN.replace("R2", ""), "row 3: reaction is empty"),
         (CLEAN.replace("1200", "fast"), "row 3: kf = 'fast' is not a number"),
-        (CLEAN.replace("1200", "nan"), "row 3: .* not a number"),
+        (CLEAN.replace("1200", "nan"), "row 3: kf is empty"),
         (CLEAN.replace("1200", "1_200"), "row 3: .* not a number"),
         (CLEAN.replace("1200", '"1,200"'), "row 3: kf = 1,200 is ambiguous"),
         ("reaction;kf;kr\nR1;1,5;1.200", "row 2: kr = 1.200 is ambiguous"),
@@ -74,11 +74,11 @@ def test_tables_as_people_save_them(form):
 )
 def test_messages_give_file_row_and_cause(content, cause):
     with pytest.raises(InputError, match=rf"k\.csv.*{cause}"):
-        parse_table(File("k.csv", content if isinstance(content, bytes) else content.encode()), RATE_CONSTANTS)
+        read_rate_constants(File("k.csv", content if isinstance(content, bytes) else content.encode()))
 
 
 def test_constants_beyond_the_range_of_a_float():
-    (entry,) = parse_table(File("k.csv", b"reaction,kf,kr\nR,2e5000,1e-5000\n"), RATE_CONSTANTS).entries
+    (entry,) = read_rate_constants(File("k.csv", b"reaction,kf,kr\nR,2e5000,1e-5000\n")).entries
     assert entry.logarithms == pytest.approx((math.log(2) + 5000 * math.log(10), -5000 * math.log(10)), rel=1e-15)
 
 
@@ -88,12 +88,12 @@ def test_duplicates_and_unknown_names(solved):
         solved(text, initial=File("c.csv", b"species,concentration\natp_c,1\nM_atp_c,2\n"))
     with pytest.raises(InputError, match=r"c.csv, row 2: .* 'ATP_c'. Did you mean M_atp_c"):
         solved(text, initial=File("c.csv", b"species,concentration\nATP_c,1\n"))
-    assert parse_table(File("c.csv", b"Concentration\tSpecies\n2\tA\n"), INITIAL).entries[0][:2] == ("A", (2,))
+    assert read_initial(File("c.csv", b"Concentration\tSpecies\n2\tA\n")).entries[0][:2] == ("A", (2,))
 
 
 def molar(content):
     """The concentrations of a table, in mol/L."""
-    table = parse_table(File("c.csv", content if isinstance(content, bytes) else content.encode()), INITIAL)
+    table = read_initial(File("c.csv", content if isinstance(content, bytes) else content.encode()))
     return {entry.name: entry.values[0] * float(entry.units[0].size) for entry in table.entries}
 
 
@@ -146,7 +146,7 @@ def test_units_wherever_they_stand(form):
     ],
 )
 def test_each_constant_has_its_own_unit(text):
-    (entry,) = parse_table(File("k.csv", text.encode()), RATE_CONSTANTS).entries
+    (entry,) = read_rate_constants(File("k.csv", text.encode())).entries
     assert (entry.name, entry.values, [unit.text.replace("per_", "1/") for unit in entry.units]) == (
         "R",
         (2, 3),
@@ -169,7 +169,7 @@ SBTAB = f"{QUANTITIES}\n!QuantityType\t!Compound\t!Value\t!Scale\n"
         (f"{SBTAB}concentration\t\t1", "row 3: the row names no species"),
         (f"{SBTAB}concentration\tA\t1\nconcentration\tA\t2", "row 4: duplicate concentration for A"),
         (f"{SBTAB}concentration\tA\t1\tlog", "row 3: the scale 'log' is not known"),
-        (f"{SBTAB}concentration\tA\t400\tlog10", "row 3: the concentration is too large"),
+        (f"{SBTAB}concentration\tA\t400\tlog10", "row 3: concentration is too large"),
     ],
 )
 def test_doubtful_units_and_quantities_are_refused(text, cause):
@@ -179,7 +179,7 @@ def test_doubtful_units_and_quantities_are_refused(text, cause):
 
 @pytest.mark.parametrize(("title", "unit"), [("All in µM.", "µM"), ("Pools (M)", "M"), ("By M. Menten", None)])
 def test_a_unit_in_a_title_is_pointed_out(title, unit):
-    warnings = parse_table(File("c.csv", f"{title}\nspecies,concentration\nA,1".encode()), INITIAL).warnings
+    warnings = read_initial(File("c.csv", f"{title}\nspecies,concentration\nA,1".encode())).warnings
     assert [warning.split(", but")[0] for warning in warnings] == ([f"c.csv, row 1 mentions {unit}"] if unit else [])
 
 
@@ -192,15 +192,9 @@ def test_a_formula_counts_only_with_a_calculated_value(saved, calculated, read):
             book.writestr(name, text.replace(' fullCalcOnLoad="1"', "") if calculated else text)
     if read is None:
         with pytest.raises(InputError, match="formula with no saved value"):
-            parse_table(File("c.xlsx", stream.getvalue()), INITIAL)
+            read_initial(File("c.xlsx", stream.getvalue()))
     else:
-        assert parse_table(File("c.xlsx", stream.getvalue()), INITIAL).entries[0].values == (read,)
-
-
-def test_a_layout_may_allow_negative_values():
-    energies = Layout("reaction", ("dG0",), (), signed=True)
-    (entry,) = parse_table(File("g.csv", b"reaction,dG0 (kJ/mol),sd\nACALD,-20.5,1.2"), energies).entries
-    assert (entry.values, entry.units[0].size) == ((-20.5,), 1000)
+        assert read_initial(File("c.xlsx", stream.getvalue())).entries[0].values == (read,)
 
 
 def test_series_and_data_frames(solved):
@@ -216,4 +210,4 @@ def test_published_tables(data):
     folder = data / "ecoli-measured"
     assert molar((folder / "bennett_2009.csv").read_bytes())["3pg_c"] == 0.00154
     with pytest.raises(InputError, match=r"gives no kf or kr of a reaction.*Michaelis constant"):
-        parse_table(File("noor", (folder / "noor_2016.sbtab.tsv").read_bytes()), RATE_CONSTANTS)
+        read_rate_constants(File("noor", (folder / "noor_2016.sbtab.tsv").read_bytes()))

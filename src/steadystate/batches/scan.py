@@ -10,10 +10,11 @@ from steadystate.analysis.scan import Experiment, Grid, Solved, Work, as_lists, 
 from steadystate.arguments import checked
 from steadystate.batches.scan_workers import Where, solved
 from steadystate.errors import InputError, UnsupportedError
+from steadystate.network.condition_units import in_model_units
 from steadystate.network.edits import resolve_setting, setting_names, with_warnings
 from steadystate.network.scope import deep_formulas
 from steadystate.options import Options
-from steadystate.readers.tables.conditions import read_conditions
+from steadystate.readers.tables.kinds.conditions import read_conditions
 from steadystate.results.scan import Row, Scan, ScanPoint, ScanRows
 from steadystate.results.states import Diagram
 from steadystate.solving.preparation import prepare, reduced
@@ -65,6 +66,7 @@ def plan(
     table = read_conditions(conditions, setting_names(problem.model), skip_unknown=settings.skip_unknown)
     for name in table.columns:
         resolve_setting(problem.model, name, table.file)
+    table = in_model_units(table, problem.model, initial=tables[1], constants=tables[0])
     network = with_warnings(network, table.warnings)
     provenance = problem.provenance | {"conditions": {"file": table.file, "sha256": table.sha256}}
     experiment = Experiment(replace(problem, provenance=provenance), network, tables, table.columns)

@@ -13,7 +13,7 @@ from steadystate.network import measurements as kinds
 from steadystate.network.identifiers import Names, short_form
 from steadystate.network.measurements import Measurement, Measurements
 from steadystate.network.tables import Entry, Table, matched, skipped
-from steadystate.network.units import CONCENTRATION, GRAM, JOULE, MOLE, SECOND, Unit, parse_unit
+from steadystate.network.units import CONCENTRATION, ENERGY, GRAM, MOLE, SECOND, Unit, parse_unit
 
 GAS_CONSTANT = 8.314462618e-3  # In kJ/(mol K).
 _SDS_IN_INTERVAL = 2 * 1.96
@@ -57,14 +57,14 @@ class _Scale(NamedTuple):
     typical: tuple[float, float]  # Nor is the median of several outside this.
 
 
-_ENERGY, _PER_TIME = {JOULE: 1.0, MOLE: -1.0}, {SECOND: -1.0}
+_PER_TIME = {SECOND: -1.0}
 _TURNOVER = _Scale("1/s", _PER_TIME, 1e9, (0, math.inf))
 _SCALES = {
     kinds.FLUX: _Scale("mmol/gDW/h", {MOLE: 1.0, GRAM: -1.0, SECOND: -1.0}, 1e5, (0, 1e3)),
     kinds.CONCENTRATION: _Scale("mM", CONCENTRATION, 5e3, (1e-3, 50)),
     kinds.KM: _Scale("mM", CONCENTRATION, 1e4, (1e-3, 50)),
-    kinds.REACTION_ENERGY: _Scale("kJ/mol", _ENERGY, 5e3, (0.2, 500)),
-    kinds.FORMATION_ENERGY: _Scale("kJ/mol", _ENERGY, 1e5, (5, 1e4)),
+    kinds.REACTION_ENERGY: _Scale("kJ/mol", ENERGY, 5e3, (0.2, 500)),
+    kinds.FORMATION_ENERGY: _Scale("kJ/mol", ENERGY, 1e5, (5, 1e4)),
     **dict.fromkeys((kinds.KCAT, kinds.KCAT_REVERSE, kinds.KCAT_MEAN, kinds.KAPP, kinds.KAPP_REVERSE), _TURNOVER),
 }
 
@@ -80,7 +80,9 @@ def data_of(network: Network, tables: Iterable[Measurements], conditions: Condit
             if quantity == kinds.KEQ:
                 rows = [_in_molar(row, network) for row in rows]
             else:
-                rows = _in_usual_unit(rows, table.name, network, conditions, data.warnings)
+                rows = _in_usual_unit(rows, table, network, conditions, data.warnings)
+            if quantity in (kinds.REACTION_ENERGY, kinds.FORMATION_ENERGY):
+                rows = [_at_one_molar(row, network, conditions) for row in rows]
             for row in rows:
                 _store(data, row, conditions)
     return data
@@ -132,7 +134,7 @@ def _times(row: Measurement, factor: float) -> Measurement:
 
 
 def _in_usual_unit(
-    rows: Sequence[Measurement], table: str, network: Network, conditions: Conditions, warnings: list[str]
+    rows: Sequence[Measurement], table: Measurements, network: Network, conditions: Conditions, warnings: list[str]
 ) -> list[Measurement]:
     quantity = rows[0].quantity
     scale = _SCALES[quantity]
@@ -140,7 +142,7 @@ def _in_usual_unit(
     if bare := [row for row in rows if row.unit is None and row.value and row.reaction not in growth]:
         if any(row.unit for row in rows if row.reaction not in growth):
             raise InputError(f"{bare[0].where}: {quantity} has no unit, but other values do. Give all a unit, or none.")
-        warnings.append(f"{table} gives no unit for {quantity}, so it was taken to be in {scale.unit}.")
+        warnings.append(f"{table.name} gives no unit for {quantity}, so it was taken to be in {scale.unit}.")
     converted = [_times(row, _factor(row, scale, conditions, row.reaction in growth)) for row in rows]
     solutes = [row for row in converted if not (quantity == kinds.CONCENTRATION and network.is_water(row.species))]
     _check_sizes(solutes, table, scale)
@@ -162,13 +164,14 @@ def _factor(row: Measurement, scale: _Scale, conditions: Conditions, is_growth: 
     raise InputError(f"{row.where}: {unit.text} is not a unit of {row.quantity}, which needs one such as {scale.unit}.")
 
 
-def _check_sizes(rows: Sequence[Measurement], table: str, scale: _Scale) -> None:
+def _check_sizes(rows: Sequence[Measurement], table: Measurements, scale: _Scale) -> None:
     """A unit that is off by a thousand shows in values that no cell has."""
     advice = f"Check the unit, and give it in the header, as in `{rows[0].quantity} ({scale.unit})`." if rows else ""
+    advice = " ".join([advice, *table.warnings])  # One may point at the unit in a title.
     sizes = [abs(row.value) for row in rows if row.value]
     if len(sizes) >= _SEVERAL and not scale.typical[0] <= (median := statistics.median(sizes)) <= scale.typical[1]:
         raise InputError(
-            f"{table} seems to be in the wrong unit: the median size of {rows[0].quantity} comes to "
+            f"{table.name} seems to be in the wrong unit: the median size of {rows[0].quantity} comes to "
             f"{median:.3g} {scale.unit}, which no cell has. {advice}"
         )
     for row in rows:
@@ -179,10 +182,26 @@ def _check_sizes(rows: Sequence[Measurement], table: str, scale: _Scale) -> None
             )
 
 
+def _solutes_gained(row: Measurement, network: Network) -> float:
+    """By the row's reaction, or by the formation of its species. Water and protons do not count."""
+    if not row.reaction:
+        return 0.0 if network.is_solvent(row.species) else 1.0
+    members, coefficients = network.participants(network.reactions.index(row.reaction))
+    return sum(n for i, n in zip(members, coefficients) if not network.is_solvent(network.species[i]))
+
+
+def _at_one_molar(row: Measurement, network: Network, conditions: Conditions) -> Measurement:
+    """An energy in kJ/mol for a standard concentration of 1 M: ΔG°(1 M) = ΔG°(c°) − n RT ln(c°/M)."""
+    if row.standard_molar == 1:
+        return row
+    shift = -_solutes_gained(row, network) * conditions.RT * math.log(row.standard_molar)
+    interval = row.interval and (row.interval[0] + shift, row.interval[1] + shift)
+    return row._replace(value=row.value + shift, interval=interval)
+
+
 def _in_molar(row: Measurement, network: Network) -> Measurement:
     """A Keq for a standard concentration of 1 M, with water and protons left out of it."""
-    members, coefficients = network.participants(network.reactions.index(row.reaction))
-    gain = sum(n for i, n in zip(members, coefficients) if not network.is_solvent(network.species[i]))
+    gain = _solutes_gained(row, network)
     if row.unit is None or row.unit.measures({}):
         return _times(row, row.standard_molar**gain * (float(row.unit.size) if row.unit else 1.0))
     if not row.unit.measures({base: power * gain for base, power in CONCENTRATION.items()}):

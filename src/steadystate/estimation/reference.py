@@ -1,7 +1,6 @@
 """The state that a kinetic model is anchored to. It does not depend on the seed, so an ensemble shares one."""
 
 import math
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -20,8 +19,7 @@ from steadystate.estimation.settings import Settings
 from steadystate.network.edits import CLOSED
 from steadystate.network.identifiers import Names, once_each
 from steadystate.network.model import Model
-from steadystate.readers.files import read_file
-from steadystate.readers.tables.measurements import measurements_from
+from steadystate.readers.tables.kinds.measurements import measurements_from
 from steadystate.version import __version__
 
 _FASTEST_GROWTH = 5.0  # Per hour: a doubling in eight minutes, which no known cell reaches.
@@ -49,11 +47,7 @@ def reference_of(
     network = network_of(model, _bounds(settings, reactions), objective or None)
     fixed = _fixed(model, settings)
     conditions = Conditions(settings.volume / 1000, settings.temperature)
-    tables = {
-        role: measurements_from(read_file(source) if isinstance(source, str | os.PathLike) else source, role)
-        for role, source in sources.items()
-        if source is not None
-    }
+    tables = {role: measurements_from(source, role) for role, source in sources.items() if source is not None}
     data = data_of(network, tables.values(), conditions, skip_unknown=settings.skip_unknown)
 
     watch("balancing fluxes")

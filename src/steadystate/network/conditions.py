@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from steadystate.network.units import Unit
+
 
 class Condition(NamedTuple):
     name: str
@@ -16,6 +18,7 @@ class Conditions(NamedTuple):
     names: Sequence[str]  # Empty if the table gives none.
     values: Sequence[float]  # Row after row.
     warnings: tuple[str, ...] = ()
+    units: Sequence[Unit | None] = ()  # One for each value, or none at all.
 
     @property
     def size(self) -> int:

@@ -21,7 +21,7 @@ class Measurement(NamedTuple):
     where: str
     sd: float | None = None  # In the value's unit, as is the interval.
     interval: tuple[float, float] | None = None  # Of 95% confidence.
-    standard_molar: float = 1.0  # The concentration that a dimensionless Keq refers to.
+    standard_molar: float = 1.0  # The concentration that an energy or a dimensionless Keq refers to.
 
 
 class Measurements(NamedTuple):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from steadystate.arrays import Matrix, Vector
 from steadystate.network.details import Details
 from steadystate.network.expression import Expression
+from steadystate.network.units import Unit
 from steadystate.released import with_later_fields
 
 
@@ -50,6 +51,7 @@ class Event:
     values_from_trigger_time: bool = True
 
 
+@with_later_fields
 @dataclass(frozen=True)
 class Units:
     """The units that a model declares, each as a multiple of a common one. What it does not declare is absent."""
@@ -58,6 +60,7 @@ class Units:
     litres: Mapping[str, float] = field(default_factory=dict)  # In one unit of each compartment's size.
     seconds: float | None = None  # In one unit of time.
     extent: float | None = None  # The moles in one unit of a reaction's extent.
+    parameters: Mapping[str, Unit] = field(default_factory=dict)
 
 
 class Totals(NamedTuple):

@@ -47,7 +47,8 @@ class Unit:
         return self.measures(other.powers) and math.isclose(self.size / other.size, 1)
 
 
-CONCENTRATION = {MOLE: 1.0, LITRE: -1.0}
+CONCENTRATION, ENERGY = {MOLE: 1.0, LITRE: -1.0}, {JOULE: 1.0, MOLE: -1.0}
+DASHES = dict.fromkeys(map(ord, "−‐‑‒–—―﹘﹣－"), "-")  # What a minus sign turns into on its way through a paper.
 
 
 def exact(number: float) -> Decimal:
@@ -95,7 +96,9 @@ def _vocabulary() -> tuple[dict[str, Unit], dict[str, Unit]]:
 
 
 _SYMBOLS, _WORDS = _vocabulary()
-_LOOKALIKES = str.maketrans({"μ": "u", "−": "-", "–": "-", "⁄": "/", "∕": "/"} | dict.fromkeys("·⋅∙×_", " "))
+_LOOKALIKES = DASHES | str.maketrans({"μ": "u", "⁄": "/", "∕": "/"} | dict.fromkeys("·⋅∙×_", " "))
+_SUPERSCRIPT = re.compile("[⁺⁻−–-]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_FLATTENED_POWER = re.compile(r"10[1-9]\d?")  # What is left of 10³ in a workbook, whose raised digits are a style.
 _POWER = r"[+-]?\d{1,3}(?:\.\d+)?"
 _EXPONENT = re.compile(rf"\s*(?:\^|\*\*)\s*(?:[({{]({_POWER})[)}}]|({_POWER}))|({_POWER})", re.ASCII)
 _FACTOR = re.compile(r"(?P<name>[A-Za-z]+)|(?P<number>\d+(?:\.\d+)?(?:[eE][+-]?\d{1,3})?)|\(", re.ASCII)
@@ -103,11 +106,18 @@ _DIVISION = re.compile(r"/|per\b")
 _BETWEEN = re.compile(r"[\s*.]*")
 
 
+def with_carets(text: str) -> str:
+    """Write 10⁻³ as 10^(-3). Unicode's own normal form would make 10³ into 103."""
+    return _SUPERSCRIPT.sub(lambda raised: f"^({unicodedata.normalize('NFKC', raised[0])})", text)
+
+
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
     """None if the text is no unit. All that follows a `/` divides, so `1/mM s` is `1/(mM*s)`."""
-    plain = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).strip()
-    if len(plain) > _LONGEST or not re.search("[A-Za-z]", plain):
+    level = with_carets(text).replace("^^", "^")
+    plain = unicodedata.normalize("NFKC", level).translate(_LOOKALIKES).strip()
+    has_odd_digits = any(unicodedata.category(mark) == "No" for mark in level)  # Such as ½ or ₃.
+    if len(plain) > _LONGEST or has_odd_digits or not re.search("[A-Za-z]", plain):
         return None
     try:
         unit, rest = _product(plain)
@@ -134,6 +144,8 @@ def _factor(text: str) -> tuple[Unit, str]:
         raise ValueError(text)
     rest = text[token.end() :]
     if token["number"]:
+        if _FLATTENED_POWER.fullmatch(token["number"]):
+            raise ValueError(text)
         return Unit(Decimal(token["number"])), rest
     if name := token["name"]:
         if not (unit := _SYMBOLS.get(name) or _WORDS.get(name.lower())):

@@ -39,7 +39,7 @@ def decode(data: bytes, name: str, warnings: list[str] | None = None) -> str:
             warnings.append(
                 f"{name} has bytes that are not UTF-8. They were read as Windows-1252, so names may be wrong."
             )
-    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _marked_encoding(data: bytes) -> str | None:

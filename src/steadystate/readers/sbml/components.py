@@ -39,6 +39,7 @@ class _Reader:
         self._given_as_nan: list[str] = []
         self._identifiers: list[str] = []  # Those that formulas can name, each as often as it is defined.
         self._parameters: dict[str, float | None] = {}
+        self._parameter_units: dict[str, str] = {}
         self._rules = _rules_of(sbml)
         ruled = [rule.target for rule in self._rules if rule.kind in ("assignment", "rate")]
         assigned = [rule.target for rule in self._rules_of_kind("initial")]
@@ -88,7 +89,7 @@ class _Reader:
             algebraic_equations=tuple(equations),
             not_constant=_not_constant(sbml) if equations else frozenset(),
             constraint_based=not kinetic,
-            units=read_units(sbml),
+            units=read_units(sbml, self._parameter_units),
         )
 
     def _all_warnings(self, model: Model) -> tuple[str, ...]:
@@ -110,6 +111,7 @@ class _Reader:
 
     def _define_parameter(self, name: str, parameter: Any) -> None:
         self._define(name, self._number(parameter.getValue(), name) if parameter.isSetValue() else None)
+        self._parameter_units[name] = parameter.getUnits()
 
     def _number(self, value: float, name: str) -> float | None:
         if math.isnan(value):

@@ -5,11 +5,13 @@ The built-in defaults of Levels 1 and 2 do not count: most files that rely on th
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import libsbml
 
 from steadystate.network.model import Units
+from steadystate.network.units import LITRE, MOLE, SECOND, Unit, exact
 from steadystate.readers.sbml.lists import items
 
 AVOGADRO = 6.02214076e23
@@ -28,10 +30,11 @@ _BASE_UNITS = {
     "dimensionless": (1.0, "", 0),
 }
 _MOLE, _LITRE, _SECOND = {"substance": 1}, {"length": 3}, {"time": 1}
+_BASES = {"substance": (MOLE, 1), "length": (LITRE, 3), "time": (SECOND, 1)}  # With the power that makes one.
 
 
-def read_units(sbml: Any) -> Units:
-    """Read the units of a libsbml model."""
+def read_units(sbml: Any, of_parameters: Mapping[str, str]) -> Units:
+    """Read the units of a libsbml model. `of_parameters` has the name of each parameter's unit."""
     known = {name: (factor, {dimension: float(power)}) for name, (factor, dimension, power) in _BASE_UNITS.items()}
     known |= {item.getId(): _reduced(item) for item in items(sbml.getListOfUnitDefinitions())}
 
@@ -48,12 +51,22 @@ def read_units(sbml: Any) -> Units:
         place.getId(): multiple(place.getUnits() or (volume if _is_volume(place) else ""), _LITRE)
         for place in items(sbml.getListOfCompartments())
     }
+    by_name = {name: _as_unit(name, *known[name]) for name in known.keys() & of_parameters.values()}
     return Units(
         moles={name: factor for name, factor in moles.items() if factor is not None},
         litres={name: factor for name, factor in litres.items() if factor is not None},
         seconds=multiple(time, _SECOND),
         extent=multiple(extent, _MOLE),
+        parameters={name: unit for name, text in of_parameters.items() if (unit := by_name.get(text))},
     )
+
+
+def _as_unit(name: str, factor: float, dimensions: Mapping[str, float]) -> Unit | None:
+    """A unit in the terms that tables use, if it has no other dimension than theirs."""
+    if not (0 < factor < math.inf and dimensions.keys() <= {"", *_BASES}):
+        return None
+    powers = {base: dimensions[key] / share for key, (base, share) in _BASES.items() if key in dimensions}
+    return Unit(exact(factor), powers, text=f"the model's unit {name}")
 
 
 def _default_units(sbml: Any) -> tuple[str, str, str, str]:

@@ -1,130 +1,172 @@
-"""Finding the header of a table, and in it the columns of identifiers, values and units."""
+"""Finding the header of a table, and in it the columns that a layout declares."""
 
+import itertools
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from steadystate.errors import InputError
-from steadystate.network.units import CONCENTRATION, SECOND, Unit, parse_unit
-from steadystate.readers.tables.grids import Cell, Grid, text_of
+from steadystate.readers.tables.columns import Label, Layout, Quantity, title_of, titles_of
+from steadystate.readers.tables.grids import Cell, Grid, Quoted, text_of
+from steadystate.readers.tables.numbers import is_missing, is_number
+from steadystate.readers.tables.titles import Column, Vocabulary
 
+SAMPLE = 50  # The rows under a header by which it is judged.
 
-class Layout(NamedTuple):
-    """A kind of table. All but `key` and `values` are spelled as `title_of` leaves them."""
-
-    key: str
-    values: tuple[str, ...]
-    other_keys: tuple[str, ...]  # Accepted where no column is called `key`.
-    synonyms: Mapping[str, tuple[str, ...]] = {}  # Other titles of each value, and its quantity types in SBtab.
-    signed: bool = False  # Whether values may be negative.
-
-
-class Column(NamedTuple):
-    """Where a value stands, and where its unit does."""
-
-    place: int
-    unit: str = ""  # As the header gives it.
-    unit_place: int | None = None
+_UNTITLED = re.compile(r"Unnamed: \d+|\.\.\.\d+|#")  # What pandas, R and people put over a column without a title.
+_NAMELESS_SERIES = ("0", "x", "V1")  # What pandas and R put over the values of a series without a name.
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 
 class Header(NamedTuple):
-    position: int  # Among the rows of the grid.
-    titles: list[str]
-    key: int
-    columns: list[Column]  # One for each value of the layout.
+    grid: Grid
+    layout: Layout
+    number: int  # Of its row.
+    titles: list[str]  # With an empty one in front if R left it out.
+    columns: list[Column]
+    optional: list[Column]
+    labels: Mapping[str, int]
+    key: int | None  # The column that names the rows.
+    declared: frozenset[int]  # The places of all the above.
+    duplicates: list[str]  # The columns that it has twice.
+    sample: list[list[Cell]]  # The first rows under it.
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(_has_numbers(self.sample, column.place) for column in self.columns)
+
+    @property
+    def merit(self) -> tuple[bool, bool, int]:
+        """By this a header beats a title, a legend or a comment that names some of the same columns."""
+        known = len(self.columns) + sum(bool(self.titles[place]) for place in set(self.labels.values()))
+        return self.has_numbers, not is_comment(self.titles), known
+
+    @property
+    def fit(self) -> tuple[bool, bool]:
+        """How well the rows suit the separator, which the header of a single column does not show."""
+        has_quoted_names = any(isinstance(row[0], Quoted) for row in self.sample)
+        return not any(text_of(cell) for row in self.sample for cell in row[len(self.titles) :]), has_quoted_names
 
 
-_BRACKETED = re.compile(r"([^(\[]+?)\s*[(\[](.*)[)\]]", re.DOTALL)
-_BEFORE_UNIT = re.compile(r"[\s_]+in[\s_]+|\s*[,:/]\s*|[\s_]+")
-_UNIT_WORD = re.compile(r"(?<![A-Za-z])(?i:units?|uom)(?![a-z])|(?<=[a-z])Units?(?![a-z])")
+def is_comment(cells: Sequence[Cell], within: int = 1) -> bool:
+    """Whether a row starts with `#` `within` its first cells. A spreadsheet's `#N/A` or `#DIV/0!` is a value."""
+    first = next(filter(None, map(text_of, cells[:within])), "")
+    return first.startswith("#") and not is_missing(first) and not _SPREADSHEET_ERROR.fullmatch(first)
 
 
-def title_of(cell: Cell) -> str:
-    return re.sub(r"[\s_#*.!-]", "", unicodedata.normalize("NFKC", text_of(cell)).lower())
+def find_header(grid: Grid, layouts: Sequence[Layout], depth: int | None) -> Header | None:
+    """The best header among the first `depth` rows. For one row, the first of the layouts that fits counts."""
+    lines = [line for line in itertools.islice(grid.lines(), depth and depth + SAMPLE) if any(map(text_of, line[1]))]
+    vocabularies, found = [Vocabulary(layout) for layout in layouts], list[Header]()
+    for position, (number, cells) in enumerate(lines[:depth]):
+        for vocabulary in vocabularies:
+            titles = _titles(cells, grid, vocabulary.layout.unnamed if position == 0 else ())
+            if vocabulary.quantities(titles):
+                below = [row for _, row in lines[position + 1 : position + 1 + SAMPLE] if not is_comment(row)]
+                if header := _Candidate(grid, vocabulary, titles, below).header(number):
+                    found.append(header)
+                    break
+    return max(found, key=lambda header: (header.merit, -sum(map(bool, header.titles))), default=None)
 
 
-def split_title(cell: Cell) -> tuple[str, str]:
-    """The title and unit of `kf (1/s)`, `kf [1/s]`, `kf in 1/s`, `kf / s-1` or `kf_per_s`."""
-    text = text_of(cell)
-    if bracketed := _BRACKETED.fullmatch(text):
-        return title_of(bracketed[1]), re.sub(r"^in\s+", "", bracketed[2].strip())
-    for gap in _BEFORE_UNIT.finditer(text):
-        if gap.start() and parse_unit(text[gap.end() :]):
-            return title_of(text[: gap.start()]), text[gap.end() :]
-    return title_of(text), ""
+def _titles(cells: Sequence[Cell], grid: Grid, unnamed: Sequence[Quantity]) -> list[str]:
+    """The cells of a row as titles, without what programs write in place of one."""
+    titles = list(map(text_of, cells))
+    if grid.separator == " " and titles[0] == "#" and titles[1:]:  # As NumPy writes a header.
+        titles = [f"#{titles[1]}", *titles[2:]]
+    if len(unnamed) == 1 and len(titles) <= 2 and titles[-1] in _NAMELESS_SERIES:
+        titles[-1] = unnamed[0].name
+    return ["" if _UNTITLED.fullmatch(title) else title for title in titles]
 
 
-def read_unit(text: str, where: str) -> Unit:
-    if (unit := parse_unit(text)) is None:
-        raise InputError(
-            f"{where}: {text[:40]!r} is not a known unit. Write it as in mM, umol/L, 1/min or 1/(mM*s); "
-            "letter case matters."
+def _has_numbers(rows: Sequence[Sequence[Cell]], place: int) -> bool:
+    return any(is_number(row[place]) for row in rows if place < len(row))
+
+
+def _has_row_names(grid: Grid, width: int, matches: Sequence[Sequence[Column]], rows: Sequence[Sequence[Cell]]) -> bool:
+    """Whether each row starts with a name that the header has no cell for, as R writes a table."""
+    if not (grid.separator and rows and all(len(row) == width + 1 and text_of(row[-1]) for row in rows)):
+        return False
+
+    def holds_values(shift: int) -> bool:
+        cells = (row[column.place + shift] for row in rows for columns in matches for column in columns)
+        return all(is_number(cell) or is_missing(cell) for cell in cells)
+
+    # With commas, rows that start with 1, 2, 3 may as well hold 1,5 and 2,5.
+    counts = grid.separator != "," and all(row[0] == str(k) for k, row in enumerate(rows, 1))
+    return holds_values(1) and (counts or not holds_values(0) or all(isinstance(row[0], Quoted) for row in rows))
+
+
+class _Candidate:
+    """A row that names some quantity of a layout, and so may be its header."""
+
+    def __init__(self, grid: Grid, vocabulary: Vocabulary, titles: list[str], below: list[list[Cell]]) -> None:
+        self._grid, self._vocabulary, self._layout, self._below = grid, vocabulary, vocabulary.layout, below
+        self._titles = (
+            ["", *titles] if _has_row_names(grid, len(titles), vocabulary.quantities(titles), below) else titles
         )
-    return unit
+        self._matches = vocabulary.quantities(self._titles)
+        self._duplicates: list[str] = []
+        # Columns without a title part a row into blocks. A legend beside the table is a block without numbers.
+        self._blocks = list(itertools.accumulate(not title for title in self._titles))
+        places = (column.place for columns in self._matches for column in columns)
+        self._blocks_with_numbers = {self._blocks[place] for place in places if _has_numbers(below, place)}
 
+    def header(self, number: int) -> Header | None:
+        layout, columns = self._layout, self._one_of_each()
+        keys = layout.labels[:1] if layout.identifiers else dict.fromkeys(column.quantity.of for column in columns)
+        labels = {key.name: place for key in keys if key and (place := self._key(key, columns)) is not None}
+        columns = [column for column in columns if not column.quantity.of or column.quantity.of.name in labels]
+        if not columns or (len(columns) < len(layout.quantities) and not layout.any_of):
+            return None
+        key = next(iter(labels.values()), None)
+        for label in layout.labels:
+            for place in self._label_places(label, columns)[:1]:
+                labels.setdefault(label.name, place)
+        optional = self._vocabulary.optional(self._titles)
+        declared = frozenset({*labels.values(), *(column.place for column in (*columns, *optional))})
+        if self._is_sentence(declared) or (layout.is_result and layout.labels[0].name not in labels):
+            return None
+        return Header(
+            self._grid, layout, number, self._titles, columns, optional, labels, key, declared, self._duplicates,
+            self._below,
+        )  # fmt: skip
 
-def find_header(grid: Grid, layout: Layout) -> Header | None:
-    for position, (number, row) in enumerate(grid.rows):
-        titles = [title_of(cell) for cell in row]
-        key = next((title for title in (layout.key, *layout.other_keys) if title in titles), None)
-        if key is None:
-            continue
-        candidates = [value_places(row, value, layout) for value in layout.values]
-        if not all(candidates):
-            continue
-        where = f"{grid.place}, row {number}"
-        for title, count in (key, titles.count(key)), *zip(layout.values, map(len, candidates)):
-            if count > 1:
-                raise InputError(f"{where}: ambiguous header, with a duplicate column {title}.")
-        places = [found[0] for found in candidates]
-        below = [cells for _, cells in grid.rows[position + 1 :]]
-        columns = [
-            Column(place, split_title(row[place])[1], _unit_place(row, place, places, below, layout, where))
-            for place in places
-        ]
-        return Header(position, titles, titles.index(key), columns)
-    return None
+    def _is_sentence(self, known: frozenset[int]) -> bool:
+        """A sentence above a table may hold identifiers too, so spaces separate only a row of nothing else."""
+        unknown = any(title and place not in known for place, title in enumerate(self._titles))
+        is_quoted = any(isinstance(row[0], Quoted) for row in self._below)
+        return unknown and self._grid.separator == " " and self._layout.identifiers is not None and not is_quoted
 
+    def _one_of_each(self) -> list[Column]:
+        """One column for each quantity. Those in a legend beside the table do not count."""
+        columns = []
+        for found in self._matches:
+            within = [column for column in found if not self._is_aside(column.place)]
+            if not within and found[0].quantity in self._layout.quantities:
+                within = found
+            self._duplicates += [column.quantity.name for column in within[1:]]
+            columns += within[:1]
+        return columns
 
-def value_places(row: Sequence[Cell], value: str, layout: Layout) -> list[int]:
-    """The columns that have the value's own title, or else one of its synonyms."""
-    titles = [split_title(cell)[0] for cell in row]
-    for accepted in (title_of(value),), layout.synonyms.get(value, ()):
-        if places := [j for j, title in enumerate(titles) if title in accepted]:
-            # Beside a plain `concentration`, `concentration_d` is another quantity, not one in days.
-            return [j for j in places if not _has_suffix(row[j])] or places
-    return []
+    def _is_aside(self, place: int) -> bool:
+        """Whether a column without a title parts this one from all that hold numbers."""
+        return bool(self._blocks_with_numbers) and self._blocks[place] not in self._blocks_with_numbers
 
+    def _label_places(self, label: Label, columns: Sequence[Column]) -> list[int]:
+        taken = {column.place for column in columns}
+        titles = ["" if place in taken else title_of(title) for place, title in enumerate(self._titles)]
+        best = next((title for title in titles_of(label) if title in titles), None)
+        places = [place for place, title in enumerate(titles) if title == best]
+        return [place for place in places if not self._is_aside(place)] or places
 
-def _has_suffix(cell: Cell) -> bool:
-    return bool(split_title(cell)[1]) and not _BRACKETED.fullmatch(text_of(cell))
-
-
-def _unit_place(
-    row: Sequence[Cell], place: int, places: Sequence[int], below: Sequence[Sequence[Cell]], layout: Layout, where: str
-) -> int | None:
-    """The column of a value's units: `kf_unit`, else a general one, else the next column if it holds only units."""
-    value = layout.values[places.index(place)]
-    own_titles = {title_of(value), *layout.synonyms.get(value, ())}
-    titles = {split_title(cell)[0] for cell in row} | {title for names in layout.synonyms.values() for title in names}
-    subjects = {
-        j: re.sub(r"^of|[()\[\]]", "", title_of(_UNIT_WORD.sub("", text_of(cell))))
-        for j, cell in enumerate(row)
-        if j not in places and _UNIT_WORD.search(text_of(cell))
-    }
-    own = [j for j, subject in subjects.items() if subject in own_titles]
-    general = [j for j, subject in subjects.items() if not subject or subject not in titles]
-    found = own or general
-    if len(found) > 1 and place + 1 not in found:
-        raise InputError(f"{where}: ambiguous header, with several columns that may hold the unit of {value}.")
-    if found:
-        return found[0] if len(found) == 1 else place + 1
-    beside = {text_of(cells[place + 1]) for cells in below if len(cells) > place + 1} - {""}
-    return place + 1 if beside and all(map(is_usual_unit, beside)) else None
-
-
-def is_usual_unit(text: str) -> bool:
-    """Whether text is surely meant as a unit, wherever it stands: a concentration or a rate, and not `m` or `h`."""
-    unit = parse_unit(text)
-    return unit is not None and (unit.measures(CONCENTRATION) or unit.power(SECOND) < 0)
+    def _key(self, label: Label, columns: Sequence[Column]) -> int | None:
+        """The column that names the rows: by its title, or else the index that pandas and R write without one."""
+        if places := self._label_places(label._replace(titles=(*label.titles, "index")), columns):
+            self._duplicates += [label.name] * (len(places) - 1)
+            return places[0]
+        first = min(column.place for column in columns)
+        for place in reversed(range(first)):
+            is_index = not any(self._titles[: place + 1]) or (self._grid.has_index and place == 0)
+            if is_index and any(text_of(row[place]) for row in self._below if place < len(row)):
+                return place
+        return None

@@ -1,4 +1,4 @@
-"""Numbers as people type them. Whether a comma or a point is the decimal mark is decided for a whole table."""
+"""Numbers as people type them: missing, with a unit, or with a comma. The decimal mark is decided for a whole table."""
 
 import math
 import re
@@ -9,12 +9,31 @@ from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from steadystate.errors import InputError
-from steadystate.readers.tables.grids import Cell, UnsavedFormula
+from steadystate.network.units import DASHES, Unit, parse_unit, with_carets
+from steadystate.readers.tables.grids import Cell, UnsavedFormula, text_of
 
+# How people, spreadsheets, R, pandas and PEtab say that there is no value. Dashes alone say so too.
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nd", "n.d.", "none", "null"}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand or one.
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
-_LOOKALIKES = {ord("−"): "-", ord("’"): "'"} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # Full width.
+_POWER_OF_TEN = re.compile(r"([+-]?)(?:([\d.,]+) ?[×x*·⋅] ?)?10\^(?:\(([+-]?\d+)\)|([+-]?\d+)(?![\d.,]))", re.ASCII)
+_WITH_UNIT = re.compile(r"(.*?\d)(?:\s+(1/.+)|\s*(?![eE][+-]?\d)([^\W\d_].*|/.+))")
+_LOOKALIKES = DASHES | {ord("’"): "'"} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # Full width.
+
+
+class Value(NamedTuple):
+    """A cell that is yet to be read."""
+
+    cell: Cell
+    units: tuple[Cell, ...] = ()  # Whatever gives its unit: a header, a column, a row, the cell itself.
+    base: float | None = None  # If the cell holds a logarithm, its base.
+
+
+class Number(NamedTuple):
+    value: float
+    logarithm: float  # It stays exact beyond the range of a float. That of a negative value is NaN.
+    unit: Unit | None = None  # Zero has none, being the same in any.
 
 
 class Marks(NamedTuple):
@@ -24,10 +43,39 @@ class Marks(NamedTuple):
     grouping: frozenset[str] = frozenset()
 
 
+def is_missing(cell: Cell) -> bool:
+    text = text_of(cell)
+    return not isinstance(cell, UnsavedFormula) and (text.lower() in _MISSING or not text.translate(DASHES).strip("-"))
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell is meant as a number, with or without a unit."""
+    if not isinstance(cell, str) or isinstance(cell, UnsavedFormula):
+        return True
+    text = _tidy(text_of(value_of(cell).cell))
+    return bool(_PLAIN.fullmatch(text.replace(",", ".")) or _GROUPED.fullmatch(text))
+
+
+def value_of(cell: Cell, units: Iterable[Cell] = (), base: float | None = None) -> Value:
+    """A cell with the units that stand around it. One such as `2.5 mM` is parted into its number and its unit."""
+    given = tuple(unit for unit in units if unit != "" or isinstance(unit, UnsavedFormula))
+    parts = _WITH_UNIT.fullmatch(_tidy(cell)) if isinstance(cell, str) and not _PLAIN.fullmatch(cell) else None
+    if parts and parse_unit(unit := parts[2] or parts[3]):
+        return Value(parts[1], (*given, unit), base)
+    return Value(cell, given, base)
+
+
 def _tidy(cell: str) -> str:
-    if not cell.isascii():
-        cell = "".join(" " if unicodedata.category(mark) == "Zs" else mark for mark in cell.translate(_LOOKALIKES))
-    return cell.strip()
+    """A cell in plain characters, with `1.5×10³` as `1.5e3`."""
+    text = text_of(cell)
+    if not text.isascii():
+        text = with_carets(text).translate(_LOOKALIKES)
+        text = "".join(" " if unicodedata.category(mark) == "Zs" else mark for mark in text)
+    if text.startswith(("- ", "+ ")):
+        text = text[0] + text[2:]
+    if "^" in text and (power := _POWER_OF_TEN.match(text)):
+        return f"{power[1]}{power[2] or 1}e{power[3] or power[4]}{text[power.end() :]}"
+    return text
 
 
 def marks_in(cells: Iterable[Cell]) -> Marks:
@@ -43,16 +91,43 @@ def marks_in(cells: Iterable[Cell]) -> Marks:
     return Marks(frozenset(decimal), frozenset(grouping))
 
 
-def plain_number(cell: Cell, marks: Marks, where: str, column: str) -> str:
+def may_be_thousands(cell: Cell) -> bool:
+    """Whether a cell is one such as 1.200, whose point counts as decimal unless another cell shows otherwise."""
+    return isinstance(cell, str) and "." in cell and bool(_EITHER.fullmatch(_tidy(cell)))
+
+
+def read_number(value: Value, marks: Marks, where: str, column: str) -> Number:
+    """The number in a cell, without its unit."""
+    text = _plain(value.cell, marks, where, column)
+    number = float(text)
+    if value.base is not None:
+        return _power(value.base, number, where, column)
+    if sys.float_info.min <= number < math.inf:
+        return Number(number, math.log(number))
+    try:
+        exact = Decimal(text)
+    except InvalidOperation:
+        raise InputError(f"{where}: {column} = {text} is out of range.") from None
+    return Number(number, math.nan) if exact < 0 else Number(abs(number), float(exact.ln()))
+
+
+def _power(base: float, exponent: float, where: str, column: str) -> Number:
+    if math.isinf(exponent):
+        raise InputError(f"{where}: {column} is out of range.")
+    try:
+        return Number(math.pow(base, exponent), exponent * math.log(base))
+    except OverflowError:
+        return Number(math.inf, exponent * math.log(base))
+
+
+def _plain(cell: Cell, marks: Marks, where: str, column: str) -> str:
     """A cell in the form that `float` reads."""
-    text = _tidy(cell) if isinstance(cell, str) else repr(cell)
     if isinstance(cell, UnsavedFormula):
         raise InputError(
             f"{where}: {column} is a formula with no saved value. Open the workbook in a spreadsheet program and "
             "save it, or type the number."
         )
-    if not text:
-        raise InputError(f"{where}: {column} is empty.")
+    text = _tidy(cell) if isinstance(cell, str) else repr(cell)
     grouped = _GROUPED.fullmatch(text) if isinstance(cell, str) else None
     if grouped and _EITHER.fullmatch(text):
         mark = grouped[2]
@@ -68,19 +143,3 @@ def plain_number(cell: Cell, marks: Marks, where: str, column: str) -> str:
     if not _PLAIN.fullmatch(text := text.replace(",", ".")):
         raise InputError(f"{where}: {column} = {str(cell).strip()[:40]!r} is not a number.")
     return text
-
-
-def with_logarithm(text: str, where: str, column: str, *, signed: bool = False) -> tuple[float, float]:
-    """A number and its logarithm, which stays exact beyond the range of a float. It may be negative if `signed`."""
-    value = float(text)
-    if sys.float_info.min <= value < math.inf:
-        return value, math.log(value)
-    try:
-        exact = Decimal(text)
-    except InvalidOperation:
-        raise InputError(f"{where}: {column} = {text} is out of range.") from None
-    if exact < 0 and signed:
-        return value, math.nan
-    if exact < 0:
-        raise InputError(f"{where}: {column} = {text} is negative.")
-    return abs(value), float(exact.ln())

@@ -3,18 +3,32 @@
 from itertools import product
 
 from steadystate.network import measurements as kinds
-from steadystate.readers.tables.headers import Layout, title_of
+from steadystate.readers.tables.columns import Label, Quantity, title_of
 
-SPECIES_TITLES = ("species", "speciesid", "metabolite", "metaboliteid", "compound", "compoundid", "substrate")
-REACTION_TITLES = ("reaction", "reactionid", "rxn", "rxnid")
-
-
-def _of_reaction(quantity: str, *titles: str, signed: bool = False) -> Layout:
-    return Layout("reaction", (quantity,), (*REACTION_TITLES[1:], "id"), {quantity: titles}, signed)
+SPECIES = Label("species", ("speciesid", "metabolite", "metaboliteid", "compound", "compoundid", "substrate"))
+REACTION = Label("reaction", ("reactionid", "rxn", "rxnid"))
+FORWARD, REVERSE = ("fw", "fwd", "f", "for", "forward"), ("bw", "bwd", "rev", "r", "b", "back", "backward", "reverse")
 
 
-def _of_species(quantity: str, *titles: str, signed: bool = False) -> Layout:
-    return Layout("species", (quantity,), (*SPECIES_TITLES[1:], "id"), {quantity: titles}, signed)
+def _of_reaction(quantity: str, *titles: str, signed: bool = False) -> Quantity:
+    return Quantity(quantity, titles, REACTION._replace(titles=(*REACTION.titles, "id")), signed)
+
+
+def _of_species(quantity: str, *titles: str, signed: bool = False) -> Quantity:
+    return Quantity(quantity, titles, SPECIES._replace(titles=(*SPECIES.titles, "id")), signed)
+
+
+def _directed(symbol: str, words: tuple[str, ...]) -> list[str]:
+    """kcat_rev, kcat (reverse), reverse kcat and so on."""
+    return [title_of(form.format(symbol, word)) for word in words for form in ("{0}{1}", "{0}({1})", "{1}{0}")]
+
+
+def _forward(symbol: str) -> list[str]:
+    return _directed(symbol, (*FORWARD, "+", "plus"))
+
+
+def _in_reverse(symbol: str) -> list[str]:
+    return [*_directed(symbol, (*REVERSE, "minus")), f"{symbol}-", f"{symbol}(-)"]
 
 
 def _standard_energies(*symbols: str) -> list[str]:
@@ -28,7 +42,7 @@ def _standard_energies(*symbols: str) -> list[str]:
 _KEQ = _of_reaction(kinds.KEQ, "equilibriumconstant", "keq'", "k'eq", "keqprime", "sbo:0000281")
 
 # What each option of `parameterize` reads.
-LAYOUTS = {
+QUANTITIES = {
     "fluxes": (_of_reaction(kinds.FLUX, "fluxes", "rate", "rateofreaction", "reactionrate", "netflux", signed=True),),
     "concentrations": (_of_species(kinds.CONCENTRATION, "conc", "initialconcentration", "sbo:0000196"),),
     "energies": (
@@ -57,17 +71,16 @@ LAYOUTS = {
         _KEQ,
         _of_reaction(
             kinds.KCAT,
-            "kcatf",
-            "kcat+",
-            "kcatforward",
+            *_forward("kcat"),
             "turnovernumber",
             "catalyticrateconstant",
             "substratecatalyticrateconstant",
             "sbo:0000025",
             "sbo:0000321",
         ),
-        _of_reaction(kinds.KCAT_REVERSE, "kcatr", "kcatbackward", "productcatalyticrateconstant", "sbo:0000320"),
+        _of_reaction(kinds.KCAT_REVERSE, *_in_reverse("kcat"), "productcatalyticrateconstant", "sbo:0000320"),
         _of_reaction(kinds.KCAT_MEAN, "catalyticrateconstantgeometricmean", "sbo:0000482"),
-        _of_reaction(kinds.KAPP, "apparentturnovernumber"),
+        _of_reaction(kinds.KAPP, *_forward("kapp"), "apparentturnovernumber"),
+        _of_reaction(kinds.KAPP_REVERSE, *_in_reverse("kapp")),
     ),
 }
