@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import re
 import zipfile
 
 import numpy as np
@@ -137,3 +138,86 @@ def test_workers_keep_the_order_and_a_crash_costs_one_row(file, table):
 def test_a_grid_on_workers(file):
     scan = steadystate.scan(file(DOSED), {"dose": [1, 2, 4], "k": [1, 3]}, jobs=2)
     assert [point.state["B"] for point in scan.points] == pytest.approx([0.5, 0.75, 1, 1.5, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "doses"),
+    [
+        ("dose\n2\n\n4\n\n", [2, 1, 4]),
+        ('dose\n""\n4\n""\n', [1, 4, 1]),
+        ("dose\n-\n#N/A\n4\n", [1, 1, 4]),
+        ("dose\n1,5\n2,5\n", [1.5, 2.5]),
+        ("dose\n1 000\n2 000\n", [1000, 2000]),
+        ('"dose"\n"1" 500\n"2" 600\n', [500, 600]),
+        ("dose,k\n2,3\n,\n4,3\n\n8,3\n,\n", [2, 1, 4, 8]),
+        ("dose\tk\n1\t2\t3\n2\t4\t3\n", [2, 4]),
+        ("dose,,Legend\n2,,first\n,,second\n", [2]),
+    ],
+)
+def test_rows_without_names_keep_their_places(file, table, text, doses):
+    scan = steadystate.scan(file(DOSED), conditions=table(text))
+    assert [point.state["B"] / 0.75 for point in scan.points] == pytest.approx(doses)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("condition,dose\n#1,4\nlow,2\n", "skipped as comments: #1"),
+        ("dose,,k\n2,,high\n", "hold no numbers: k"),
+        ("dose,remark\n2,low\n", "name nothing in the model: remark"),
+    ],
+)
+def test_what_is_passed_over_is_named(file, table, text, words):
+    (point,) = steadystate.scan(file(DOSED), conditions=table(text)).points
+    assert point.state["B"] == pytest.approx(1.5) and words in point.result.warnings[0]
+
+
+def in_millimolar(file):
+    """PAIR, with its amounts in mmol, its volume in litres, and k for each minute."""
+    path = file(f"{PAIR}; q = 1", level=(3, 1))
+    units = (
+        '<unitDefinition id="{}"><listOfUnits><unit kind="{}" exponent="{}" scale="{}" multiplier="{}"/></listOfUnits>'
+        "</unitDefinition>"
+    )
+    defined = units.format("mmol", "mole", 1, -3, 1) + units.format("per_min", "second", -1, 0, 60)
+    declared = '<model substanceUnits="mmol" volumeUnits="litre" timeUnits="second" extentUnits="mmol">'
+    text = re.sub(
+        "<model[^>]*>", f"{declared}<listOfUnitDefinitions>{defined}</listOfUnitDefinitions>", path.read_text()
+    )
+    path.write_text(text.replace('id="k"', 'id="k" units="per_min"'))
+    return path
+
+
+def test_conditions_are_brought_to_the_units_of_the_model(file, table):
+    text = "A (uM),k (1/s),cell,\n2000,0.15,500,mL\n"
+    scan = steadystate.scan(in_millimolar(file), conditions=table(text))
+    assert scan.coordinates[0].items() >= {"A": 2, "cell": 0.5}.items()
+    assert scan.coordinates[0]["k"] == pytest.approx(9) and not scan.points[0].result.warnings
+
+
+def test_a_rate_constant_in_a_condition_has_the_units_of_its_table(file, table):
+    scan = steadystate.scan(file(PAIR), conditions=table("R.kf (1/min)\n240\n"), rate_constants={"R": ("1/s", "1/s")})
+    assert scan.points[0].state["B"] == pytest.approx(0.8)
+
+
+def test_units_that_the_model_does_not_declare_are_named(file, table):
+    scan = steadystate.scan(file(PAIR), conditions=table("B,k\n500 uM,1/s\n0,60/min\n"), initial={"A": "1.5 mM"})
+    assert [point.state["B"] for point in scan.points] == pytest.approx([1, 0.75])
+    said = " ".join(scan.points[0].result.warnings)
+    assert said.count("concentration in mM") == 1 and "taken to have k in /s" in said
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("A (1/s)\n1\n", "A cannot be in 1/s.*concentration"),
+        ("k (mM)\n1\n", "k cannot be in mM.*per_min"),
+        ("q\n1 mM\n1 s\n", "q cannot be in"),
+        ("A\n1 mM\n2\n", "row 3: only some values of A have a unit"),
+        ("k_m\n1\n", "no parameter, compartment or species 'k_m'"),
+        ("parameter,value\nk,1\nq,2\n", "no header row"),
+    ],
+)
+def test_units_and_layouts_that_do_not_fit(file, table, text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        steadystate.scan(in_millimolar(file), conditions=table(text))

@@ -6,6 +6,8 @@ import pytest
 from toy_cell import RT, value_of, write_toy
 
 import steadystate
+from steadystate.readers.files import File, read_file
+from steadystate.readers.tables.kinds.measurements import measurements_from
 
 
 @pytest.fixture
@@ -42,6 +44,7 @@ def test_a_concentration_in_any_form(text, built):
 
 
 _SBTAB = "!QuantityType\t!Reaction\t!Mean\t!Unit\nequilibrium constant\tSPLIT\t{}\tdimensionless\n"
+_SBTAB_ENERGY = "!QuantityType\t!Reaction\t!Value\t!Unit\nstandard Gibbs energy of reaction\tSPLIT\t{}\tkJ/mol\n"
 
 
 @pytest.mark.parametrize(
@@ -55,6 +58,12 @@ _SBTAB = "!QuantityType\t!Reaction\t!Mean\t!Unit\nequilibrium constant\tSPLIT\t{
         "reaction,Keq\nSPLIT,20 mM\n",
         "!!SBtab TableType='Quantity'\n" + _SBTAB.format(20),
         "!!SBtab TableType='Quantity' StandardConcentration='M'\n" + _SBTAB.format(0.02),
+        "!!SBtab TableType='Quantity'\n" + _SBTAB_ENERGY.format(-RT * math.log(0.02)),
+        "!!SBtab TableType='Quantity' StandardConcentration='1mM'\n" + _SBTAB_ENERGY.format(-RT * math.log(20)),
+        "!!!SBtab StandardConcentration='uM'\n!!SBtab TableType='Quantity'\n"
+        + _SBTAB_ENERGY.format(-RT * math.log(2e4)),
+        "!!SBtab Unit='kJ/mol' StandardConcentration='mM'\n!Compound\t!dGf0\n"
+        f"w\t-90\nh2o\t-150\nv_e\t{(-240 - RT * math.log(20)) / 2}\n",
     ],
 )
 def test_an_energy_in_any_form(text, tmp_path):
@@ -146,6 +155,7 @@ _EIGHT = "".join(f"{name},{{0}}\n" for name in ("s_e", "s_c", "a_c", "w_c", "w_e
         ({"concentrations": "species,concentration (kJ/mol)\natp_c,2\n"}, "kJ/mol is not a unit of concentration"),
         ({"concentrations": "species,concentration (M)\natp_c,9.6\n"}, "row 2 seems to be in the wrong unit"),
         ({"concentrations": "species,concentration\n" + _EIGHT.format(0.0002)}, "wrong unit: the median"),
+        ({"concentrations": "In uM\nspecies,concentration\n" + _EIGHT.format(300)}, "wrong unit.*mentions uM"),
         ({"concentrations": "species,concentration (mM)\n" + _EIGHT.format(300)}, "wrong unit: the median"),
         ({"concentrations": "species,concentration\natp_c,1 mM\nadp_c,2\n"}, "row 3: concentration has no unit"),
         ({"concentrations": "species,concentration (mM)\natp_c,0\n"}, "must be positive"),
@@ -182,11 +192,41 @@ def test_models_that_cannot_be_used(tmp_path):
 
 
 def test_the_sbtab_of_parameter_balancing(data):
-    from steadystate.readers.files import read_file
-    from steadystate.readers.tables.kinds.measurements import measurements_from
-
     rows = measurements_from(read_file(data / "ecoli-measured" / "noor_2016.sbtab.tsv"), "constants").rows
     found = {row[:3]: row for row in rows}
     assert found["Km", "PGK_R01512", "ADP"].value == 0.2
     assert found["Keq", "ALD_R01070", ""].standard_molar == 1e-3
     assert {row.quantity for row in rows} == {"Km", "Keq", "kcat", "kcat_reverse", "kcat_mean"}
+
+
+def constants(text):
+    return measurements_from(File("k.csv", text.encode()), "constants")
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "kcat+,kcat-", "kcat⁺,kcat⁻", "k_cat^+ (1/s),k_cat^– (1/s)", "kcat (+),kcat (-)", "kcat + [1/s],kcat - [1/s]",
+        "kcat,kcat_rev", "kcat_fwd,kcat_bw", "kcat (forward),kcat (reverse)", "kcat - 1/s,reverse kcat",
+    ],
+)  # fmt: skip
+def test_the_two_turnover_numbers(titles):
+    table = constants(f"reaction,{titles}\nR,600,200\n")
+    assert [(row.quantity, row.value) for row in table.rows] == [("kcat", 600), ("kcat_reverse", 200)]
+    assert not table.warnings
+
+
+def test_the_sign_of_a_turnover_number_counts_in_a_row_and_in_an_error():
+    assert constants("reaction,quantity,value\nR,kcat-,200\n").rows[0].quantity == "kcat_reverse"
+    table = constants("reaction,kcat,kcat-,kcat-_sd\nR,600,200,20\n")
+    assert table.rows[0].sd is None and "kcat-_sd" in table.warnings[0]
+
+
+def test_half_an_interval_is_named():
+    assert "needs both lower and upper" in constants("reaction,kcat,lower\nR,600,500\n").warnings[0]
+
+
+@pytest.mark.parametrize("text", [",fluxes\nT,6\n", ",0\nT,6\n", '"","x"\n"T",6\n', '"x"\n"T" 6\n'])
+def test_a_series_as_cobra_pandas_and_r_write_it(text):
+    (row,) = measurements_from(File("f.csv", text.encode()), "fluxes").rows
+    assert (row.reaction, row.value) == ("T", 6)

@@ -20,7 +20,7 @@ MOLAR, SECOND_ORDER = {"mol": 1, "L": -1}, {"mol": -1, "L": 1, "s": -1}
     ("spellings", "size", "powers"),
     [
         ("mM; mmol/L; mmol/l; mmol l-1; millimolar; mol/m3; mol m⁻³; mmol per litre; 1e-3 M; µmol/mL", 1e-3, MOLAR),
-        ("uM; µM; μM; Micromolar; nmol/cm^3; 10^-6 mol/dm³", 1e-6, MOLAR),
+        ("uM; µM; μM; Micromolar; nmol/cm^3; 10^-6 mol/dm³; 10⁻⁶ M; 10³ nM", 1e-6, MOLAR),
         ("molecules/fL", 1e15 / 6.02214076e23, MOLAR),
         ("1/min; /min; min-1; min^-1; min^(-1); min**-1; min⁻¹; per_minute; 60/h", 1 / 60, {"s": -1}),
         ("1/(mM*s); 1/mM/s; 1/mM s; mM-1 s-1; mM⁻¹·s⁻¹; mM-1s-1; (mM.s)^-1; L/mmol/sec", 1e3, SECOND_ORDER),
@@ -39,7 +39,24 @@ def test_spellings(spellings, size, powers):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "5", "MM", "a.u.", "%", "log10 mM", "mM/", "(mM", "mM)", "0 mM", "M/0", "(" * 5000 + "M", "M^999^999"]
+    "text",
+    [
+        "",
+        "5",
+        "MM",
+        "a.u.",
+        "%",
+        "log10 mM",
+        "mM/",
+        "(mM",
+        "mM)",
+        "0 mM",
+        "M/0",
+        "(" * 5000 + "M",
+        "M^999^999",
+        "1½ M",
+        "103 M",
+    ],
 )
 def test_what_is_no_unit(text):
     assert parse_unit(text) is None

@@ -159,7 +159,7 @@ LAYOUTS = {
     "workbook from pandas": workbook("«,Q»\nONE«,1.5»\nTWO«,1200»"),
     "workbook with a note": workbook("KEY«,Q»\nONE«,1.5»,,check this\nTWO«,1200»,and this"),
     "workbook with a legend beside": workbook("KEY«,Q»,«,Q»\nONE«,1.5»,«,its meaning»\nTWO«,1200»\n«,»,,more of it"),
-    "workbook with a sheet of notes": workbook("Columns:\nKEY«,Q»\nthe name«,a value»", CLEAN),
+    "workbook with a sheet of notes": workbook("Columns:\nKEY,the name\n«Q,»the values", CLEAN),
     "decimal commas": "KEY«;Q»\nONE«;1,5»\nTWO«;1200»\n",
     "quoted decimal commas": 'KEY«,Q»\nONE«,"1,5"»\nTWO«,1200»\n',
     "grouping": "KEY«;Q»\nONE«;1,5»\nTWO«;1.200,0»\n",
@@ -181,6 +181,7 @@ UNITS = {
     "next column": "KEY«,Q,»\nONE«,1.5,UNIT»\nTWO«,1.2e6,MILLI»\n",
     "next column in another language": "KEY«,Q,Einheit»\nONE«,1.5,UNIT»\nTWO«,1.2e6,MILLI»\n",
     "next column of a workbook": workbook("KEY«,Q,»\nONE«,1.5,UNIT»\nTWO«,1200000,MILLI»"),
+    "next column with a factor": "KEY«,Q,»\nONE«,1.5,10³ MILLI»\nTWO«,1200,1e3 MILLI»\n",
     "row": "KEY«,Q»\n«,[UNIT]»\nONE«,1.5»\nTWO«,1200»\n",
     "cells": "KEY«;Q»\nONE«;1,5 UNIT»\nTWO«;1,2×10⁶ MILLI»\n",
     "data frame": lambda kind: frame(kind, "KEY«,Q (UNIT)»\nONE«,1.5»\nTWO«,1200»"),
@@ -196,6 +197,9 @@ WARNINGS = {
         "hold numbers, but were not used: column",
     ),
     "numbers in another sheet": (workbook(CLEAN, "x,y\n1,2", titles=["data", "raw"]), "no such table: raw"),
+    "note below": (workbook(CLEAN + "Note: measured twice"), "row 4 and all below it"),
+    "sheet of notes with a header": (workbook("KEY«,Q»\nthe name«,a value»", CLEAN), "no numbers under its header"),
+    "unit of several words": ("Values in kcal per mol.\n" + CLEAN, "mentions kcal per mol,"),
     "code page": (lambda kind: kind.text("Größen\n" + CLEAN).encode("cp1252"), "Windows-1252"),
 }
 REFUSALS = {

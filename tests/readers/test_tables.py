@@ -55,7 +55,7 @@ def test_tables_as_people_save_them(form):
     [
         (CLEAN.replace("1200", "-3"), "row 3: kf = -3 is negative"),
         (CLEAN.replace("1200", ""), "row 3: kf is empty"),
-        (CLEAN.replace(",0\n", "\n"), "row 3 has 2 cells, and the header 3"),
+        (CLEAN.replace(",0\n", "\n"), "row 3 has only 2 of 3 cells"),
         (CLEAN.replace("R2", ""), "row 3: reaction is empty"),
         (CLEAN.replace("1200", "fast"), "row 3: kf = 'fast' is not a number"),
         (CLEAN.replace("1200", "nan"), "row 3: kf is empty"),

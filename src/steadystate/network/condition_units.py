@@ -75,10 +75,10 @@ class _Converter:
     def _target(self, name: str) -> Unit | None:
         model, declared = self._model, self._model.units
         if species := model.species.get(name):
-            molar = self._assumed.molar(species)
-            if species.symbol_is_amount:
-                return Unit(molar * self._assumed.litres(species), {MOLE: 1.0}, text="an amount, such as mmol")
-            return Unit(molar, CONCENTRATION, text="a concentration, such as mM")
+            if not species.symbol_is_amount:
+                return Unit(self._assumed.molar(species), CONCENTRATION, text="a concentration, such as mM")
+            moles = declared.moles.get(name)
+            return None if moles is None else Unit(exact(moles), {MOLE: 1.0}, text="an amount, such as mmol")
         if name in declared.litres and name in model.compartments:
             return Unit(exact(declared.litres[name]), {LITRE: 1.0}, text="a volume, such as mL")
         return declared.parameters.get(name)

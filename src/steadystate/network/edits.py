@@ -21,7 +21,7 @@ def ln(value: float) -> float:
 
 
 def with_warnings(model: Model, warnings: Collection[str]) -> Model:
-    return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model
+    return replace(model, warnings=tuple(dict.fromkeys((*model.warnings, *warnings)))) if warnings else model
 
 
 def all_names(model: Model, kind: str) -> Names:

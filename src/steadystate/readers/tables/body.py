@@ -48,7 +48,7 @@ class Body:
                 "With decimal commas, separate the columns by semicolons or tabs."
             )
         if len(cells) <= self._last_needed:
-            raise InputError(f"{where} has {len(cells)} cells, and the header {self._width}. Is the file cut off?")
+            raise InputError(f"{where} has only {len(cells)} of {self._width} cells. Is the file cut off?")
 
     def warnings(self, *, skip_unknown: bool) -> list[str]:
         """Name all that was not read, or may have been meant otherwise."""
@@ -60,7 +60,20 @@ class Body:
         by_position = self._lines if self._header.key is None else ()
         if empty := [str(number) for number, cells in by_position if self._lines.is_empty(cells)]:
             warnings.append(f"{self._place}: the rows have no names, so these empty ones count: {some(empty)}.")
+        if names := self._names_like_comments():
+            warnings.append(f"{self._place}: these rows start with #, and were skipped as comments: {some(names)}.")
         return [*warnings, *self._others.warnings(skip_unknown=skip_unknown), *self._unit_in_remarks()]
+
+    def _names_like_comments(self) -> list[str]:
+        """Where rows are named freely, `#1` may be meant as a name, and so may anything in a data frame."""
+        header = self._header
+        if not header.layout.identifiers or header.key is None:
+            return []
+        comments = (
+            cells for number, cells in header.grid.lines() if number > header.number if self._lines.is_comment(cells)
+        )
+        names = (text_of(cell_at(cells, header.key)) for cells in comments)
+        return [name for name in names if header.grid.has_index or name[1:].isdecimal()]
 
     def _remarks(self) -> Iterator[tuple[str, str]]:
         """The text around the table and in the columns that are not read, after its place."""

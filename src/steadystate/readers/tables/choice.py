@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from steadystate.errors import InputError, some
 from steadystate.readers.tables.columns import Layout, title_of, titles_of
-from steadystate.readers.tables.grids import Document, Grid, text_of
+from steadystate.readers.tables.grids import Cell, Document, Grid, text_of
 from steadystate.readers.tables.headers import SAMPLE, Header, find_header
 from steadystate.readers.tables.numbers import is_number
 from steadystate.readers.tables.sbtab import is_sbtab
@@ -26,7 +26,7 @@ def tables_in(document: Document, layouts: Sequence[Layout], warnings: list[str]
     if sbtab and is_text:
         return sbtab, []
     plain = [grid for grid in document.grids if grid not in sbtab]
-    headers = _text_header(plain, layouts) if is_text else _sheet_headers(plain, layouts)
+    headers = _text_header(plain, layouts) if is_text else _sheet_headers(plain, layouts, warnings)
     if not headers and not sbtab:
         raise InputError(_lack_of_header(document, layouts))
     if (count := len(headers) + len(sbtab)) > 1 and not all(header.layout.any_of for header in headers):
@@ -49,11 +49,15 @@ def _text_header(grids: Sequence[Grid], layouts: Sequence[Layout]) -> list[Heade
     return []
 
 
-def _sheet_headers(grids: Sequence[Grid], layouts: Sequence[Layout]) -> list[Header]:
+def _sheet_headers(grids: Sequence[Grid], layouts: Sequence[Layout], warnings: list[str]) -> list[Header]:
     """A sheet that only explains the columns has no numbers under their names."""
     found = (find_header(grid, layouts, SAMPLE) or find_header(grid, layouts, None) for grid in grids)
     headers = list(filter(None, found))
-    return [header for header in headers if header.has_numbers] or headers[:1]
+    chosen = [header for header in headers if header.has_numbers] or headers[:1]
+    for header in headers:
+        if header not in chosen and header.key is not None:
+            warnings.append(f"{header.grid.place} has no numbers under its header, and was taken for notes.")
+    return chosen
 
 
 def _wanted(layouts: Sequence[Layout]) -> str:
@@ -69,7 +73,13 @@ def _lack_of_header(document: Document, layouts: Sequence[Layout]) -> str:
     message, layout = f"{document.name} has no header row with {_wanted(layouts)}.", usual_layout(layouts)
     if layout.identifiers is None:
         return message
-    first_rows = (next((cells for _, cells in grid.lines() if any(map(text_of, cells))), []) for grid in document.grids)
     known = {"", *(title for label in layout.labels for title in titles_of(label))}
-    titles = [text_of(cell) for cell in max(first_rows, key=len, default=[]) if title_of(cell) not in known]
-    return f"{message} In its first row, {layout.identifiers.complaint(titles[0])}" if titles else message
+    likeliest = max(map(_row_above_numbers, document.grids), key=len, default=[])
+    titles = [text_of(cell) for cell in likeliest if title_of(cell) not in known and not is_number(cell)]
+    titles = [title for title in titles if not layout.identifiers.find(title)]
+    return f"{message} Above its first numbers, {layout.identifiers.complaint(titles[0])}" if titles else message
+
+
+def _row_above_numbers(grid: Grid) -> list[Cell]:
+    rows = (cells for _, cells in itertools.islice(grid.lines(), SAMPLE) if any(map(text_of, cells)))
+    return next((above for above, cells in itertools.pairwise(rows) if any(map(is_number, cells))), [])

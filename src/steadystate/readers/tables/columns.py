@@ -53,7 +53,7 @@ class Row(NamedTuple):
 def title_of(cell: Cell) -> str:
     """A title without what people vary: letter case, spacing and punctuation. The sign in `kcat-` stays."""
     text = unicodedata.normalize("NFKC", text_of(cell)).lower().translate(DASHES)
-    return re.sub(r"[\s_#*.!^{}]|-(?![\s})\]]*$)", "", text)
+    return re.sub(r"[\s_#*.!^{}]|(?<=\s)-(?![\s})\]]*$)|-(?![\s_})\]]|$)", "", text)
 
 
 def titles_of(column: Label | Quantity) -> tuple[str, ...]:

@@ -114,7 +114,7 @@ def _sheets(data: bytes, name: str) -> list[Grid]:
 
 
 def _numbered(rows: Iterable[Iterable[object]], first: int) -> list[Line]:
-    return [(number, [as_cell(value) for value in row]) for number, row in enumerate(rows, first)]
+    return [(number, [_cell(value) for value in row]) for number, row in enumerate(rows, first)]
 
 
 def _read_sheets(data: bytes, name: str, *, saved_values: bool) -> dict[str, list[list[object]]]:
@@ -150,7 +150,7 @@ def _with_saved_values(written: dict[str, list[list[object]]], data: bytes, name
     return sheets
 
 
-def as_cell(value: object) -> Cell:
+def _cell(value: object) -> Cell:
     if isinstance(value, Real) and not isinstance(value, bool):
         return "" if math.isnan(value) else float(value)
     return value if isinstance(value, str) else "" if value is None else str(value)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from steadystate.readers.tables.columns import Label, Layout, Quantity, title_of, titles_of
-from steadystate.readers.tables.grids import Cell, Grid, Quoted, text_of
+from steadystate.readers.tables.grids import Cell, Grid, Quoted, cell_at, text_of
 from steadystate.readers.tables.numbers import is_missing, is_number
 from steadystate.readers.tables.titles import Column, Vocabulary
 
@@ -51,6 +51,11 @@ def is_comment(cells: Sequence[Cell], within: int = 1) -> bool:
     """Whether a row starts with `#` `within` its first cells. A spreadsheet's `#N/A` or `#DIV/0!` is a value."""
     first = next(filter(None, map(text_of, cells[:within])), "")
     return first.startswith("#") and not is_missing(first) and not _SPREADSHEET_ERROR.fullmatch(first)
+
+
+def blocks_of(titles: Sequence[str]) -> list[int]:
+    """The number of each column's block. Columns without a title part a table from a legend beside it."""
+    return list(itertools.accumulate(not title for title in titles))
 
 
 def find_header(grid: Grid, layouts: Sequence[Layout], depth: int | None) -> Header | None:
@@ -106,8 +111,7 @@ class _Candidate:
         )
         self._matches = vocabulary.quantities(self._titles)
         self._duplicates: list[str] = []
-        # Columns without a title part a row into blocks. A legend beside the table is a block without numbers.
-        self._blocks = list(itertools.accumulate(not title for title in self._titles))
+        self._blocks = blocks_of(self._titles)
         places = (column.place for columns in self._matches for column in columns)
         self._blocks_with_numbers = {self._blocks[place] for place in places if _has_numbers(below, place)}
 
@@ -124,7 +128,8 @@ class _Candidate:
                 labels.setdefault(label.name, place)
         optional = self._vocabulary.optional(self._titles)
         declared = frozenset({*labels.values(), *(column.place for column in (*columns, *optional))})
-        if self._is_sentence(declared) or (layout.is_result and layout.labels[0].name not in labels):
+        is_data = any(map(is_number, self._titles)) and not self._blocks_with_numbers
+        if is_data or self._is_sentence(declared) or (layout.is_result and layout.labels[0].name not in labels):
             return None
         return Header(
             self._grid, layout, number, self._titles, columns, optional, labels, key, declared, self._duplicates,
@@ -167,6 +172,7 @@ class _Candidate:
         first = min(column.place for column in columns)
         for place in reversed(range(first)):
             is_index = not any(self._titles[: place + 1]) or (self._grid.has_index and place == 0)
-            if is_index and any(text_of(row[place]) for row in self._below if place < len(row)):
+            names = [cell for row in self._below if text_of(cell := cell_at(row, place))]
+            if is_index and names and (self._layout.identifiers or not all(map(is_number, names))):
                 return place
         return None

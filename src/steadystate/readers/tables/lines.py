@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from steadystate.network.units import parse_unit
 from steadystate.readers.tables.grids import Cell, Line, UnsavedFormula, cell_at, text_of
-from steadystate.readers.tables.headers import Header, is_comment
+from steadystate.readers.tables.headers import Header, blocks_of, is_comment
 from steadystate.readers.tables.numbers import is_missing, is_number
 from steadystate.readers.tables.units import is_unit, unit_text
+
+_NOTE = re.compile(r"[^\W\d][\w ]*:(\s|$)|\*+ ?\w+ ")
 
 
 class Lines:
@@ -15,7 +17,9 @@ class Lines:
 
     def __init__(self, header: Header) -> None:
         self._header = header
-        titled = [place for place, title in enumerate(header.titles) if title]
+        blocks = blocks_of(header.titles)
+        own = {blocks[place] for place in header.declared}
+        titled = [place for place, title in enumerate(header.titles) if title and blocks[place] in own]
         self._telling = titled if header.key is None else sorted(header.declared)  # A row is empty if these are.
         self._first = header.number + 1
         self.start_of_notes: int | None = None
@@ -26,11 +30,12 @@ class Lines:
         """Where only its position names a row, an empty one between others keeps its place."""
         is_text, is_single = bool(self._header.grid.separator), len(self._telling) == 1
         by_position = self._header.key is None
-        blank, waiting = [""] * len(self._header.titles), list[int]()
+        blank: list[Cell] = [""] * len(self._header.titles)
+        waiting: list[int] = []
         for number, cells in self._below_header():
             is_quoted_gap = by_position and is_text and is_single and cells == [""]  # As pandas writes it, also last.
             if is_quoted_gap or not self.is_empty(cells):
-                yield from ((empty, [*blank]) for empty in waiting)
+                yield from ((empty, blank) for empty in waiting)
                 waiting.clear()
                 yield number, cells
             elif by_position and (is_single or (is_text and cells)):
@@ -72,7 +77,10 @@ class Lines:
         return given
 
     def _find_notes(self) -> int | None:
-        """The row at which notes or a legend begin: prose that follows an empty row, with no value after it."""
+        """The row at which notes or a legend begin: prose that follows an empty row, or starts as `Note:` does.
+
+        No value comes after it.
+        """
         start, is_prose, after_gap, has_values = None, False, False, False
         for number, cells in self._below_header():
             given = [cell_at(cells, column.place) for column in self._header.columns]
@@ -80,7 +88,7 @@ class Lines:
                 start, is_prose, after_gap, has_values = None, False, False, True
             elif self.is_empty(cells):
                 after_gap = True
-            elif after_gap and has_values:
+            elif has_values and (start or after_gap or _NOTE.match(next(filter(None, map(text_of, cells))))):
                 name = text_of(cell_at(cells, self._header.key))
                 start = start or number
                 is_prose = is_prose or not all(map(is_missing, given)) or bool(re.search(r"\s|:$", name))

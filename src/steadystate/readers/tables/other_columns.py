@@ -11,7 +11,7 @@ from steadystate.readers.tables.grids import Line, cell_at, text_of
 from steadystate.readers.tables.headers import Header
 from steadystate.readers.tables.numbers import is_missing, is_number
 from steadystate.readers.tables.titles import Column
-from steadystate.readers.tables.units import appended_units, bracketed_unit, is_unit, is_usual_unit
+from steadystate.readers.tables.units import appended_units, bracketed_unit, is_scaled_unit, is_unit, is_usual_unit
 
 _UNIT_WORD = re.compile(r"(?<![A-Za-z])(?i:units?|uom)(?![a-z])|(?<=[a-z])Units?(?![a-z])")
 _MOST_NAMED = 20
@@ -45,7 +45,7 @@ class OtherColumns:
                 if place in self._header.declared or is_missing(cell):
                     continue
                 content = self._contents[place]
-                if is_unit(cell):
+                if is_unit(cell) or is_scaled_unit(cell):
                     content.usual_units |= is_usual_unit(cell)
                     content.other_units |= not is_usual_unit(cell)
                 elif is_number(cell):
@@ -119,6 +119,10 @@ class OtherColumns:
         if unknown:
             listed = some(map(self._title, unknown), _MOST_NAMED)
             warnings.append(f"{place}: skipped columns that name nothing in the model: {listed}.")
+        read = {column.quantity.name for column in self._header.columns}
+        aside = [k for k in unused if names and names.find(self._title(k)) not in (None, *read)]
+        if textual := [self._title(k) for k in aside if not self._contents[k].numbers]:
+            warnings.append(f"{place}: these columns stand apart and hold no numbers: {some(textual, _MOST_NAMED)}.")
         if numeric := [k for k in unused if k not in unknown and self._contents[k].numbers]:
             warnings.append(unused_columns(place, [self._title(k) or f"column {k + 1}" for k in numeric]))
         return warnings

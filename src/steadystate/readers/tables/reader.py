@@ -23,7 +23,7 @@ from steadystate.readers.files import File, read_file
 from steadystate.readers.tables.body import Body
 from steadystate.readers.tables.choice import tables_in, usual_layout
 from steadystate.readers.tables.columns import Layout, Quantity, Row
-from steadystate.readers.tables.grids import Document, as_cell, file_document, frame_document, text_of
+from steadystate.readers.tables.grids import Cell, Document, file_document, frame_document, text_of
 from steadystate.readers.tables.numbers import (
     Marks,
     Number,
@@ -111,7 +111,7 @@ def _mapping_rows(values: Any, layouts: Sequence[Layout], name: str) -> list[Row
     for key, given in values.items():
         where = f"{name}[{key!r}]"
         try:
-            cells = [as_cell(item) for item in np.array(given, dtype=object).ravel()]
+            cells = [_mapped_cell(item) for item in np.array(given, dtype=object).ravel()]
         except (TypeError, ValueError, OverflowError):
             cells = []
         if len(cells) != len(titles):
@@ -119,6 +119,10 @@ def _mapping_rows(values: Any, layouts: Sequence[Layout], name: str) -> list[Row
         filled = {title: value_of(cell, units) for title, cell in zip(titles, cells) if not is_missing(cell)}
         rows.append(Row(where, layout, str(key), {owner.name: str(key)}, filled))
     return rows
+
+
+def _mapped_cell(item: Any) -> Cell:
+    return item if isinstance(item, str) else "" if is_missing(str(item)) else float(item)
 
 
 def _completed(table: Reading) -> Reading:

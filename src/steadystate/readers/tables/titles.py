@@ -1,5 +1,6 @@
 """Matching the titles of one row to the quantities of a layout."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -38,7 +39,8 @@ class Vocabulary:
     def quantities(self, titles: Sequence[str]) -> list[list[Column]]:
         """For each quantity that the titles name, the columns that may hold it."""
         meanings = self._meanings(titles)
-        own = [meaning for meaning in meanings if title_of(meaning.name) in self._own] if self._own else []
+        known = (meaning for meaning in meanings if self._own and title_of(meaning.name) in self._own)
+        own = [next(of_place) for _, of_place in itertools.groupby(known, key=lambda meaning: meaning.place)]
         found = [columns for item in self.layout.quantities if own and (columns := _columns_of(item, own))]
         if self.layout.identifiers is None:
             return found

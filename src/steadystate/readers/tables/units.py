@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 
 from steadystate.errors import InputError
-from steadystate.network.units import CONCENTRATION, ENERGY, SECOND, Unit, parse_unit
+from steadystate.network.units import CONCENTRATION, ENERGY, SECOND, Unit, parse_unit, with_carets
 from steadystate.readers.tables.grids import Cell, UnsavedFormula, text_of
 from steadystate.readers.tables.numbers import Value, is_missing, is_number
 
 _BEFORE_UNIT = re.compile(r"[\s_]+in[\s_]+|\s*[,:/]\s*|\s+[-–—]\s+|[\s_]+")
 # A lone M in a sentence is more often an initial than a unit, unless it is in brackets or follows "in".
 _WORD = re.compile(r"1/\([^()]*\)|[^\s,;:.=()\[\]]{2,}|(?<=[(\[])M(?=[)\]])|(?<=\bin )M\b")
+_MOST_WORDS = 5  # In one unit.
 
 
 def read_unit(text: str, where: str) -> Unit:
@@ -46,6 +47,11 @@ def is_unit(cell: Cell) -> bool:
     return parse_unit(unit_text(cell)) is not None and (text_of(cell).startswith("1/") or not is_number(cell))
 
 
+def is_scaled_unit(cell: Cell) -> bool:
+    """Whether a cell is a unit with a power of ten before it, such as `10⁻³ M`."""
+    return bool(re.match(r"1[eE][+-]?\d|10\^", with_carets(text_of(cell))) and parse_unit(text_of(cell)))
+
+
 def is_usual_unit(cell: Cell) -> bool:
     """Whether text is surely meant as a unit, wherever it stands: a concentration, a rate or an energy, but not `m`."""
     unit = parse_unit(unit_text(cell))
@@ -53,7 +59,15 @@ def is_usual_unit(cell: Cell) -> bool:
 
 
 def mentioned_units(text: str) -> list[str]:
-    return [word for word in _WORD.findall(text) if is_usual_unit(word)]
+    """The usual units in a sentence. Of `kcal per mol` and `mmol gDW-1 h-1`, all words count."""
+    words = [word for word in _WORD.findall(text) if not is_number(word) or word.startswith("1/")]
+    found, start = [], 0
+    while start < len(words):
+        phrases = (" ".join(words[start:end]) for end in range(min(start + _MOST_WORDS, len(words)), start, -1))
+        unit = next((phrase for phrase in phrases if phrase in ("kJ", "kcal") or is_usual_unit(phrase)), "")
+        found += [unit] if unit else []
+        start += 1 + unit.count(" ")
+    return found
 
 
 def bracketed_unit(title: str) -> tuple[str, str] | None:

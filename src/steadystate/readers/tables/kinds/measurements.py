@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
-from steadystate.errors import InputError
+from steadystate.errors import InputError, some
 from steadystate.network import measurements as kinds
 from steadystate.network.measurements import Measurement, Measurements
 from steadystate.network.units import CONCENTRATION, Unit
@@ -32,12 +33,20 @@ def measurements_from(source: Any, role: str) -> Measurements:
     unnamed = () if role == "constants" else quantities[:1]
     by_column = Layout(quantities, any_of=True, optional=spreads, labels=_LABELS, unnamed=unnamed)
     table = read_table(source, [by_column, by_column._replace(quantities=(_VALUE,), unnamed=())], role)
-    found = [_measurement(table, *item) for row in table.rows() for item in _values_in(row, quantities)]
-    if not found:
+    given = [item for row in table.rows() for item in _values_in(row, quantities)]
+    if not given:
         raise InputError(f"{table.name} has no row that gives {' or '.join(item.name for item in quantities)}.")
-    return Measurements(table.name, found, table.sha256, table.warnings)
+    warnings = list(table.warnings)
+    if lone := [row.name for row, quantity in given if _has_one_end(row, quantity)]:
+        warnings.append(f"{table.name}: an interval needs both lower and upper, so none was used for {some(lone)}.")
+    return Measurements(table.name, [_measurement(table, *item) for item in given], table.sha256, warnings)
 
 
+def _has_one_end(row: Row, quantity: Quantity) -> bool:
+    return sum(_spread(quantity, end).name in row.values for end in ("lower", "upper")) == 1
+
+
+@cache
 def _spread(quantity: Quantity, name: str) -> Quantity:
     """The column of a quantity's sd, or of an end of its interval. `Km_sd` comes before `sd`."""
     own, titles = title_of(quantity.name), _SPREADS[name]
