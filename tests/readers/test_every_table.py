@@ -166,6 +166,7 @@ LAYOUTS = {
     "grouping by a narrow space": "KEY«;Q»\nONE«;1,5»\nTWO«;1\u202f200»\n",
     "exponents": "KEY«,Q»\nONE«,15E–1»\nTWO«,+1.2e+03»\n",
     "powers of ten": "KEY«,Q»\nONE«,15×10⁻¹»\nTWO«,1.2 x 10^3»\n",
+    "row of no units": "KEY«,Q»\n«,-»\nONE«,1.5»\nTWO«,1200»\n",
     "no units": "KEY«,Q (-)»\nONE«,1.5»\nTWO«,1200»\n",
 }
 UNITS = {

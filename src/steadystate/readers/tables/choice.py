@@ -10,6 +10,8 @@ from steadystate.readers.tables.headers import SAMPLE, Header, find_header
 from steadystate.readers.tables.numbers import is_number
 from steadystate.readers.tables.sbtab import is_sbtab
 
+_LONGEST_PREAMBLE = 2000  # The rows that may stand above a header.
+
 
 def usual_layout(layouts: Sequence[Layout]) -> Layout:
     """The layout that messages describe, and that SBtab is read in."""
@@ -42,8 +44,8 @@ def tables_in(document: Document, layouts: Sequence[Layout], warnings: list[str]
 
 
 def _text_header(grids: Sequence[Grid], layouts: Sequence[Layout]) -> list[Header]:
-    """The best header of all the ways to split a text. The whole text is searched only if its top has none."""
-    for depth in SAMPLE, None:
+    """The best header of all the ways to split a text. A long preamble is searched only if need be."""
+    for depth in SAMPLE, _LONGEST_PREAMBLE:
         if headers := [header for grid in grids if (header := find_header(grid, layouts, depth))]:
             return [max(headers, key=lambda header: (header.merit, header.fit))]
     return []
@@ -51,7 +53,7 @@ def _text_header(grids: Sequence[Grid], layouts: Sequence[Layout]) -> list[Heade
 
 def _sheet_headers(grids: Sequence[Grid], layouts: Sequence[Layout], warnings: list[str]) -> list[Header]:
     """A sheet that only explains the columns has no numbers under their names."""
-    found = (find_header(grid, layouts, SAMPLE) or find_header(grid, layouts, None) for grid in grids)
+    found = (find_header(grid, layouts, SAMPLE) or find_header(grid, layouts, _LONGEST_PREAMBLE) for grid in grids)
     headers = list(filter(None, found))
     chosen = [header for header in headers if header.has_numbers] or headers[:1]
     for header in headers:

@@ -62,4 +62,5 @@ def titles_of(column: Label | Quantity) -> tuple[str, ...]:
 
 def identifier(cell: Cell) -> str:
     """A name without the apostrophes that keep a spreadsheet from taking text for a formula."""
-    return re.sub(r"^'|(?<=;)'(?=\s*[=+@-])", "", text_of(cell))
+    text = text_of(cell)
+    return re.sub(r"^'|(?<=;)'(?=\s*[=+@-])", "", text) if "'" in text else text

@@ -49,8 +49,10 @@ class Header(NamedTuple):
 
 def is_comment(cells: Sequence[Cell], within: int = 1) -> bool:
     """Whether a row starts with `#` `within` its first cells. A spreadsheet's `#N/A` or `#DIV/0!` is a value."""
-    first = next(filter(None, map(text_of, cells[:within])), "")
-    return first.startswith("#") and not is_missing(first) and not _SPREADSHEET_ERROR.fullmatch(first)
+    for cell in cells[:within]:
+        if first := text_of(cell):
+            return first.startswith("#") and not is_missing(first) and not _SPREADSHEET_ERROR.fullmatch(first)
+    return False
 
 
 def blocks_of(titles: Sequence[str]) -> list[int]:
@@ -58,9 +60,9 @@ def blocks_of(titles: Sequence[str]) -> list[int]:
     return list(itertools.accumulate(not title for title in titles))
 
 
-def find_header(grid: Grid, layouts: Sequence[Layout], depth: int | None) -> Header | None:
+def find_header(grid: Grid, layouts: Sequence[Layout], depth: int) -> Header | None:
     """The best header among the first `depth` rows. For one row, the first of the layouts that fits counts."""
-    lines = [line for line in itertools.islice(grid.lines(), depth and depth + SAMPLE) if any(map(text_of, line[1]))]
+    lines = [line for line in itertools.islice(grid.lines(), depth + SAMPLE) if any(map(text_of, line[1]))]
     vocabularies, found = [Vocabulary(layout) for layout in layouts], list[Header]()
     for position, (number, cells) in enumerate(lines[:depth]):
         for vocabulary in vocabularies:

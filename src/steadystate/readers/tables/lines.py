@@ -42,8 +42,10 @@ class Lines:
                 waiting.append(number)
 
     def is_empty(self, cells: Sequence[Cell]) -> bool:
-        telling = (cell_at(cells, place) for place in self._telling)
-        return not any(text_of(cell) or isinstance(cell, UnsavedFormula) for cell in telling)
+        for place in self._telling:
+            if text_of(cell := cell_at(cells, place)) or isinstance(cell, UnsavedFormula):
+                return False
+        return True
 
     def is_comment(self, cells: Sequence[Cell]) -> bool:
         return is_comment(cells, within=self._telling[0] + 1)
@@ -70,7 +72,9 @@ class Lines:
         if header.columns[0].quantity.of:  # A row of values would have a name, so even `10 mM` or dashes are units.
             is_row_of_units = all(parse_unit(unit_text(cell)) for cell in units)
         else:
-            is_row_of_units = bool(units) and all(map(is_unit, units))
+            marks = {text_of(cell) for cell in given.values()}
+            has_only_dashes = marks <= {"(-)", "[-]"} or (header.key is not None and marks == {"-"})
+            is_row_of_units = all(map(is_unit, units)) if units else has_only_dashes
         if not is_row_of_units:
             return {}
         self._first = number + 1

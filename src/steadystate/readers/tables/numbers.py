@@ -44,13 +44,15 @@ class Marks(NamedTuple):
 
 
 def is_missing(cell: Cell) -> bool:
+    if not isinstance(cell, str) or cell[-1:].isdecimal():  # Most cells of a long table end here.
+        return False
     text = text_of(cell)
     return not isinstance(cell, UnsavedFormula) and (text.lower() in _MISSING or not text.translate(DASHES).strip("-"))
 
 
 def is_number(cell: Cell) -> bool:
     """Whether a cell is meant as a number, with or without a unit."""
-    if not isinstance(cell, str) or isinstance(cell, UnsavedFormula):
+    if not isinstance(cell, str) or isinstance(cell, UnsavedFormula) or _PLAIN.fullmatch(cell):
         return True
     text = _tidy(text_of(value_of(cell).cell))
     return bool(_PLAIN.fullmatch(text.replace(",", ".")) or _GROUPED.fullmatch(text))
@@ -58,7 +60,7 @@ def is_number(cell: Cell) -> bool:
 
 def value_of(cell: Cell, units: Iterable[Cell] = (), base: float | None = None) -> Value:
     """A cell with the units that stand around it. One such as `2.5 mM` is parted into its number and its unit."""
-    given = tuple(unit for unit in units if unit != "" or isinstance(unit, UnsavedFormula))
+    given = tuple([unit for unit in units if unit != "" or isinstance(unit, UnsavedFormula)])
     parts = _WITH_UNIT.fullmatch(_tidy(cell)) if isinstance(cell, str) and not _PLAIN.fullmatch(cell) else None
     if parts and parse_unit(unit := parts[2] or parts[3]):
         return Value(parts[1], (*given, unit), base)

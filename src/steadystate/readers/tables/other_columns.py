@@ -40,9 +40,10 @@ class OtherColumns:
         self.unit_places |= {column.place: self._unit_place(column) for column in header.columns}
 
     def _survey(self, rows: Iterable[Line]) -> None:
+        settled = set(self._header.declared)
         for _, cells in rows:
             for place, cell in enumerate(cells):
-                if place in self._header.declared or is_missing(cell):
+                if place in settled or is_missing(cell):
                     continue
                 content = self._contents[place]
                 if is_unit(cell) or is_scaled_unit(cell):
@@ -52,6 +53,8 @@ class OtherColumns:
                     content.numbers = True
                 else:
                     content.text = True
+                if (content.numbers or (content.text and self._header.layout.is_result)) and self._title(place):
+                    settled.add(place)  # It holds no units, and nothing more is to be said of it.
 
     def _title(self, place: int) -> str:
         return text_of(cell_at(self._header.titles, place))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from steadystate.errors import InputError
 from steadystate.network.units import CONCENTRATION, ENERGY, SECOND, Unit, parse_unit, with_carets
@@ -34,6 +35,7 @@ def unit_of(value: Value, where: str, column: str) -> Unit | None:
     return given[0] if given else None
 
 
+@lru_cache(maxsize=256)
 def unit_text(cell: Cell) -> str:
     """What a cell gives as a unit, without brackets around it. A dash or a 1 stands for none."""
     text = text_of(cell)
@@ -42,6 +44,7 @@ def unit_text(cell: Cell) -> str:
     return "" if is_missing(text) or text == "1" else text
 
 
+@lru_cache(maxsize=256, typed=True)
 def is_unit(cell: Cell) -> bool:
     """Whether a cell holds a unit alone, and not a value such as `2 mM`."""
     return parse_unit(unit_text(cell)) is not None and (text_of(cell).startswith("1/") or not is_number(cell))
@@ -52,6 +55,7 @@ def is_scaled_unit(cell: Cell) -> bool:
     return bool(re.match(r"1[eE][+-]?\d|10\^", with_carets(text_of(cell))) and parse_unit(text_of(cell)))
 
 
+@lru_cache(maxsize=256)
 def is_usual_unit(cell: Cell) -> bool:
     """Whether text is surely meant as a unit, wherever it stands: a concentration, a rate or an energy, but not `m`."""
     unit = parse_unit(unit_text(cell))
@@ -60,10 +64,12 @@ def is_usual_unit(cell: Cell) -> bool:
 
 def mentioned_units(text: str) -> list[str]:
     """The usual units in a sentence. Of `kcal per mol` and `mmol gDW-1 h-1`, all words count."""
-    words = [word for word in _WORD.findall(text) if not is_number(word) or word.startswith("1/")]
+    words = [word for word in _WORD.findall(text) if "_" not in word or "per_" in word]  # Others are identifiers.
+    words = [word for word in words if word.startswith("1/") or not is_number(word)]
     found, start = [], 0
     while start < len(words):
-        phrases = (" ".join(words[start:end]) for end in range(min(start + _MOST_WORDS, len(words)), start, -1))
+        length = _MOST_WORDS if words[start] == "per" or parse_unit(words[start]) else 0
+        phrases = (" ".join(words[start:end]) for end in range(min(start + length, len(words)), start, -1))
         unit = next((phrase for phrase in phrases if phrase in ("kJ", "kcal") or is_usual_unit(phrase)), "")
         found += [unit] if unit else []
         start += 1 + unit.count(" ")

@@ -26,6 +26,7 @@ LAYOUT = Layout(
 
 
 def from_table(table: Reading) -> Table:
+    table = table._replace(rows=list(table.rows()).__iter__)
     if any(value.units for row in table.rows() for value in row.values.values()):
         raise InputError(
             f"{table.name} is a result, which is in the model's units, but units were added to it. "
