@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from steadystate.analysis.control.study import control
     from steadystate.analysis.inspection import inspect
     from steadystate.analysis.states.study import states
+    from steadystate.analysis.time_course import time_course
     from steadystate.api import load, solve
     from steadystate.batches.batch import batch
     from steadystate.batches.comparison import compare
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
     from steadystate.results.states import Diagram, States
-    from steadystate.results.steady import Result
+    from steadystate.results.steady import Result, TimeCourse
     from steadystate.writers.outputs import write
 
 __all__ = [
@@ -47,6 +48,7 @@ __all__ = [
     "Scan",
     "States",
     "SteadyStateError",
+    "TimeCourse",
     "UnsupportedError",
     "__version__",
     "batch",
@@ -61,6 +63,7 @@ __all__ = [
     "scan",
     "solve",
     "states",
+    "time_course",
     "write",
 ]
 
@@ -76,6 +79,7 @@ _HOMES = {
     "Result": "results.steady",
     "Scan": "results.scan",
     "States": "results.states",
+    "TimeCourse": "results.steady",
     "batch": "batches.batch",
     "compare": "batches.comparison",
     "control": "analysis.control.study",
@@ -87,6 +91,7 @@ _HOMES = {
     "scan": "batches.scan",
     "solve": "api",
     "states": "analysis.states.study",
+    "time_course": "analysis.time_course",
     "write": "writers.outputs",
 }
 

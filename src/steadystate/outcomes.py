@@ -14,6 +14,7 @@ class Status(StrEnum):
     OSCILLATING = auto()
     LIMIT = auto()
     STALLED = auto()
+    UNDEFINED = auto()
 
 
 class Limit(Enum):
@@ -60,6 +61,15 @@ class Growth(Enum):
     REST_MOVES = auto()
 
 
+class Singularity(Enum):
+    """How the model's own solution ends."""
+
+    POLE = auto()
+    BLOW_UP = auto()
+    NO_VALUE = auto()
+    NEGATIVE_BASE = auto()
+
+
 class Motion(Enum):
     """What keeps a bounded model moving."""
 
@@ -88,6 +98,9 @@ class Remark(Enum):
     TIED_EVENTS = auto()
     WRITTEN_RATES = auto()
     DELAYS = auto()
+    OVERWRITTEN = auto()
+    NO_MEMORY = auto()
+    TURNED_NEGATIVE = auto()
 
 
 class Fault(Enum):
@@ -146,7 +159,13 @@ class Note(NamedTuple):
     because: "Note | None" = None
 
 
-_STATUSES = {Limit: Status.LIMIT, Growth: Status.UNBOUNDED, Motion: Status.OSCILLATING, Stall: Status.STALLED}
+_STATUSES = {
+    Limit: Status.LIMIT,
+    Growth: Status.UNBOUNDED,
+    Motion: Status.OSCILLATING,
+    Stall: Status.STALLED,
+    Singularity: Status.UNDEFINED,
+}
 
 
 def status_of(causes: Sequence[Note]) -> Status:

@@ -51,7 +51,7 @@ def test_placeholders_are_not_followed():
 def test_every_route_runs_and_every_outcome_has_words():
     assert all(callable(_function(route)) for route in Route)
     assert messages.REASONS.keys() == set(Reason)
-    for kinds in ["Limit", "Stall", "Growth", "Motion", "Remark", "Fault", "Undecided"]:
+    for kinds in ["Limit", "Stall", "Growth", "Singularity", "Motion", "Remark", "Fault", "Undecided"]:
         assert set(getattr(outcomes, kinds)) <= messages._WORDINGS.keys() | messages._ADVICE.keys()
 
 

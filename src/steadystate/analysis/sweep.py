@@ -9,13 +9,18 @@ import numpy as np
 
 from steadystate.arrays import Vector
 from steadystate.network.edits import with_values
+from steadystate.network.model import Model
+from steadystate.network.variation import Variation
+from steadystate.outcomes import Note, Remark
 from steadystate.records import replaced
 from steadystate.results.steady import Result
 from steadystate.solving.finding import NO_HINT, Finding, Hint, Start
+from steadystate.solving.messages import worded
 from steadystate.solving.plan import Route, plan
 from steadystate.solving.preparation import Problem
 from steadystate.solving.routes.neighbour import SAME_BRANCH
 from steadystate.solving.solve import run
+from steadystate.solving.state import State
 from steadystate.solving.task import Task, task_for
 
 _MEMORY = 4  # The points that a prediction is drawn through.
@@ -91,31 +96,53 @@ class _GeneralBranch:
     def __init__(self) -> None:
         self._past = _Past()
         self._last: _Last | None = None
+        self._forgets = False  # Whether events or inputs have kept a point from starting at the last.
 
     def at(self, task: Task, value: float) -> Result:
         start = task.start()
         result, solution, route = run(task, self._hint(start, value))
         if route is not Route.NEIGHBOUR:
             self._past = _Past()
-        if start and solution and result.converged and len(solution.finding.point) == len(start.values):
+        if solution and result.converged and len(solution.finding.point) == len(start.values):
             finding, state, _ = solution
-            in_state_terms = not state.ln_concentrations and not state.rates and state.rank == start.rank
-            self._last = _Last(finding, start) if in_state_terms else None
+            in_state_terms = not state.ln_concentrations and not state.rates
+            is_kept = state.rank == start.rank and not _depends_on_the_way(task.model, finding, state, start)
+            self._last = _Last(finding, start) if in_state_terms and is_kept else None
+            self._forgets |= in_state_terms and not (is_kept or start.is_plain) and bool(finding.isolated)
             self._past.add(value, finding.point)
-        return result
+        return (
+            replaced(result, warnings=(*result.warnings, worded(Note(Remark.NO_MEMORY)))) if self._forgets else result
+        )
 
-    def _hint(self, start: Start | None, value: float) -> Hint:
+    def _hint(self, start: Start, value: float) -> Hint:
         """Say what the last point shows of this one.
 
         It shows nothing where the whole way there decides the state: on a continuum, and at a zero that only an absent
-        species keeps. Nor does it if the start itself is varied, and changes no total.
+        species keeps. Nor does it if the start itself is varied, and changes no total, or if an event or an input is.
         """
         last = self._last
-        if not (start and last and last.start.rank == start.rank and last.finding.isolated):
+        if not (last and last.start.rank == start.rank and last.finding.isolated):
             return NO_HINT
         changed = (start.values != last.start.values).nonzero()[0].tolist()
         if changed and start.conserved.isdisjoint(changed):
             return NO_HINT
-        point = last.finding.point
-        origin = start.values + (point - last.start.values) * (1 - _TRACE)
-        return Hint(predicted=self._past.predict(value, np.abs(point)), stable=last.finding.stable, origin=origin)
+        if start.driving != last.start.driving:
+            self._forgets = True
+            return NO_HINT
+        point, moment = last.finding.point, None if start.is_plain else last.finding.moment
+        first = moment.reference if moment else last.start.values
+        origin = start.values - last.start.values + point + _TRACE * (first - point)
+        predicted = self._past.predict(value, np.abs(point)) if start.is_plain else None
+        return Hint(predicted=predicted, stable=last.finding.stable, origin=origin, moment=moment)
+
+
+def _depends_on_the_way(model: Model, finding: Finding, state: State, start: Start) -> bool:
+    """Tell whether an event has changed a conserved total, or has set a constant from values that change."""
+    if not finding.fired:
+        return False
+    places, variation = {name: i for i, name in enumerate(state.variables)}, Variation(model)
+    return any(
+        places[name] in start.conserved if name in places else variation.of(formula)
+        for event in {event.id for event in finding.fired}
+        for name, formula in model.event_rules[event].assignments.items()
+    )

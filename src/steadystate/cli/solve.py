@@ -16,9 +16,10 @@ from steadystate.cli.command import (
     write_side_output,
 )
 from steadystate.cli.conclusion import conclude
+from steadystate.errors import OutputError, UnsupportedError
 from steadystate.storage.guard import Target
 from steadystate.writers.kinds import DATA, ESCHER, PAGE, RESULT, SBML
-from steadystate.writers.tables.result import render_trace
+from steadystate.writers.tables.result import render_time_course, render_trace
 
 if TYPE_CHECKING:
     from steadystate.results.steady import Attempt, Result, Step
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     "--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with plots, also if the solve fails."
 )
 @click.option("--trace", type=OutputFile(DATA), help="Write the iteration history, also if the solve fails.")
+@click.option("--time-course", type=OutputFile(DATA), help="Write the way from the initial values, as a table.")
 @click.option(
     "--output-sbml", type=OutputFile(SBML), help="Write the model with the steady state as its initial values."
 )
@@ -49,6 +51,7 @@ def solve(
     output: Target,
     report: Target | None,
     trace: Target | None,
+    time_course: Target | None,
     output_sbml: Target | None,
     escher_fluxes: Target | None,
     escher_concentrations: Target | None,
@@ -67,6 +70,7 @@ def solve(
     stop_the_clock()
     protect(result.provenance)
     write_side_output(trace, partial(render_trace, result))
+    write_side_output(time_course, partial(_time_course, result))
     write_side_output(report, partial(render_result, result))
     if result.converged:
         write_side_output(output_sbml, partial(render_result, result))
@@ -86,6 +90,19 @@ def solve(
         output.write(render_result(result, output.format))
     effort = [*map(_attempt, result.attempts), _effort(result)] if console.verbosity() > 0 else []
     conclude(_warnings(result), result.message, good=result.converged, after=effort)
+
+
+def _time_course(result: "Result", format: str) -> str | bytes:
+    from steadystate.analysis.time_course import time_course
+
+    try:
+        with console.live("simulating"):
+            course = time_course(result)
+    except UnsupportedError as error:
+        raise OutputError(str(error)) from None
+    for warning in course.warnings:
+        console.warn(warning)
+    return render_time_course(course, format)
 
 
 def _watcher(update: Callable[..., None]) -> Callable[["Step"], None]:

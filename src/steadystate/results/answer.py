@@ -17,6 +17,7 @@ _LN_SMALLEST = -700  # Beneath this a float loses digits, and then becomes 0.
 
 _FAILURES = {
     "unbounded": "No steady state: something grows without bound.",
+    "undefined": "No steady state found: the solution of the model ends.",
     "oscillating": "No steady state found: the model keeps oscillating.",
     "limit": "No steady state found within the limit.",
     "stalled": "No steady state found, and it is not known whether there is one.",

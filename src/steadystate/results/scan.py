@@ -37,6 +37,7 @@ class Row(NamedTuple):
     concentrations: dict[str, float]
     values: dict[str, float]
     fluxes: dict[str, float]
+    reached_by: str | None = None
 
     @classmethod
     def of(
@@ -54,6 +55,7 @@ class Row(NamedTuple):
             {item.id: item.concentration for item in result.species},
             {item.id: item.value for item in result.variables},
             {item.id: item.flux for item in result.reactions},
+            result.reached_by,
         )
 
     @property
@@ -125,4 +127,10 @@ class Scan:
             index = pd.Index(self.conditions or [point.value for point in self.points], name=self.parameter)
         rows = self.as_rows().rows
         verdicts = "direction", "status", "stable"
-        return pd.DataFrame([{name: getattr(row, name) for name in verdicts} | row.state for row in rows], index=index)
+        return pd.DataFrame(
+            [
+                {name: getattr(row, name) for name in verdicts} | row.state | {"reached_by": row.reached_by}
+                for row in rows
+            ],
+            index=index,
+        )

@@ -63,10 +63,11 @@ class FiredEvent(NamedTuple):
 
 
 class TimeCourse(NamedTuple):
-    """The variables that moved most before a solve failed. Species are given as concentrations."""
+    """The values of some variables at rising times. Species are given as concentrations."""
 
     times: tuple[float, ...]
     values: Mapping[str, tuple[float, ...]]
+    warnings: tuple[str, ...] = ()
 
 
 class ConservationLaw(NamedTuple):
@@ -99,7 +100,7 @@ class Result:
     `concentrations`, `amounts`, `fluxes`, `values` and `to_frame` then raise a `NotSteadyWarning`.
     """
 
-    status: str  # "converged", "stalled", "limit", "unbounded" or "oscillating"
+    status: str  # "converged", "stalled", "limit", "unbounded", "oscillating" or "undefined"
     message: str
     imbalance: float
     pool_imbalance: float
@@ -125,7 +126,7 @@ class Result:
     events: tuple[FiredEvent, ...] = ()  # Those that were carried out, in order.
     accumulation: Mapping[str, float | None] = field(default_factory=dict)  # What piles up, and its rate if constant.
     gross_fluxes: tuple[float, ...] = ()  # For each reaction, the size of the terms that may cancel in its flux.
-    time_course: TimeCourse | None = None
+    time_course: TimeCourse | None = None  # Of the variables that moved most, if the solve failed.
     attempts: tuple[Attempt, ...] = ()  # In the order in which they were made.
 
     def __repr__(self) -> str:

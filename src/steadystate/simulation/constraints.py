@@ -8,7 +8,7 @@ from steadystate.arrays import Vector, largest, ratio
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.general.structure import Pace
 from steadystate.simulation.integrators.choice import SystemIntegrator
-from steadystate.simulation.integrators.interface import EVEN, Interval
+from steadystate.simulation.integrators.interface import EVEN, NOISE, Interval
 from steadystate.simulation.scales import shortest_time, usual_scale
 
 # How much faster than the others the fast processes are made. The path is then off by about the integrator's
@@ -42,7 +42,7 @@ def relaxed(equations: Equations, integrator: SystemIntegrator, y: Vector) -> Re
         last_move = time + duration if largest(ratio(samples[:, -1] - y, peaks)) > _NUDGE else last_move
         y, time = np.where(fast.is_species & (y >= 0), np.maximum(samples[:, -1], 0), samples[:, -1]), time + duration
         if largest(moves) <= _AT_REST and largest(fast.linearise(y).imbalances[np.abs(y) > _AT_REST * peaks]) < _NUDGE:
-            return Relaxed(y, (last_move or time) / 100)
+            return Relaxed(np.where(np.abs(y) < NOISE * peaks, 0.0, y), (last_move or time) / 100)
         duration *= 10
     return None
 

@@ -14,6 +14,7 @@ from steadystate.kinetics.general.structure import Pace
 from steadystate.kinetics.general.symbols import LIVE
 from steadystate.kinetics.general.system import System
 from steadystate.outcomes import Note, Stall
+from steadystate.results.steady import FiredEvent
 from steadystate.simulation.constraints import pace_after, relaxed
 from steadystate.simulation.events import Schedule
 from steadystate.simulation.inputs import signals_of
@@ -56,6 +57,16 @@ class Segment(NamedTuple):
     steps: int
 
 
+class Moment(NamedTuple):
+    """All that a run has beside its state, for another to go on from."""
+
+    time: float
+    assigned: dict[int, float]  # The constants that events have set, by their places.
+    triggers: Mask
+    fired: tuple[FiredEvent, ...]
+    reference: Vector
+
+
 class Run:
     """A model at one moment of its simulation.
 
@@ -63,7 +74,12 @@ class Run:
     """
 
     def __init__(
-        self, system: System, y: Vector, constants: Vector, integrator: Callable[[], SystemIntegrator]
+        self,
+        system: System,
+        y: Vector,
+        constants: Vector,
+        integrator: Callable[[], SystemIntegrator],
+        resumed: Moment | None = None,
     ) -> None:
         self.system, self.time, self.y = system, 0.0, y
         self.schedule = Schedule(system)
@@ -71,7 +87,18 @@ class Run:
         self._pace: Pace | None = None
         self._flips = Counter[int]()
         self._held = system.in_rates | system.in_triggers
+        if resumed:
+            self.time, self.schedule.triggers, self.schedule.fired = resumed.time, resumed.triggers, list(resumed.fired)
+            constants = constants.copy()
+            constants[list(resumed.assigned)] = list(resumed.assigned.values())
         self._change_to(y, constants)
+
+    def moment(self, settled: float) -> Moment:
+        """Record the present. `settled` is a time by which the inputs had run their course, and may stand for it."""
+        rules, fired, constants = self.system.model.event_rules, tuple(self.schedule.fired), self.equations.constants
+        names = {name for event in {event.id for event in fired} for name in rules[event].assignments}
+        assigned = {k: float(constants[k]) for k, name in enumerate(self.system.slots.by_name) if name in names}
+        return Moment(min(self.time, settled), assigned, self.schedule.triggers, fired, self.reference)
 
     def _change_to(self, y: Vector, constants: Vector) -> None:
         system = self.system

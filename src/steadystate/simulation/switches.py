@@ -61,14 +61,14 @@ def first_flagged(
 
 
 def _close_approaches(gaps: Vector, near: Mask | None) -> list[int]:
-    """List the samples after which a switch may flip unseen. `gaps` has a row for each, and is in units of the margins."""
+    """List the samples after which a switch may flip unseen. `gaps` has a row for each, in units of the margins."""
     sizes, changes = np.abs(gaps), np.diff(np.abs(gaps), axis=0)
     closing, opening = np.pad(-changes, ((1, 0), (0, 0))), np.pad(changes, ((0, 1), (0, 0)))
     reach = np.maximum(closing, opening)
-    lowest = ((closing > 0) & (opening >= 0) & (reach > _LEVEL) & (sizes < _OVERSHOOT * reach)).any(axis=1)
+    lowest = np.count_nonzero((closing > 0) & (opening >= 0) & (reach > _LEVEL) & (sizes < _OVERSHOOT * reach), 1) > 0
     suspect = lowest[:-1] | lowest[1:]
     if near is not None:  # A step was near, although the samples on both sides are not.
-        apart = (sizes > 2).all(axis=1)
+        apart = sizes.min(axis=1) > 2
         suspect |= near[: len(suspect)] & apart[:-1] & apart[1:]
     return np.flatnonzero(suspect).tolist()
 

@@ -17,6 +17,13 @@ _STILL = 1e-6  # Of its largest value: a variable that moves less is not drawn.
 _PERIODS, _SEGMENTS_IN_A_PERIOD, _MOST_SEGMENTS = 3, 8, 120
 
 
+def timed_samples(segment: Segment) -> list[tuple[float, Vector]]:
+    """Pair the samples of a segment with their times. Of one that was cut short, only the last has a known time."""
+    if segment.samples.shape[1] != len(GRID) or segment.stop in (Stop.FLIP, Stop.SHORT):
+        return [(segment.end, segment.samples[:, -1])]
+    return list(zip((segment.end - (1 - GRID) * segment.duration).tolist(), segment.samples.T))
+
+
 class Recorder:
     """Collects points of a trajectory. It keeps every other point whenever it has too many."""
 
@@ -26,9 +33,7 @@ class Recorder:
 
     def add(self, segment: Segment, after: Vector) -> None:
         """Add a segment. `after` is the state once the events at its end have been carried out."""
-        whole = segment.samples.shape[1] == len(GRID) and segment.stop is not Stop.FLIP
-        times = (segment.end - (1 - GRID) * segment.duration).tolist() if whole else []
-        for point in *zip(times, segment.samples.T), (segment.end, after):
+        for point in *timed_samples(segment), (segment.end, after):
             self._seen += 1
             if self._seen % self._every == 0:
                 self._points.append(point)

@@ -8,9 +8,9 @@ import numpy as np
 from steadystate.arrays import Indices, Mask, Vector, largest, ratio, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.network.pools import Basis
-from steadystate.outcomes import Note, Stall
+from steadystate.outcomes import Note, Singularity, Stall
 from steadystate.simulation.integrators.choice import SystemIntegrator, integrator_for, is_large
-from steadystate.simulation.integrators.interface import ABSOLUTE, NOISE, Accuracy, without_noise
+from steadystate.simulation.integrators.interface import ABSOLUTE, EVEN, GRID, NOISE, Accuracy, Interval, without_noise
 from steadystate.simulation.run import Run, Segment, Stop, Stuck
 from steadystate.simulation.scales import shortest_time, usual_scale
 from steadystate.simulation.trends import RESOLVED, Trends
@@ -29,6 +29,10 @@ _STRAY = 1e-6  # The drift, or the overshoot below zero, at which a segment is t
 _DRIFTED = 1e-9  # The drift at which the totals are restored.
 # A variable that has sunk into this band of its scale, and no further, is falling gently. It stays resolved.
 _SINKING, _SCALE_ABOVE = (1e3 * ABSOLUTE, 1e-6), 1e3
+_DRAWING_ERROR = 5e-3  # The share of its peak by which a drawn variable may be off.
+_DRAWN_STEPS = 300  # A segment with more may hide a spike between its samples.
+_FINEST = 1e-9  # The shortest drawn segment, as a share of the time so far.
+_ZOOMS = 6  # On the time at which a rate loses its value. Each narrows it at least sixteenfold.
 _SINGULAR_NUDGES = (1e-20, 1e-11, 1e-8)  # A formula such as x/(1 − exp(−x)) needs more than the least.
 
 
@@ -39,6 +43,7 @@ class Resolution(NamedTuple):
     twins: Indices | None = None
     accuracy: Accuracy = Accuracy.USUAL
     most_steps: int = 400_000
+    drawn: bool = False  # Whether straight lines between the samples must show the course.
     persistent: bool = True  # Otherwise the second failed segment ends the trajectory.
 
 
@@ -55,7 +60,7 @@ class Trajectory:
         self._basis: Basis | None = None  # Of the pooled integrator.
         self.steps = 0
         self.trouble = Note(Stall.NOT_SETTLED, value=0.0)  # Why it ended.
-        self.left_domain: float | None = None  # A time by which a rate had been undefined, and was taken as 0.
+        self.left_domain: Note | None = None  # When a rate first had no value. It was taken as 0 from there.
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -84,6 +89,9 @@ class Trajectory:
                     return
                 duration = shorter
                 continue
+            if self._resolution.drawn and self._is_coarse(segment) and segment.duration > _FINEST * run.time:
+                duration, self._most_growth = segment.duration / 2, 1.0
+                continue
             try:
                 self._accept(segment, scale)
             except Stuck as stuck:
@@ -106,6 +114,16 @@ class Trajectory:
             return segment.duration
         return segment.duration if self._use_pools(segment.duration) else segment.duration / 10
 
+    def _is_coarse(self, segment: Segment) -> bool:
+        """Tell whether straight lines between the known times of a segment would miss the shape of some variable."""
+        samples = np.c_[self.run.y, segment.samples]
+        sizes = np.maximum(self.trends.peaks, np.abs(samples).max(axis=1))[:, None]
+        if segment.stop in (Stop.FLIP, Stop.SHORT) or samples.shape[1] <= len(GRID):
+            return largest(ratio(samples - samples[:, :1], sizes).ravel()) > _DRAWING_ERROR
+        even = np.c_[self.run.y, samples[:, -EVEN:]]
+        bends = ratio(np.diff(even, n=2, axis=1), sizes)  # Eight times the error of the lines.
+        return largest(bends.ravel()) > 2 * _DRAWING_ERROR or segment.steps > _DRAWN_STEPS
+
     def _stagnant(self, segment: Segment) -> bool:
         """Tell whether the integrator is following its own noise: much work, little time, and nothing moves."""
         elapsed = self.run.time - self.trends.times[0]
@@ -124,8 +142,7 @@ class Trajectory:
     def _accept(self, segment: Segment, scale: Vector) -> None:
         run, trends = self.run, self.trends
         trends.observe(segment.samples, scale)
-        if self.left_domain is None and not self._in_domain(segment, scale):
-            self.left_domain = run.time + segment.duration
+        self.left_domain = self.left_domain or self._exit_from_domain(segment, scale)
         y = without_noise(segment.samples[:, -1], scale)  # Noise below zero can run away, as in dy/dt = −y².
         jumped = run.accept(segment, y if segment.stop is Stop.FLIP else self._cleaned(y))
         if jumped:
@@ -138,14 +155,28 @@ class Trajectory:
         sinking = (share > _SINKING[0]) & (share < _SINKING[1])
         self._lowered = np.where(sinking, _SCALE_ABOVE * np.abs(run.y), self._lowered)
 
-    def _in_domain(self, segment: Segment, scale: Vector) -> bool:
-        """Tell whether the rates were defined along a segment. Under a moving input, only its start is checked."""
-        run = self.run
+    def _exit_from_domain(self, segment: Segment, scale: Vector) -> Note | None:
+        """Find when in a segment a rate first takes a fractional power of a negative number, if one does."""
+        run, errors = self.run, _STRAY * np.maximum(self.trends.peaks, scale)
         if run.system.powers is None:
-            return True
-        points = [run.y] if run.signals.moving.any() else [run.y, *segment.samples.T]
-        errors = _STRAY * np.maximum(self.trends.peaks, scale)
-        return all(run.equations.moves_in_domain(y, errors) for y in points)
+            return None
+        part = Interval(run.y, run.time, segment.duration, scale, run.modes)
+        samples: Vector | None = segment.samples
+        found = None
+        for _ in range(_ZOOMS):
+            if samples is None:
+                break
+            shares = np.r_[0.0, GRID] if samples.shape[1] == len(GRID) else np.r_[0.0, 1.0]
+            points = np.c_[part.y, samples if len(shares) > 2 else samples[:, -1]]
+            times = part.time + shares * part.duration
+            outside = (run.at_time(time).outside_domain(y, errors) for y, time in zip(points.T, times))
+            k, names = next(((k, names) for k, names in enumerate(outside) if names), (0, []))
+            found = Note(Singularity.NEGATIVE_BASE, names[:1], float(times[k])) if names else found
+            if not k:
+                break
+            part = part._replace(y=points[:, k - 1], time=times[k - 1], duration=times[k] - times[k - 1])
+            samples = self.integrator().integrate(run.equations, part).samples
+        return found
 
     def _cleaned(self, y: Vector) -> Vector:
         y = np.where(self._overshot(y), 0.0, y)

@@ -98,7 +98,7 @@ class Trends:
         return gone & ~steady
 
     def _spaced(self, count: int) -> tuple[Vector, Vector] | None:
-        """Return ln t and the state at the last end, and at earlier ones that are well apart. Time counts from the jump."""
+        """Return ln t since the jump, and the state, at the last end and at earlier ones that are well apart."""
         elapsed = np.array(self.times) - self.times[0]
         chosen = [len(elapsed) - 1]
         while len(chosen) < count:
@@ -106,7 +106,7 @@ class Trends:
         return (np.log(elapsed[chosen]), np.array([self.ends[k] for k in chosen])) if elapsed[chosen[0]] else None
 
     def _slowing_down(self, logarithmic: bool) -> tuple[Vector, Vector] | None:
-        """Measure each variable's last move in an e-fold of time, and twice the power of time by which such moves shrink."""
+        """Measure each last move in an e-fold of time, and at two times the power by which such moves shrink."""
         if (spaced := self._spaced(4)) is None:
             return None
         ln_t, values = spaced
@@ -114,7 +114,7 @@ class Trends:
         return moves[-1], -np.log(moves[1:] / moves[:-1]) / ((ln_t[2:] - ln_t[:-2]) / 2)[:, None]
 
     def way_to_go(self) -> Vector:
-        """Estimate the e-folds by which each variable will still move, if its moves go on shrinking as a power of time."""
+        """Estimate the e-folds by which each variable will still move, if its moves shrink as a power of time."""
         if (measured := self._slowing_down(logarithmic=True)) is None:
             return np.full(len(self.y), np.nan)
         move, (_, power) = measured

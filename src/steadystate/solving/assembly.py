@@ -8,7 +8,8 @@ from typing import Any
 
 from steadystate.network.bounds import closed_with_flux
 from steadystate.network.model import Model, Species
-from steadystate.outcomes import Note, Remark, Status, Undecided
+from steadystate.network.variation import identifiers
+from steadystate.outcomes import Growth, Note, Remark, Status, Undecided
 from steadystate.results.steady import Attempt, ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
 from steadystate.solving import messages
 from steadystate.solving.finding import Finding, Solution
@@ -34,7 +35,10 @@ def assemble(problem: Problem, solution: Solution, monitor: Monitor, attempts: S
         cautions = closed_with_flux(model, state.fluxes) + cautions
     else:
         stability, cautions = Stability(), []
-        message = messages.failure(finding.causes, evidence, options.tol, delayed=model.delayed)
+        negative = _turned_negative(finding, state, model)
+        message = messages.failure(finding.causes, evidence, options.tol, negative, delayed=model.delayed)
+    if finding.fired:
+        cautions += _overwritten(problem, finding)
     fluxes = [(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)]
     return Result(
         status=status.value,
@@ -153,6 +157,24 @@ def _cautions(finding: Finding, state: State, model: Model) -> list[str]:
     if undefined := _undefined(state, model):
         cautions.append(messages.without_value(undefined))
     return cautions
+
+
+def _turned_negative(finding: Finding, state: State, model: Model) -> list[Note]:
+    """Name the species that a failed solve has followed below zero, unless its causes say so already."""
+    said = {name for cause in finding.causes if cause.kind is Growth.FALLS for name in cause.names}
+    values = zip(model.species, state.initial_concentrations, state.concentrations)
+    names = [name for name, first, last in values if last < 0 <= first and name not in said]
+    return [Note(Remark.TURNED_NEGATIVE, names)] if names and finding.moment else []
+
+
+def _overwritten(problem: Problem, finding: Finding) -> list[str]:
+    """Warn if an event has replaced a value that the user gave. One that builds on the value does not replace it."""
+    fired = (problem.model.event_rules[name] for name in {event.id for event in finding.fired})
+    replaced = {
+        name for event in fired for name, formula in event.assignments.items() if name not in identifiers(formula)
+    }
+    names = sorted(replaced.intersection(problem.provenance["options"]["set"], problem.settings))
+    return [messages.worded(Note(Remark.OVERWRITTEN, names))] if names else []
 
 
 def _undefined(state: State, model: Model) -> list[str]:

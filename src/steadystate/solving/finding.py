@@ -1,7 +1,7 @@
 """What a route is told beside its task, and what it hands back."""
 
 from collections.abc import Set
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from steadystate.arrays import Vector
 from steadystate.outcomes import Note, Status, status_of
@@ -9,6 +9,9 @@ from steadystate.results.steady import FiredEvent, TimeCourse
 from steadystate.solving.state import State
 from steadystate.verification.evidence import Evidence
 from steadystate.verification.stability import Stability
+
+if TYPE_CHECKING:
+    from steadystate.simulation.run import Moment
 
 
 class Finding(NamedTuple):
@@ -22,7 +25,7 @@ class Finding(NamedTuple):
     isolated: bool | None = None
     remarks: tuple[Note, ...] = ()  # What a user should know, if the point is accepted.
     refuted: bool = False  # The route knows that the model does not stay here, however good the balances are.
-    fired: tuple[FiredEvent, ...] = ()
+    moment: "Moment | None" = None  # Of the run at its end, if the model was followed through general equations.
     time_course: TimeCourse | None = None
     gross: Vector | None = None  # Of each process of a general model, where it has been worked out.
     stop: str | None = None  # Under the published protocol, the test that ended it.
@@ -30,6 +33,10 @@ class Finding(NamedTuple):
     @property
     def stable(self) -> bool | None:
         return self.stability.stable
+
+    @property
+    def fired(self) -> tuple[FiredEvent, ...]:
+        return self.moment.fired if self.moment else ()
 
     def accepted(self, tol: float) -> bool:
         return not self.refuted and self.evidence.accepts(tol)
@@ -58,7 +65,8 @@ class Hint(NamedTuple):
     ln_guess: Vector | None = None  # ln c of the reacting species of a mass-action network.
     predicted: Vector | None = None  # The variables on the branch of a neighbouring state,
     stable: bool | None = None  # and the stability of that state.
-    origin: Vector | None = None  # A state to integrate from in place of the initial one, with the same totals.
+    origin: Vector | None = None  # A state to integrate from in place of the initial one, with the same totals,
+    moment: "Moment | None" = None  # and the time and the events that have gone before it.
     earlier: Solution | None = None  # The provisional solution of an earlier route.
 
 
@@ -71,3 +79,5 @@ class Start(NamedTuple):
     values: Vector
     rank: int
     conserved: Set[int]  # The variables that stand in some conservation law.
+    is_plain: bool = True  # Whether the model is free of events, inputs and algebraic rules.
+    driving: tuple[float, ...] = ()  # The numbers in its events and inputs.

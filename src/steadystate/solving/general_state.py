@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from steadystate.arrays import Vector, to_dense
+from steadystate.arrays import Vector, to_dense, uneven
 from steadystate.kinetics.general.equations import Equations, initial_values
 from steadystate.kinetics.general.system import System
 from steadystate.outcomes import Note
@@ -27,6 +27,9 @@ class Ending(NamedTuple):
     reference: Vector  # The state that fixes the totals.
     final: FinalEquations | None = None
     retry: Resolution | None = None  # A closer look that could show more than the finding claims.
+    singularity: Note | None = (
+        None  # The end of the solution that the way ran into. It counts only if it is found again.
+    )
 
     def remarking(self, remark: Note) -> "Ending":
         return self._replace(finding=self.finding._replace(remarks=(remark,)))
@@ -76,12 +79,22 @@ def _first_parameters(system: System, start: Vector, constants: Vector) -> Vecto
     return np.concatenate([inputs, constants[len(inputs) :], system.exact_tail])
 
 
-def start_of(system: System, settings: Vector) -> Start | None:
-    if system.inputs or system.model.event_rules or system.unknowns:
-        return None
+def start_of(system: System, settings: Vector) -> Start:
+    """Describe the initial state, with the laws that hold whatever the events and the inputs do."""
     start, constants = initial_values(system, settings)
-    stoichiometry = Equations(system, constants).stoichiometry
-    return Start(start, stoichiometry.rank, {i for law in stoichiometry.laws for i in law})
+    assigned = {name for event in system.model.event_rules.values() for name in event.assignments}
+    changing = np.array([name in system.inputs or name in assigned for name in system.slots.by_name], dtype=bool)
+    stoichiometry = Equations(system, constants, moving=changing if changing.any() else None).stoichiometry
+    conserved = {i for law in stoichiometry.laws for i in law}
+    if not (system.inputs or system.model.event_rules):
+        return Start(start, stoichiometry.rank, conserved, not system.unknowns)
+    # Any state will do, to see whether a setting has a say in the events or the inputs.
+    y, p = 1.5 + uneven(len(start)), np.r_[np.where(changing, 1.0, constants), system.exact_tail]
+    _, left, right = system.switches(y, p)
+    driving = np.concatenate(
+        [*system.events(y, p)[1:4], (left - right)[system.in_triggers], system.constants_of_inputs(y, p)[0]]
+    )
+    return Start(start, stoichiometry.rank, conserved, False, tuple(np.nan_to_num(driving).tolist()))
 
 
 def initial_laws(system: System, settings: Vector) -> tuple[int, tuple[ConservationLaw, ...]]:

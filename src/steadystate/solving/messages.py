@@ -5,7 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
 
 from steadystate.errors import some
-from steadystate.outcomes import Fault, Flows, Growth, Limit, Motion, Note, Remark, Stall, Status, Undecided, status_of
+from steadystate.outcomes import (
+    Fault,
+    Flows,
+    Growth,
+    Limit,
+    Motion,
+    Note,
+    Remark,
+    Singularity,
+    Stall,
+    Status,
+    Undecided,
+    status_of,
+)
 from steadystate.solving.plan import INTEGRATION_LIMIT, Reason
 from steadystate.verification.evidence import Evidence
 from steadystate.verification.stability import Stability
@@ -64,6 +77,14 @@ _CAUSES: Wordings = {
         "it would balance only at 1e{value:.0f}"
     ),
     Growth.REST_MOVES: "The rest is not steady either: {because}",
+    Singularity.POLE: "the solution ends at t = {value:.4g}, where {law} has a pole",
+    Singularity.BLOW_UP: (
+        "the solution ends at t = {value:.4g}, where {names} grows without bound in finite time; {flows}"
+    ),
+    Singularity.NO_VALUE: "the solution ends at t = {value:.4g}, where {law} has no value",
+    Singularity.NEGATIVE_BASE: (
+        "the solution ends at t = {value:.4g}, where {law} takes a fractional power of a negative number"
+    ),
     Motion.EVENTS: ("the event {names} keeps firing", "the events {names} keep firing"),
     Motion.INPUT: "the input in {names} keeps changing with time",
     Motion.CYCLE: "the model keeps circling",
@@ -106,6 +127,15 @@ _REMARKS: Wordings = {
     Remark.WRITTEN_RATES: (
         "The fast reactions were followed at their written rates, and made instantaneous only at the end."
     ),
+    Remark.OVERWRITTEN: (
+        "An event overwrites the value that was given to {names}. Use --fix to hold it against events.",
+        "Events overwrite the values that were given to {names}. Use --fix to hold them against events.",
+    ),
+    Remark.NO_MEMORY: (
+        "Events or inputs make the state depend on the whole way to it, so points of the scan start from the initial "
+        "values, and show no hysteresis."
+    ),
+    Remark.TURNED_NEGATIVE: ("{names} has turned negative.", "{names} have turned negative."),
     Remark.DELAYS: "With its delays, the model may go elsewhere from its initial values.",
 }
 
@@ -168,6 +198,7 @@ def worded(note: Note, wordings: Wordings = _WORDINGS) -> str:
     wording = wordings[note.kind]
     return (wording if isinstance(wording, str) else wording[len(note.names) > 1]).format(
         names=some(note.names),
+        law=some(name if " " in name else f"the law of {name}" for name in note.names),  # A rule names itself.
         value=note.value,
         bound=note.bound,
         share=f"{min(note.value, 1):.0%}" if note.value >= 0.01 else f"{note.value:.1e}",
@@ -213,12 +244,20 @@ def success(evidence: Evidence, stability: Stability, cautions: Sequence[str], *
     return " ".join([f"{kind} state verified: {figures}.", *cautions, *undecided])
 
 
-def failure(causes: Sequence[Note], evidence: Evidence | None, tol: float, *, delayed: bool = False) -> str:
+def failure(
+    causes: Sequence[Note],
+    evidence: Evidence | None,
+    tol: float,
+    remarks: Sequence[Note] = (),
+    *,
+    delayed: bool = False,
+) -> str:
     """Word the message of a solve that found no steady state: why, how far its last point is from one, and advice."""
     status = status_of(causes)
     opening = "No steady state" if status is Status.UNBOUNDED else "No steady state found"
     why = ". ".join(worded(note) for note in causes if note.kind in _CAUSES)
     sentences = [f"{opening}: {'without its delays, ' * delayed}{why}." if why else f"{opening}."]
+    sentences += map(worded, remarks)
     if status in (Status.STALLED, Status.LIMIT) and evidence and not evidence.accepts(tol):
         sentences += _shortfall(evidence, tol)
     notes = (each for note in causes for each in (note, note.because) if each)

@@ -103,8 +103,8 @@ class Task:
         """This problem's values of the simulator's settings."""
         return self.simulator.system.values_in(with_written_laws(self.model))
 
-    def start(self) -> Start | None:
-        """Describe the initial state, unless events, inputs or algebraic rules have a say in where it leads."""
+    def start(self) -> Start:
+        """Describe the initial state."""
         if self.taped:
             laws = self.taped.core.laws
             return Start(self.taped.start, len(self.taped.variables) - len(laws), {i for law in laws for i in law})

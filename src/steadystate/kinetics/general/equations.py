@@ -116,23 +116,24 @@ class Equations:
         if system.powers is None:
             return True
         negative = system.powers(y, self.p)[0] < 0
-        return self._same_if_exact(negative, y, system.rates) and self._same_if_exact(negative, y, system.observe)
+        functions = (system.rates, system.observe) if negative.any() else ()
+        return not any(self._changed_if_exact(negative, y, function).any() for function in functions)
 
-    def moves_in_domain(self, y: Vector, errors: Vector) -> bool:
-        """The same for the rates alone, on a trajectory, whose errors may explain a base that is just negative."""
+    def outside_domain(self, y: Vector, errors: Vector) -> list[str]:
+        """Name the rates that rest on such a power, on a trajectory whose errors may explain a base just below 0."""
         system = self.system
         if system.powers is None or not ((bases := system.powers(y, self.p)[0]) < 0).any():
-            return True
+            return []
         shifts = errors * np.linspace(0.5, 1, len(y)), errors * uneven(len(y))  # In one of them the terms may cancel.
         blur = sum(np.abs(system.powers(y + shift, self.p)[0] - bases) for shift in shifts)
-        return self._same_if_exact(bases < -blur, y, system.rates)
+        changed = self._changed_if_exact(bases < -blur, y, system.rates) & self.structure.alive
+        return [system.processes[j] for j in np.flatnonzero(changed)]
 
-    def _same_if_exact(self, roots: Mask, y: Vector, function: Compiled) -> bool:
-        if not roots.any():
-            return True
-        knees, slopes = np.where(roots, -np.inf, 0.0), np.zeros(len(roots))
-        exact = self._with(self.system.softening, np.concatenate([knees, slopes]))
-        return all(np.array_equal(*pair, equal_nan=True) for pair in zip(function(y, exact.p), function(y, self.p)))
+    def _changed_if_exact(self, roots: Mask, y: Vector, function: Compiled) -> Mask:
+        """Mark the outputs that differ if some roots are not continued below zero."""
+        exact = self._with(self.system.softening, np.r_[np.where(roots, -np.inf, 0.0), np.zeros(len(roots))])
+        first, second = (np.concatenate(function(y, p)) for p in (exact.p, self.p))
+        return (first != second) & ~np.isnan(second)
 
     def undefined_inputs(self, y: Vector) -> Mask:
         """The variables behind the rates that are undefined at exactly y."""

@@ -21,6 +21,7 @@ class Accuracy(Enum):
     """The method, its relative tolerance, and the most steps between two samples."""
 
     USUAL = "bdf", 1e-8, 1500
+    CLOSER = "bdf", 1e-10, 5000
     # Errors add up over thousands of periods. Adams' method has the higher order, but is not for stiff equations.
     PRECISE = "bdf", 1e-12, 20_000
     PRECISE_NOT_STIFF = "adams", 1e-12, 20_000

@@ -111,7 +111,7 @@ class Arrival:
         return found if found.isolated is not False or arrived or near == _BESIDE_AT_LAST else None
 
     def _tail_ends_at(self, found: Finding, refinement: Refinement) -> bool:
-        """Tell whether all that still drifts, while some variables fall as powers of time, is on its way to this state."""
+        """Tell whether all that drifts, while some variables fall as powers of time, is on its way to this state."""
         trends, at = self._trends, refinement.equations.linearise(self._trends.y)
         drifting = at.imbalances > _OUT_OF_BALANCE
         for pool, imbalance in zip(at.basis.pools, ratio(at.balances @ at.v, abs(at.balances) @ at.gross)[len(at.y) :]):

@@ -6,7 +6,7 @@ steps are so long that they damp it.
 
 import numpy as np
 
-from steadystate.arrays import Mask, Vector, ratio, to_dense
+from steadystate.arrays import Indices, Mask, Vector, ratio, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.simulation.integrators.interface import EVEN, GRID
 from steadystate.simulation.run import Segment, Stop
@@ -22,7 +22,10 @@ _ROUNDING = 1e-12  # Of the fastest mode: slower growth cannot be told from none
 
 
 class Disturbances:
-    """Watches a trajectory. `regrowing` marks traces that grow back; `damped_since` is when an oscillation should have."""
+    """Watches a trajectory.
+
+    `regrowing` marks the traces that grow back, and `damped_since` is when an oscillation should have begun.
+    """
 
     def __init__(self, trajectory: Trajectory) -> None:
         self._trajectory, self._trends = trajectory, trajectory.trends
@@ -47,7 +50,7 @@ class Disturbances:
             self._follow_oscillations(equations, segment, chosen, spans)
 
     def _follow_traces(
-        self, equations: Equations, samples: Vector, lost: Mask, chosen: Vector, spans: Vector, oscillating: bool
+        self, equations: Equations, samples: Vector, lost: Mask, chosen: Indices, spans: Vector, oscillating: bool
     ) -> None:
         rates = np.array([growth_of_traces(equations, samples[:, k], lost[:, k]) for k in chosen])
         if oscillating:  # The samples fall on any phase, so only a clear mean counts.
@@ -61,7 +64,7 @@ class Disturbances:
             back = lost[:, k] & ~lost[:, k + 1]
             self.regrowing |= back & (growth_of_traces(equations, samples[:, k + 1], lost[:, k]) > 0)
 
-    def _follow_oscillations(self, equations: Equations, segment: Segment, chosen: Vector, spans: Vector) -> None:
+    def _follow_oscillations(self, equations: Equations, segment: Segment, chosen: Indices, spans: Vector) -> None:
         present = np.ix_(*[self._trends.peaks > 0] * 2)
         for k, span in zip(chosen, spans):
             jacobian = to_dense(equations.linearise(segment.samples[:, k]).jacobian)[present]
@@ -76,7 +79,7 @@ class Disturbances:
                 return
 
 
-def _checkpoints(samples: Vector) -> Vector:
+def _checkpoints(samples: Vector) -> Indices:
     """Choose the last sample, and others at even steps of the relative move."""
     moves = ratio(np.diff(samples, axis=1), np.maximum(np.abs(samples[:, 1:]), np.abs(samples[:, :-1])))
     way = np.r_[0.0, np.cumsum(moves.max(axis=0, initial=0))]

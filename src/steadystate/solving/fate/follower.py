@@ -19,6 +19,7 @@ from steadystate.solving.fate import growth
 from steadystate.solving.fate.arrival import Arrival, Retry, moved
 from steadystate.solving.fate.disturbances import Disturbances
 from steadystate.solving.fate.recurrence import Recurrence, Recurrences
+from steadystate.solving.fate.singularity import singularity
 from steadystate.solving.finding import Finding
 from steadystate.solving.general_state import Ending
 from steadystate.solving.monitor import Monitor
@@ -71,10 +72,13 @@ class Follower:
         if (traces := seen.regrowing | (seen.growing_now & (not ending.finding.accepted(self._tol)))).any():
             cause = Note(Stall.TRACE_REGROWS, [variables[i] for i in np.flatnonzero(traces)])
             return self._without_the_path(ending, cause)._replace(retry=self._arrival.resolving(traces))
-        if (time := self._trajectory.left_domain) is not None:
-            return self._without_the_path(ending, Note(Stall.LEFT_DOMAIN, value=time))
+        if end := self._trajectory.left_domain:
+            ending = self._without_the_path(ending, Note(Stall.LEFT_DOMAIN, value=end.value))
+            return ending._replace(singularity=end)
         if seen.damped_since is not None:
             return self._without_the_path(ending, Note(Stall.OSCILLATION_MISSED, value=seen.damped_since))
+        if self._trajectory.trouble.kind is Stall.INTEGRATION_FAILED and not ending.finding.accepted(self._tol):
+            return ending._replace(singularity=singularity(self._run))
         return ending
 
     def _without_the_path(self, ending: Ending, cause: Note) -> Ending:

@@ -13,7 +13,8 @@ from steadystate.simulation.run import Run, Stuck
 from steadystate.simulation.simulator import Simulator
 from steadystate.simulation.trajectory import Resolution
 from steadystate.solving.fate.follower import Follower
-from steadystate.solving.finding import Hint, Solution
+from steadystate.solving.fate.singularity import SAME_TIME
+from steadystate.solving.finding import NO_HINT, Hint, Solution
 from steadystate.solving.general_state import Ending
 from steadystate.solving.monitor import Monitor
 from steadystate.solving.roots.refinement import Refinement
@@ -44,26 +45,27 @@ def by_resumed_integration(task: Task, hint: Hint) -> Solution | None:
     assert hint.origin is not None
     if (hint.origin[task.simulator.system.is_species] < 0).any():
         return None
-    solution = _followed(task, Resolution(), hint.origin)
+    solution = _followed(task, Resolution(), hint)
     is_limited = solution.finding.status(task.options.tol) is Status.LIMIT
     return solution if solution.finding.isolated or is_limited else None
 
 
-def _followed(task: Task, resolution: Resolution, origin: Vector | None = None) -> Solution:
+def _followed(task: Task, resolution: Resolution, hint: Hint = NO_HINT) -> Solution:
     simulator = task.simulator
-    start, constants = initial_values(simulator.system, task.settings)
     try:
-        start, constants = _consistent(simulator, task.settings, start, constants)
-        ending = follow(simulator, start, constants, task.monitor, resolution, origin)
+        start, constants = consistent_start(simulator, task.settings)
+        ending = follow(simulator, start, constants, task.monitor, resolution, hint)
     except Stuck as stuck:
+        start, constants = initial_values(simulator.system, task.settings)
         equations = Equations(simulator.system, constants)
         ending = Ending(Refinement(equations, start, task.monitor).check(start).because(stuck.cause), equations, start)
     return ending.solution(start, constants)
 
 
-def _consistent(simulator: Simulator, settings: Vector, start: Vector, constants: Vector) -> tuple[Vector, Vector]:
-    """Solve for initial values that follow from the variables of algebraic rules, which in turn follow from them."""
+def consistent_start(simulator: Simulator, settings: Vector) -> tuple[Vector, Vector]:
+    """Return the initial state and the constants. They and the variables of algebraic rules may set each other."""
     system, settings = simulator.system, settings.copy()
+    start, constants = initial_values(system, settings)
     rows = [system.variables.index(name) for name in system.unknowns]
     for _ in range(_CONSISTENT_ROUNDS if rows else 0):
         solved = Run(system, start, constants, simulator.integrator).y[rows]
@@ -80,7 +82,7 @@ def follow(
     constants: Vector,
     monitor: Monitor,
     resolution: Resolution,
-    origin: Vector | None = None,
+    hint: Hint = NO_HINT,
 ) -> Ending:
     """Follow a model, and again more closely for as long as the ending asks for that."""
 
@@ -88,21 +90,30 @@ def follow(
         integrator = simulator.integrator
         if resolution.twins is not None or resolution.accuracy is not Accuracy.USUAL:
             integrator = cache(partial(integrator_for, simulator.system, resolution.accuracy, resolution.twins))
-        run = Run(simulator.system, start, constants, integrator)
+        run = Run(simulator.system, start if hint.origin is None else hint.origin, constants, integrator, hint.moment)
         run.carry_out_events()
-        if origin is not None:
-            run.start_from(origin)
         ending = Follower(run, resolution, monitor).run()
         ties = [Note(Remark.TIED_EVENTS, [" and ".join(pair)]) for pair in list(run.schedule.ties)[:1]]
-        return ending._replace(finding=ending.finding.remarking(*ties)._replace(fired=tuple(run.schedule.fired)))
+        moment = run.moment(ending.final.time if ending.final else run.time)
+        return ending._replace(finding=ending.finding.remarking(*ties)._replace(moment=moment))
 
     best, tol = look(resolution), monitor.options.tol
     for _ in range(_MOST_LOOKS - 1):
-        if best.retry is None:
+        if (retry := best.retry) is None:
             break
-        closer = look(best.retry)
+        closer = look(retry)
         # A closer look that fails takes nothing away from a state that is already verified.
         if best.finding.accepted(tol) and closer.finding.status(tol) in (Status.STALLED, Status.LIMIT):
             break
-        best = closer
+        best, resolution = closer, retry
+    if best.singularity and best.finding.status(tol) is Status.STALLED:
+        return _confirmed(best, look(resolution._replace(accuracy=Accuracy.CLOSER)), tol)
     return best
+
+
+def _confirmed(first: Ending, closer: Ending, tol: float) -> Ending:
+    """Call a solution undefined if it ends in the same way, and at the same time, at two tolerances."""
+    one, other = first.singularity, closer.singularity
+    if one and other and one.kind is other.kind and abs(one.value - other.value) <= SAME_TIME * other.value:
+        return first._replace(finding=first.finding.because(other))
+    return first if closer.finding.status(tol) is Status.STALLED or closer.retry else closer

@@ -88,7 +88,8 @@ def _followed(task: Task, model: Taped, look: _Look) -> Solution | _Look | None:
     """Follow the model once. Returns the solution, or a closer look that could give one."""
     tolerance, scale = look
     integrator = Rosenbrock(tolerance, round(_MOST_STEPS * (_LOOSE / tolerance) ** 0.25))
-    samples, _, _, errors = integrator.integrate(model, Interval(model.start, 0.0, math.inf, scale))
+    integrated = integrator.integrate(model, Interval(model.start, 0.0, math.inf, scale))
+    samples, errors = integrated.samples, integrated.errors
     if samples is None or errors is None or errors.damped_growth:
         return None
     end, gone = samples[:, -1], None

@@ -23,6 +23,7 @@ _REACHED_BY = {
 _REMEDIES = {
     "unbounded": "Give what grows a sink, lower its supply with --set, or hold it with --fix ID. If it acts on "
     "nothing else, --accumulate gives the state of the rest.",
+    "undefined": "Correct the law that the message names, or choose values with --set at which it stays defined.",
     "oscillating": "If events or a periodic input drive it, use --ignore-events or --at-time T. Otherwise look for "
     "an unstable state with steadystate states, or simulate the model.",
     "limit": "Raise --time-limit or --max-iter, or start closer with --initial.",

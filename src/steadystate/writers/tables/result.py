@@ -8,7 +8,7 @@ from steadystate.writers.text import strict_json
 
 if TYPE_CHECKING:
     from steadystate.results.inspection import Inspection
-    from steadystate.results.steady import Result
+    from steadystate.results.steady import Result, TimeCourse
 
 FORMAT_VERSION = 1
 COLUMNS = (
@@ -90,6 +90,13 @@ def result_data(
         return strict_json(content)
     accumulating = ["rate"] if result.provenance["options"].get("accumulate") else []
     return tabular([*COLUMNS, *next(iter(quantiles.values()), ()), *accumulating], _rows(result, quantiles), format)
+
+
+def render_time_course(course: "TimeCourse", format: str) -> str | bytes:
+    if format == "json":
+        return strict_json({"format_version": FORMAT_VERSION, **course._asdict()})
+    columns = ["time", *(f"value:{name}" if name == "time" else name for name in course.values)]
+    return tabular(columns, [dict(zip(columns, row)) for row in zip(course.times, *course.values.values())], format)
 
 
 def render_trace(result: "Result", format: str) -> str | bytes:

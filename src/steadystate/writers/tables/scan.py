@@ -69,20 +69,22 @@ def values_of(row: Row) -> dict[str, Mapping[str, float] | None]:
     return {name: getattr(row, name) if row.converged else None for name in ("concentrations", "values", "fluxes")}
 
 
-def table_pieces(labelled: Iterable[tuple[Mapping[str, object], Row]], format: str) -> Iterator[str | bytes]:
+def table_pieces(
+    labelled: Iterable[tuple[Mapping[str, object], Row]], format: str, last: Sequence[str] = ()
+) -> Iterator[str | bytes]:
     """Write a table row by row. Each row comes with the columns that stand between what is varied and what is found."""
     rest = iter(labelled)
     fixed, first = head = next(rest)
     key = [] if first.condition is None else ["condition"]
-    varied = titles(first.coordinates, {*first.quantities, *fixed, *key})
-    found = {name: f"value:{name}" if name in fixed or name in key else name for name in first.quantities}
+    varied = titles(first.coordinates, {*first.quantities, *fixed, *key, *last})
+    found = {name: f"value:{name}" if name in (*fixed, *key, *last) else name for name in first.quantities}
     lines = (
-        {"condition": row.condition, **labels}
+        {"condition": row.condition, "reached_by": row.reached_by, **labels}
         | {varied[name]: value for name, value in row.coordinates.items()}
         | {found[name]: value for name, value in row.state.items()}
         for labels, row in itertools.chain([head], rest)
     )
-    columns = [*key, *varied.values(), *fixed, *found.values()]
+    columns = [*key, *varied.values(), *fixed, *found.values(), *last]
     return iter([workbook(columns, lines)]) if format == "xlsx" else delimited_lines(columns, lines, format)
 
 
@@ -93,6 +95,7 @@ def _fields(scan: ScanRows) -> Iterator[tuple[str, Any]]:
         | values_of(row)
         | {"coordinates": row.coordinates}
         | ({"condition": row.condition} if is_table else {})
+        | {"reached_by": row.reached_by}
         for number, row in enumerate(tally.counting(scan.rows), 1)
     )
     yield "format_version", FORMAT_VERSION
@@ -107,7 +110,9 @@ def scan_pieces(scan: ScanRows, format: str) -> Iterator[str | bytes]:
     """Render a scan as csv, tsv, xlsx or json, piece by piece as its rows are solved."""
     if format == "json":
         return json_pieces(_fields(scan))
-    return table_pieces(((_verdict(row) | {"kinetics": scan.provenance["kinetics"]}, row) for row in scan.rows), format)
+    return table_pieces(
+        ((_verdict(row) | {"kinetics": scan.provenance["kinetics"]}, row) for row in scan.rows), format, ["reached_by"]
+    )
 
 
 def joined(pieces: Iterable[str | bytes]) -> bytes:
