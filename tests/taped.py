@@ -16,9 +16,9 @@ if not native.available("small"):
 
 def taped(model, **settings):
     """From a model or its text, with some values as settings. Returns None if the native module cannot work on it."""
-    from steadystate.solving.routes import shortcut
+    from steadystate.solving import taping
 
-    compiled = shortcut.taped(steadystate.load(sbml(model)) if isinstance(model, str) else model, list(settings))
+    compiled = taping.taped(steadystate.load(sbml(model)) if isinstance(model, str) else model, list(settings))
     return compiled if compiled.set(list(settings.values())) else None
 
 

@@ -13,7 +13,7 @@ from steadystate.network.model import Model, Reaction, Species
 from steadystate.network.stoichiometry import Stoichiometry
 from steadystate.network.written_laws import with_written_laws
 from steadystate.numerics.eigenvalues import bare_eig, spectrum
-from steadystate.solving.routes.shortcut import THRESHOLDS
+from steadystate.solving.taping import THRESHOLDS
 from steadystate.verification.balances import measure_rates
 from steadystate.verification.evidence import verify
 

@@ -8,10 +8,10 @@ from scipy.linalg import expm
 from taped import core
 
 
-def test_the_order_is_three():
+def test_the_order_is_four():
     logistic, exact = core("y = 0.1; y' = y*(1 - y)"), 1 / (1 + 9 * math.exp(-2))
     coarse, fine = (abs(logistic.steps([2 / steps] * steps, [0])[0][0] - exact) for steps in (40, 80))
-    assert coarse / fine == pytest.approx(8, rel=0.15)
+    assert coarse / fine == pytest.approx(16, rel=0.15)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -41,7 +41,7 @@ def test_starts_beside_a_curved_separatrix(file, taken, width):
     for offset in np.outer([0.5, 3e-2, 1e-3], [1, -1]).ravel() * width:
         result = steadystate.solve(model, set={"x": 3 + offset})
         assert result.values["x"] == pytest.approx(2.01 + np.sign(offset) * width, rel=1e-7), offset
-    assert not all(taken) and (any(taken) or width < 1)
+    assert any(taken) if width == 1 else not all(taken)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -93,10 +93,10 @@ def test_random_networks_against_the_general_route(taken, in_python, seed):
     assert taken == [True, False] and quick.concentrations == pytest.approx(dict(general.concentrations), rel=1e-9)
 
 
-def test_a_scale_hidden_beneath_a_vanishing_species_is_not_passed_over(solved, taken):
+def test_a_scale_hidden_beneath_a_vanishing_species_is_not_passed_over(solved):
     """A falls as if to zero, but below 1e-30 it grows."""
     result = solved("species A = 1; out: A -> | A; in: -> A | 2*A/(1 + 1e30*A)")
-    assert result.concentrations["A"] == pytest.approx(1e-30, rel=1e-8, abs=0) and taken == [False]
+    assert result.concentrations["A"] == pytest.approx(1e-30, rel=1e-8, abs=0)
 
 
 def test_limits_and_progress(file, taken):

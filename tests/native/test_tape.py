@@ -9,7 +9,7 @@ from taped import core, taped
 
 from steadystate.native import _small
 from steadystate.network.expression import NUMERIC
-from steadystate.solving.routes.shortcut import THRESHOLDS
+from steadystate.solving.taping import THRESHOLDS
 
 SMOOTH = "exp ln log10 sin cos tan sinh cosh tanh arcsin arccos arctan arcsinh arctanh sqrt"
 OPERANDS = dict.fromkeys(("plus", "times", "and", "or", "if"), 3) | dict.fromkeys(

@@ -97,7 +97,7 @@ def test_drawn_fast_binding_against_roadrunner(constrained, seed):
 @pytest.fixture
 def unfollowable(monkeypatch):
     """Constraints whose pace no integrator keeps."""
-    monkeypatch.setattr("steadystate.simulation.constraints._MOST_STRETCHES", 0)
+    monkeypatch.setattr("steadystate.simulation.constraints._MOST_INTERVALS", 0)
 
 
 CHAIN = "species A = 1; species B = 0; species P = 0; a: -> A | 2; f: A -> B | 3*A - B; fast f; "

@@ -31,7 +31,7 @@ def test_a_state_beyond_an_undefined_stretch_is_not_claimed_as_reached(solved, t
 
 def test_growth_beyond_an_undefined_stretch_is_not_claimed(file):
     result = steadystate.solve(file("x = 1; x' = -1 - x^0.5"))
-    assert result.status == "stalled" and "fractional power of a negative number" in result.message
+    assert result.status == "undefined" and "fractional power of a negative number" in result.message
 
 
 @pytest.mark.parametrize("exponent", [0.5, 1.5])

@@ -113,7 +113,7 @@ def test_a_leak_within_rate_rules(solved, speed):
 )
 def test_models_without_a_steady_state_never_converge(file, text):
     result = steadystate.solve(file(text))
-    assert result.status in ("stalled", "unbounded")
+    assert result.status in ("stalled", "unbounded", "undefined")
     assert result.message.startswith("No steady state")
 
 

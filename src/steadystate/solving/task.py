@@ -82,7 +82,7 @@ class Task:
         if compiled.taped is None:
             if not self.is_small:
                 return None
-            from steadystate.solving.routes.shortcut import taped
+            from steadystate.solving.taping import taped
 
             compiled.taped = taped(with_written_laws(self.model), compiled.settings)
         return compiled.taped if compiled.taped.set(values_of(self.model, compiled.settings)) else None

@@ -1,4 +1,4 @@
-// The thresholds that measuring needs. Their values and reasons are in Python; see `solving/routes/shortcut.py`.
+// The thresholds that measuring needs. Their values and reasons are in Python; see `solving/taping.py`.
 #pragma once
 
 namespace small {

@@ -6,24 +6,19 @@ On any doubt the route declines, and the general one runs.
 """
 
 import math
-from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from steadystate.arrays import Mask, Vector
-from steadystate.kinetics.general.linearisation import OFF_ZERO, ON_SWITCH
 from steadystate.kinetics.general.taped import Taped
 from steadystate.native import _small
-from steadystate.network.model import Model
-from steadystate.network.pools import POOL_GAP
 from steadystate.numerics import eigenvalues
 from steadystate.outcomes import Undecided
 from steadystate.simulation.integrators.interface import Interval
 from steadystate.simulation.integrators.rosenbrock import LEVEL, Rosenbrock
 from steadystate.solving.finding import Finding, Hint, Solution
-from steadystate.solving.roots import newton
 from steadystate.solving.state import State, laws_of_running
 from steadystate.solving.task import Task
 from steadystate.verification import thresholds
@@ -43,26 +38,6 @@ _BESIDE_THE_WAY = 0.1  # Errors change the destination only by growing. Where th
 _SAME_END = 1e-4  # How far Newton's method may still move a variable.
 _ALONE = 4  # No other state may lie within this many tolerances of the end.
 _GONE = 1e-7 * LEVEL  # The share of its scale beneath which a variable is tried at exactly zero.
-
-THRESHOLDS = _small.Thresholds(
-    most_newton_steps=newton.MOST_STEPS,
-    last_digits=newton.LAST_DIGITS,
-    contraction=newton.CONTRACTION,
-    singular=thresholds.SINGULAR,
-    regular=thresholds.REGULAR,
-    law_rounding=thresholds.LAW_ROUNDING,
-    state_rounding=thresholds.STATE_ROUNDING,
-    pool_gap=POOL_GAP,
-    on_switch=ON_SWITCH,
-    off_zero=OFF_ZERO,
-    splitting=eigenvalues.SPLITTING,
-    safety=eigenvalues.SAFETY,
-)
-
-
-def taped(model: Model, settings: Sequence[str]) -> Taped:
-    """Compile a model for the native module."""
-    return Taped(model, settings, THRESHOLDS)
 
 
 class _Look(NamedTuple):
