@@ -99,7 +99,7 @@ def end(cluster, how):
         scheduler.kill()
     else:
         with distributed.Client(address, set_as_default=False) as client:
-            client.shutdown()
+            client.restart(wait_for_workers=False) if how == "restarted" else client.shutdown()
 
 
 def run_until_the_end_of(cluster, how, *arguments, cwd):
@@ -129,7 +129,7 @@ def test_the_end_of_the_cluster_costs_a_batch_no_result(cluster, file, tmp_path,
     assert "400 up to date" in run("batch", "in", "-o", "out", cwd=tmp_path).stderr
 
 
-@pytest.mark.parametrize("how", ["closed", "killed"])
+@pytest.mark.parametrize("how", ["closed", "killed", "restarted"])
 def test_the_end_of_the_cluster_ends_a_scan(cluster, file, tmp_path, how):
     (tmp_path / "conditions.csv").write_text("k\n" + "1\n" * 200_000)
     (tmp_path / "scan.csv").write_text("earlier")
