@@ -56,6 +56,7 @@ class Growth(Enum):
     OTHERS_TOO = auto()
     VOLUME = auto()
     DILUTED = auto()
+    INPUT = auto()
     BEYOND_FLOATS = auto()
     REST_IS_STEADY = auto()
     REST_MOVES = auto()

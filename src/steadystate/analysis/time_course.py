@@ -87,7 +87,7 @@ class _Course:
             len(run.schedule.fired),
         )
         for segment in trajectory.segments():
-            disturbances.look(segment, before)
+            disturbances.look(segment)
             self.regrowing = disturbances.regrowing
             limit = trajectory.left_domain.value if trajectory.left_domain else math.inf
             for time, y in timed_samples(segment):

@@ -70,6 +70,7 @@ class Trajectory:
         noise = NOISE * np.minimum(self.trends.scale, self._ceilings)
         self._fastest = shortest_time(run.equations.linearise(run.y), noise)
         self._failures, self._most_growth = 0, np.inf
+        self._obstacle = np.inf  # The end of the last segment that failed.
         self._lowered[:] = np.inf
         self.trends.restart(run.y, run.time, run.equations.constants[: len(run.system.inputs)])
 
@@ -106,6 +107,9 @@ class Trajectory:
 
     def _recover(self, segment: Segment) -> float | None:
         """Return the duration to try after a failed segment, or None to give up."""
+        if self._resolution.persistent and self.run.time > self._obstacle and not self.trends.calm().all():
+            self._failures = 0  # The model has moved on past it, as one that bursts does again and again.
+        self._obstacle = segment.end
         self._failures, self._most_growth = self._failures + 1, 1.0
         if self._failures > (_MOST_FAILURES if self._resolution.persistent else 1):
             self.trouble = Note(Stall.INTEGRATION_FAILED, value=self.run.time)

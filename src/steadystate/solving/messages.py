@@ -71,6 +71,7 @@ _CAUSES: Wordings = {
     Growth.FALLS: "{names} turns negative and falls without bound; {flows}",
     Growth.OTHERS_TOO: ("So does {names}", "So do {names}"),
     Growth.VOLUME: "the volume of {names} grows without bound, but not the concentration of {because}",
+    Growth.INPUT: "the input in {names} grows with time without bound, and keeps changing the rates",
     Growth.DILUTED: "{names}",
     Growth.BEYOND_FLOATS: (
         "{names} grows past the range of a float, because the network creates mass; "
@@ -149,6 +150,7 @@ _ADVICE: Wordings = {
     Growth.REST_IS_STEADY: "The rest is steady, and --accumulate gives that state.",
     Motion.EVENTS: ("--ignore-events solves without it.", "--ignore-events solves without them."),
     Motion.INPUT: _FREEZE_TIME,
+    Growth.INPUT: _FREEZE_TIME,
     Remark.WRITTEN_RATES: _REMARKS[Remark.WRITTEN_RATES],
 }
 

@@ -178,6 +178,16 @@ class System:
         return needed(self.triggers, self.y)
 
     @cached_property
+    def timed_events(self) -> list[str]:
+        """The events whose triggers depend on no variable, and on nothing that an event sets."""
+        rules, slots = self.model.event_rules, self.slots.by_name
+        assigned = {name for event in rules.values() for name in event.assignments if name in slots}
+        if not assigned.isdisjoint(self.input_constants):
+            return []
+        changing = depending(self.triggers, column([self.y, *(slots[name].symbol for name in assigned)]))
+        return [name for name, changes in zip(rules, changing) if not changes]
+
+    @cached_property
     def by_settings(self) -> Compiled:
         """∂v/∂constants, and the derivatives of the initial state and the constants by the settings. All dense."""
         blocks = [(self.v, self.constants), *((values, self.given) for values in self.initial)]

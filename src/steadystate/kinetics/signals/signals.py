@@ -86,7 +86,9 @@ class Signals:
     @cached_property
     def fates(self) -> list[Fate]:
         """They hold once the one-off breaks are past."""
-        return [_recurring_fate(item, self.now) if recurs(item) else _plain_fate(item) for item in self.formulas]
+        return [
+            _recurring_fate(item, self.now) if recurs(item) else _plain_fate(item, self.now) for item in self.formulas
+        ]
 
     def remaining(self, now: float) -> float:
         """The largest share of its swing that an acting input with a limit has still to go."""
@@ -119,16 +121,17 @@ class _Recurring:
         return found
 
 
-def _plain_fate(formula: Expression) -> Fate:
-    times = future(0.0)
+def _plain_fate(formula: Expression, now: float) -> Fate:
+    times = now + future(0.0)
     values = at(formula, times)
     times, values = times[np.isfinite(values)], values[np.isfinite(values)]  # A late overflow says nothing.
     if len(values) < 2:
         return Fate(Trend.RAMP, (math.nan, math.nan), 0.0)
     last, before = float(values[-1]), float(values[-2])
-    if abs(last) <= abs(before) and abs(last) <= _FADED * np.abs(values).max():
+    is_settled = abs(last - before) <= _SETTLED * abs(last)
+    if not is_settled and abs(last) <= abs(before) and abs(last) <= _FADED * np.abs(values).max():
         last = 0.0
-    elif abs(last - before) > _SETTLED * abs(last):
+    elif not is_settled:
         sizes, unit = np.abs(values), np.abs(values[values != 0][0])
         first, second = (max(np.flatnonzero(sizes <= unit * bound), default=0) for bound in (_RAMP, _RAMP * _RAMP))
         first = min(first, int(np.searchsorted(times, math.sqrt(times[second]))) if first == second else first)
@@ -141,7 +144,7 @@ def _plain_fate(formula: Expression) -> Fate:
 def _recurring_fate(formula: Expression, now: float) -> Fate:
     near, end = _sampled(formula, now)
     if end == math.inf:  # Its waves and stairs stop, as those of sin(exp(−t)) do.
-        return _plain_fate(formula)
+        return _plain_fate(formula, now)
     late_time = now + _LATE * (end - now)
     late = _sampled(formula, late_time)[0]
     low, high, swing = float(late.min()), float(late.max()), float(np.ptp(near))

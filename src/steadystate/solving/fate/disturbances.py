@@ -31,15 +31,17 @@ class Disturbances:
         self._trajectory, self._trends = trajectory, trajectory.trends
         self._gains, self.growing_now = np.zeros(len(trajectory.run.y)), np.zeros(len(trajectory.run.y), dtype=bool)
         self._unseen_growth = 0.0
+        self._before = trajectory.run.equations, trajectory.absent  # As they are during the next segment.
         self.regrowing: Mask = self.growing_now.copy()
         self.damped_since: float | None = None
 
-    def look(self, segment: Segment, equations: Equations) -> None:
-        """Examine a segment, which followed these equations."""
+    def look(self, segment: Segment) -> None:
+        """Examine the segment that the trajectory has just added."""
+        (equations, absent), self._before = self._before, (self._trajectory.run.equations, self._trajectory.absent)
         if segment.samples.shape[1] != len(GRID) or segment.stop in (Stop.FLIP, Stop.SHORT) or not segment.steps:
             return
         samples, trends = segment.samples, self._trends
-        lost = (np.abs(samples) <= CLEAR_OF_NOISE * trends.scale[:, None]) & ~self._trajectory.absent[:, None]
+        lost = (np.abs(samples) <= CLEAR_OF_NOISE * trends.scale[:, None]) & ~absent[:, None]
         oscillating = bool(trends.oscillating().any())
         chosen = np.arange(len(GRID))[-EVEN:] if oscillating else _checkpoints(np.where(lost, 0.0, samples))
         spans = np.diff(GRID[chosen], prepend=0.0) * segment.duration

@@ -77,7 +77,10 @@ class Follower:
             return ending._replace(singularity=end)
         if seen.damped_since is not None:
             return self._without_the_path(ending, Note(Stall.OSCILLATION_MISSED, value=seen.damped_since))
-        if self._trajectory.trouble.kind is Stall.INTEGRATION_FAILED and not ending.finding.accepted(self._tol):
+        if (
+            self._trajectory.trouble.kind is Stall.INTEGRATION_FAILED
+            and ending.finding.status(self._tol) is Status.STALLED
+        ):
             return ending._replace(singularity=singularity(self._run))
         return ending
 
@@ -92,17 +95,19 @@ class Follower:
 
     def _follow(self) -> Ending | None:
         run = self._run
-        start, equations = run.y, run.equations
+        start = run.y
         for segment in self._trajectory.segments():
             self._recorder.add(segment, run.y)
-            self._disturbances.look(segment, equations)
+            self._disturbances.look(segment)
+            if (traces := self._disturbances.regrowing).any() and self._arrival.resolving(traces):
+                return self._failed()
             point = np.where(self._trends.vanishing(), 0.0, run.y)
             self._monitor.record("integration", run.time, largest(run.equations.linearise(point).imbalances))
             self._quiet = self._quiet + 1 if self._trends.calm().all() else 0
             ending = self._arrived() or self._piling_up() or self._unbounded() or self._recurring(segment, start)
             if ending:
                 return ending
-            start, equations = run.y, run.equations
+            start = run.y
         trouble = self._trajectory.trouble
         gave_up_early = trouble.kind is Stall.INTEGRATION_FAILED and not self._resolution.persistent
         return self._failed(trouble) if gave_up_early else None
@@ -129,9 +134,9 @@ class Follower:
 
     def _ending(self, found: Finding | Retry | None, refinement: Refinement, final: FinalEquations) -> Ending | None:
         if found is None:
-            if self._arrival.meanwhile:
-                self._unshown = Ending(self._arrival.meanwhile, refinement.equations, refinement.reference, final)
-                self._arrival.meanwhile = None
+            meanwhile, self._arrival.meanwhile = self._arrival.meanwhile, None
+            if meanwhile and (self._monitor.options.accumulate or not refinement.equations.frozen):
+                self._unshown = Ending(meanwhile, refinement.equations, refinement.reference, final)
             return None
         finding, retry = (found.meanwhile, found.resolution) if isinstance(found, Retry) else (found, None)
         return Ending(finding, refinement.equations, refinement.reference, final, retry)
@@ -224,13 +229,8 @@ class Follower:
     def _keeps_moving(self, recurrence: Recurrence) -> Ending | None:
         run, gaining = self._run, recurrence.gain != 0
         final = self._final(moved_since_jump=False)
-        motion = Note(Motion.CYCLE)
-        if recurrence.events:
-            motion = Note(Motion.EVENTS, recurrence.events)
-        elif run.signals.recurring:
-            motion = Note(Motion.INPUT, final_equations(run.system, run.equations.constants, run.signals).restless)
-            if not motion.names:
-                return None
+        if (motion := self._motion(recurrence)) is None:
+            return None
         if gaining.any() and not self._monitor.options.accumulate:
             piles = growth.causes_of_growth(run.equations, run.y, gaining, recurrence.gain)
             return self._failed(*piles, Note(Growth.REST_MOVES, because=motion))
@@ -240,6 +240,16 @@ class Follower:
         with suppress(LimitReached):
             self._recorder = some_periods(self._trajectory, recurrence.period)
         return ending
+
+    def _motion(self, recurrence: Recurrence) -> Note | None:
+        """Say what drives a recurrence. An input that recurs but dies away drives none."""
+        run = self._run
+        if recurrence.events:
+            return Note(Motion.EVENTS, recurrence.events)
+        if not run.signals.recurring:
+            return Note(Motion.CYCLE)
+        users = final_equations(run.system, run.equations.constants, run.signals).restless
+        return Note(Motion.INPUT, users) if users else None
 
     def _long_oscillation(self) -> Ending | None:
         """Look for the centre of an oscillation that does not repeat, because it is damped or chaotic."""
@@ -278,12 +288,16 @@ class Follower:
         trends, rising = self._trends, self._trends.rising()
         if (final := self._final(moved_since_jump=False)) and (centre := self._search(final)):
             found = centre.finding
-            if trends.oscillating().any() and not rising.any():
+            if self._arrival.oscillated > _SUSTAINED or (trends.oscillating().any() and not rising.any()):
                 return centre.remarking(Note(Remark.STILL_OSCILLATING))
             if found.stable and (np.abs(found.point) >= np.abs(trends.y))[rising].all():
                 return centre.remarking(Note(Remark.FOUND_DIRECTLY))
         if final and (left := self._state_left_behind(final)):
             return left
+        if (recurrence := self._recurrences.of_a_part()) and (motion := self._motion(recurrence)):
+            return self._failed(motion)
+        if final and (users := growth.rising_inputs(self._run, final)):
+            return self._failed(Note(Growth.INPUT, users))
         trouble, names = self._trajectory.trouble, np.array(self._run.equations.variables)[rising & ~trends.settled()]
         return self._failed(Note(Stall.STILL_GROWING, names.tolist(), because=trouble) if len(names) else trouble)
 

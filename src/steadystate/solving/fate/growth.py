@@ -6,6 +6,8 @@ from steadystate.arrays import Mask, Vector, largest, ratio
 from steadystate.kinetics.general.equations import Equations
 from steadystate.kinetics.signals.signals import Trend
 from steadystate.outcomes import Growth, Note
+from steadystate.simulation.inputs import FinalEquations
+from steadystate.simulation.run import Run
 from steadystate.simulation.trajectory import Trajectory
 from steadystate.verification.balances import diagnose
 from steadystate.verification.growth import goes_on, steady_growth
@@ -14,6 +16,7 @@ from steadystate.verification.saturation import saturated
 _BEYOND_RANGE = 1e100  # In size and in growth. The cube of such a value is no float.
 _SAME_CONCENTRATION, _OTHER_CONCENTRATION = 1e-6, 1e-2  # Between these, a concentration is still settling.
 _BALANCED = 1e-12
+_RISING = 1e6  # The factor between two late values that shows an input, or a rate, to have no bound.
 _NAMED = 3
 
 
@@ -37,6 +40,18 @@ def growing_without_bound(trajectory: Trajectory) -> Mask | None:
             found = endless & (growth.growing | (ignored & rising & ~trends.settled()))
             return found if (endless | ~growth.growing).all() else None
     return None
+
+
+def rising_inputs(run: Run, final: FinalEquations) -> list[str]:
+    """Name where the inputs stand that grow without bound, and that still change some rate when they are huge."""
+    found = []
+    for k, (item, fate) in enumerate(zip(run.system.inputs.values(), run.signals.fates if final.otherwise else ())):
+        if fate.trend is Trend.RAMP and abs(fate.late[1]) > _RISING * abs(fate.late[0]) > 0:
+            later = final.equations.constants[: len(run.system.inputs)].copy()
+            later[k] = fate.late[1]
+            rates = final.equations.rates(run.y), final.equations.with_inputs(later).rates(run.y)
+            found += [item.user] if (np.abs(rates[1]) > _RISING * np.abs(rates[0])).any() else []
+    return list(dict.fromkeys(found))
 
 
 def saturating(equations: Equations, y: Vector) -> Mask:

@@ -8,6 +8,7 @@ import numpy as np
 
 from steadystate.arrays import Mask, Vector, largest, ratio
 from steadystate.kinetics.general.equations import Equations
+from steadystate.kinetics.signals.signals import Trend
 from steadystate.simulation.inputs import signals_of
 from steadystate.simulation.integrators.interface import EVEN, GRID, Interval
 from steadystate.simulation.run import Segment, Stop
@@ -16,6 +17,7 @@ from steadystate.simulation.trajectory import Trajectory
 _RETURNED = 1e-3  # The gap between two visits, as a share of each variable's swing between them.
 _CONTRACTING = 0.7  # A cycle attracts, so the gaps shrink. Those of a weakly damped oscillation keep their share.
 _EXACTLY = 1e-5  # A gap at the level of the integrator's own error.
+_TROUGH = 100.0  # A variable that is this many times below its swing is compared with its own value.
 _GAINING = 0.05  # The gap of a passive variable that gains with every cycle.
 _NOISE = 1e-7  # Relative: what integration leaves in a variable that stands still.
 _MOVING = 1e-5  # The relative swing of a variable that takes part in the motion.
@@ -155,10 +157,8 @@ class Recurrences:
         earlier = [other for other in self._visits[-_COMPARED:] if other.kind == visit.kind and other.time < visit.time]
         best: tuple[float, Visit, Vector] | None = None
         for other in reversed(self._in_phase(earlier, visit)):
-            swing = np.max(self._highs[other.segment :], axis=0) - np.min(self._lows[other.segment :], axis=0)
-            change = (visit.x - other.x)[:size]
-            gaps = ratio(np.where(np.abs(change) > self._noise(visit.x[:size]), change, 0.0), swing)
-            takes_part = (swing > _MOVING * np.abs(visit.x[:size]) + self._trajectory.resolution) & (gaps <= _RETURNED)
+            change, (gaps, swings) = (visit.x - other.x)[:size], self._gaps_between(other, visit)
+            takes_part = swings & (gaps <= _RETURNED)
             if (takes_part.any() or self._events_since(other)) and (best is None or largest(gaps[~passive]) < best[0]):
                 best = largest(gaps[~passive]), other, np.where(passive & (gaps > _GAINING), change, 0.0)
         if best is None:
@@ -169,6 +169,32 @@ class Recurrences:
         if not (confirmed and self._repeats(other, visit, gain)):
             return None
         return Recurrence(self._events_since(other), gain, visit.time - other.time)
+
+    def _gaps_between(self, earlier: Visit, later: Visit) -> tuple[Vector, Mask]:
+        """Measure how far each variable is from where it was, beside its swing, and mark those that swing at all."""
+        before, now = (visit.x[: len(self._run.y)] for visit in (earlier, later))
+        lows, highs = np.min(self._lows[earlier.segment :], axis=0), np.max(self._highs[earlier.segment :], axis=0)
+        # The depth of a trough decides when the next peak comes, however small it is beside the swing.
+        unit = np.minimum(highs - lows, np.where(lows >= 0, _TROUGH * np.maximum(before, now), np.inf))
+        gaps = ratio(np.where(np.abs(now - before) > self._noise(now), now - before, 0.0), unit)
+        return gaps, highs - lows > _MOVING * np.abs(now) + self._trajectory.resolution
+
+    def of_a_part(self) -> Recurrence | None:
+        """Find what keeps a drifting model moving: events that time alone sets off, or a part that cycles."""
+        run, no_gain = self._run, np.zeros(len(self._run.y))
+        last = self._visits[-1] if self._visits and self._visits[-1].segment >= len(self._lows) - _COMPARED else None
+        alike = [visit for visit in self._visits[-_COMPARED:] if last and visit.kind == last.kind]
+        if not last or run.signals.one_off or len(earlier := self._in_phase(alike[:-1], last)) < 2:
+            return None
+        timed = [name for name in self._events_since(earlier[0]) if name in run.system.timed_events]
+        if timed and run.signals.recurring and all(fate.trend is not Trend.RAMP for fate in run.signals.fates):
+            return Recurrence(timed, no_gain, last.time - earlier[-1].time)
+        (gaps, swings), (wider, _) = (self._gaps_between(other, last) for other in (earlier[-1], earlier[0]))
+        drifting = run.equations.downstream(np.maximum(gaps, wider) > _RETURNED)
+        is_closed = (swings & ~drifting).any() and not run.system.in_events[drifting].any()
+        if is_closed and largest(gaps[~drifting]) <= _EXACTLY and self._repeats(earlier[-1], last, no_gain):
+            return Recurrence(self._events_since(earlier[-1]), no_gain, last.time - earlier[-1].time)
+        return self._bounded(whole=False) if self._driven_segments >= _ENVELOPE_SEGMENTS else None
 
     def _in_phase(self, earlier: list[Visit], visit: Visit) -> list[Visit]:
         """The visits at which each acting input that recurs had the value that it has now."""
@@ -215,8 +241,11 @@ class Recurrences:
             for breaks, truths, inputs in views[1:]
         )
 
-    def _bounded(self) -> Recurrence | None:
-        """For a driven motion that does not repeat exactly: its bounds have stopped moving, or are converging."""
+    def _bounded(self, *, whole: bool = True) -> Recurrence | None:
+        """Recognise a driven motion that does not repeat exactly, by bounds that have stopped moving or are converging.
+
+        Unless `whole`, a part will do on which nothing acts that is out of such bounds.
+        """
         equations, quarter = self._run.equations, len(self._lows) // 4
         highs, lows = (
             np.array([extreme(segments[len(segments) - (k + 1) * quarter :][:quarter], axis=0) for k in (2, 1, 0)])
@@ -238,9 +267,10 @@ class Recurrences:
         )
         turning = np.abs(rises[1]) <= swings[2] / 2
         gain = np.where(passive & ~bounded, (last.x - earlier.x)[: len(passive)], 0.0)
-        if not (
-            (bounded | passive).all() and (events or (lasting & turning).any()) and self._repeats(earlier, last, gain)
-        ):
+        ignored = passive & ~bounded if whole else equations.downstream(~bounded)
+        is_closed = (bounded | ignored).all() and not self._run.system.in_events[ignored].any()
+        moves = events or (lasting & turning & (whole | ~ignored)).any()
+        if not (is_closed and moves and self._repeats(earlier, last, gain)):
             return None
         return Recurrence(events, gain, last.time - earlier.time)
 
