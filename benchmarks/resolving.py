@@ -42,14 +42,15 @@ def varied(model: steadystate.Model) -> tuple[str, float] | None:
     return next(((name, value) for name, value in values.items() if value and name not in defined), None)
 
 
-def measure(path: Path, rows: int = 0) -> dict[str, float]:
+def measure(path: Path, rows: int = 0) -> dict[str, tuple[float, float]]:
+    """For each task, our seconds and the peer's."""
     ours_cold = seconds(lambda: steadystate.solve(path))
     model = steadystate.load(path)
     start = time.process_time()
     simulate(peer := roadrunner.RoadRunner(model.source.sbml))
-    ratios = {"load and solve": ours_cold / (time.process_time() - start)}
+    times = {"load and solve": (ours_cold, time.process_time() - start)}
     if (setting := varied(model)) is None:
-        return ratios
+        return times
     name, value = setting
     in_peer = f"[{name}]" if name in model.species else name
     theirs = statistics.median(seconds(partial(simulate, peer, in_peer, value * factor)) for factor in CHANGES)
@@ -57,13 +58,13 @@ def measure(path: Path, rows: int = 0) -> dict[str, float]:
         solve = partial(steadystate.solve, model, strategy=strategy)
         solve(set={name: value})
         ours = statistics.median(seconds(partial(solve, set={name: value * factor})) for factor in CHANGES)
-        ratios[f"solve again, {strategy}"] = ours / theirs
+        times[f"solve again, {strategy}"] = ours, theirs
     if rows:
         values = np.linspace(0.9, 1.1, rows) * value
         theirs = sum(seconds(partial(simulate, peer, in_peer, float(each))) for each in values)
         table = pd.DataFrame({name: values})
-        ratios[f"a row of {rows:,} conditions"] = seconds(lambda: steadystate.scan(model, conditions=table)) / theirs
-    return ratios
+        times[f"a row of {rows:,} conditions"] = seconds(lambda: steadystate.scan(model, conditions=table)), theirs
+    return times
 
 
 def main() -> None:
@@ -74,17 +75,20 @@ def main() -> None:
     folder = options.data / "biomodels"
     paths = [folder / f"{name}.xml.gz" for name in json.loads((folder / "expected.json").read_text())]
     measure(example_path("two_site"), 2)  # Imports and first calls belong to neither side.
-    found: dict[str, list[float]] = {}
+    found: dict[str, list[tuple[float, float]]] = {}
     for k, path in enumerate(paths[:: options.every]):
         try:
-            ratios = measure(path, 0 if k % WITH_TABLE else ROWS)
+            times = measure(path, 0 if k % WITH_TABLE else ROWS)
         except (RuntimeError, steadystate.SteadyStateError):  # The peer failed, or the direct strategy is refused.
             continue
-        for task, ratio in ratios.items():
-            found.setdefault(task, []).append(ratio)
-    common.header("Task", "Models", "Lower quartile", "Median of ours / libRoadRunner's", "Upper quartile")
-    for task, values in found.items():
-        common.row(task, len(values), *statistics.quantiles(values, n=4))
+        for task, pair in times.items():
+            found.setdefault(task, []).append(pair)
+    common.header(
+        "Task", "Models", "Lower quartile", "Median of ours / libRoadRunner's", "Upper quartile", "Ratio of the sums"
+    )
+    for task, pairs in found.items():
+        ours, theirs = np.array(pairs).T
+        common.row(task, len(pairs), *statistics.quantiles(ours / theirs, n=4), ours.sum() / theirs.sum())
 
 
 if __name__ == "__main__":

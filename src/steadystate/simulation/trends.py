@@ -14,6 +14,7 @@ _SAME_POWER = 0.2  # How well two steps must agree on the power of time by which
 _LEAST_POWER = 0.05
 _POWER_SPAN = 5  # The ratio of times over which a power is measured, twice. An exponential fails that test.
 _BRISK = 0.25  # A rate that falls by a lower power of time than this is far from that of a logarithm.
+_ERROR_OF_A_MOVE = 1e-8  # A smaller relative move is an error of integration, unless it follows a steady power.
 _NO_SLOWING = 1e-5  # A power of time that integration cannot tell from 0.
 _POWER_FALL = 0.05  # The share of its peak below which a variable that falls as a power may be going to zero.
 _LONG_FALL = 1e-3  # The share of its peak below which a variable that keeps falling may be going to zero.
@@ -117,8 +118,9 @@ class Trends:
         """Estimate the e-folds by which each variable will still move, if its moves shrink as a power of time."""
         if (measured := self._slowing_down(logarithmic=True)) is None:
             return np.full(len(self.y), np.nan)
-        move, (_, power) = measured
-        return np.where(move == 0, 0.0, np.abs(move) / np.maximum(power, 0.0))
+        move, (earlier, power) = measured
+        is_noise = (np.abs(move) <= _ERROR_OF_A_MOVE) & ~(np.abs(power - earlier) < _LEAST_POWER)
+        return np.where(is_noise, 0.0, np.abs(move) / np.maximum(power, 0.0))
 
     def endless(self) -> Mask:
         """Mark the variables that grow at least as ln t does. What grows more slowly may have a limit."""

@@ -8,7 +8,7 @@ import threading
 import weakref
 from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from steadystate.network.model import Model
 from steadystate.options import Options
@@ -86,17 +86,23 @@ def _plain_parameters(model: Model) -> list[str]:
     return [name for name, value in model.parameters.items() if value is not None and name not in defined]
 
 
-_caches: dict[int, tuple[list[Mapping[str, object]], Cache]] = {}  # By the model's id, with a copy of its content.
+class _Kept(NamedTuple):
+    content: list[Mapping[str, object]]  # The model's own mappings,
+    copies: list[Mapping[str, object]]  # and what they held when the cache was made.
+    cache: Cache
+
+
+_caches: dict[int, _Kept] = {}  # By the id of the model.
 
 
 def cache_of(model: Model) -> Cache:
     """Return the cache of a loaded model."""
-    kept, content = _caches.get(id(model)), _changeable(model)
-    if kept is None:
+    if (kept := _caches.get(id(model))) is None:
         weakref.finalize(model, _caches.pop, id(model), None).atexit = False
-    if kept is None or kept[0] != content:
-        kept = _caches[id(model)] = [dict(part) for part in content], Cache()
-    return kept[1]
+    if kept is None or kept.content != kept.copies:
+        content = _changeable(model)
+        kept = _caches[id(model)] = _Kept(content, [dict(part) for part in content], Cache())
+    return kept.cache
 
 
 def _changeable(model: Model) -> list[Mapping[str, object]]:

@@ -4,7 +4,7 @@ namespace small {
 
 namespace {
 
-constexpr double kFirstStep = 1e-3;  // In units of the time in which the state would change by its own size.
+constexpr double kFirstStep = 0.1;  // In units of the time in which the state would change by its own size.
 constexpr double kSafety = 0.85, kMostGrowth = 10, kMostShrinking = 0.1;  // Of the length of a step.
 
 // The greatest relative rate of change.

@@ -12,10 +12,10 @@ LEVEL = 1e-4  # The share of its scale beneath which a variable's error counts a
 _DISTURBANCE = 1e-8  # The error of the start. It grows until it is seen if the start is at an unstable state.
 _AT_REST = 1e-11  # The relative move in a step that is as long as all before it.
 _TRACE = 0.1  # A variable beneath this share of its absolute tolerance counts as that large, in case it grows back.
-_BETWEEN_CHECKS = 0.1  # The relative move after which the Jacobian is examined for growing modes.
+# The relative move after which the Jacobian is examined for growing modes, for each variable: it costs their cube.
+_BETWEEN_CHECKS, _FEWEST, _MOST = 0.0125, 8, 40
 _GROWTH = 0.1  # In e-folds for each step: slower growth adds up to little in the steps that a phase of the way takes.
 _RESOLVED = 1.5  # The step times a mode's eigenvalue, up to which the method follows that mode to within 1% a step.
-_FIXED = _DISTURBANCE, _TRACE, _AT_REST, _BETWEEN_CHECKS, _GROWTH
 
 
 class Rosenbrock:
@@ -25,11 +25,15 @@ class Rosenbrock:
     """
 
     def __init__(self, tolerance: float, most_steps: int) -> None:
-        self._control = tolerance, most_steps, _FIXED
+        self._control = tolerance, most_steps
 
     def integrate(self, equations: Taped, interval: Interval) -> Integration:
         times = [math.inf] if interval.duration == math.inf else (GRID * interval.duration).tolist()
-        samples, steps, errors = equations.core.integrate(interval.y, LEVEL * interval.scale, times, *self._control)
+        between_checks = _BETWEEN_CHECKS * min(max(len(interval.y), _FEWEST), _MOST)
+        fixed = _DISTURBANCE, _TRACE, _AT_REST, between_checks, _GROWTH
+        samples, steps, errors = equations.core.integrate(
+            interval.y, LEVEL * interval.scale, times, *self._control, fixed
+        )
         return Integration(samples, steps, None, ErrorGrowth(*errors[:-1], any(map(_is_damped, errors[-1]))))
 
 

@@ -23,7 +23,7 @@ _WORTH_REFINING = 1e-2  # The imbalance of a settled point below which a zero ma
 _BESIDE = 1e-5  # So close to an isolated state, the trajectory has no other to go to.
 _CLOSING_IN = 0.05  # That will do for a variable whose gap shrinks as a power of time, as at a multiple root.
 _BESIDE_AT_LAST = 1e-2  # What has to do when the integration can go no further.
-_ALL_THE_WAY = 40.0  # The e-folds still to fall, after which a variable is as good as zero.
+_ALL_THE_WAY = 40.0  # The e-folds beneath its peak at which a variable is as good as zero.
 _OUT_OF_BALANCE = 1e-3  # The imbalance at which a variable's moves are no errors of integration, however small.
 _STILL_SMALL = 1e-2  # The share of its peak that refinement may give a vanishing variable.
 _NEAR_SADDLE = 1e-6  # An unstable state that is passed this closely leaves the way on to the errors of integration.
@@ -120,7 +120,8 @@ class Arrival:
             drifting[list(at.basis.members(pool))] |= imbalance > _OUT_OF_BALANCE
         to_go, gone = trends.way_to_go(), np.abs(found.point) <= _STILL_SMALL * np.abs(trends.y)
         return bool(
-            (to_go > _ALL_THE_WAY)[gone & trends.falling_as_power()].all() and (to_go < ARRIVED)[drifting & ~gone].all()
+            (to_go + np.log(trends.peaks / np.abs(trends.y)) > _ALL_THE_WAY)[gone & trends.falling_as_power()].all()
+            and (to_go < ARRIVED)[drifting & ~gone].all()
         )
 
     def lasting(self, found: Finding, final: FinalEquations, refinement: Refinement) -> Finding | None:

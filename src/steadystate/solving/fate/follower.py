@@ -38,9 +38,10 @@ _GONE_THROUGHOUT = 1e-6  # The share of its peak that a variable stays under, al
 
 
 class Follower:
-    """Follows a run at one resolution."""
+    """Follows a run at one resolution. If an earlier look `has_state`, no other is searched for in the end."""
 
-    def __init__(self, run: Run, resolution: Resolution, monitor: Monitor) -> None:
+    def __init__(self, run: Run, resolution: Resolution, monitor: Monitor, *, has_state: bool = False) -> None:
+        self._has_state = has_state
         self._run, self._resolution, self._monitor, self._tol = run, resolution, monitor, monitor.options.tol
         self._trajectory = Trajectory(run, resolution, monitor.check_time)
         self._trends = self._trajectory.trends
@@ -285,6 +286,8 @@ class Follower:
             return ending._replace(retry=None)
         if known := self._unshown or self._centre:
             return known
+        if self._has_state:
+            return self._failed(self._trajectory.trouble)
         trends, rising = self._trends, self._trends.rising()
         if (final := self._final(moved_since_jump=False)) and (centre := self._search(final)):
             found = centre.finding

@@ -86,13 +86,13 @@ def follow(
 ) -> Ending:
     """Follow a model, and again more closely for as long as the ending asks for that."""
 
-    def look(resolution: Resolution) -> Ending:
+    def look(resolution: Resolution, *, has_state: bool = False) -> Ending:
         integrator = simulator.integrator
         if resolution.twins is not None or resolution.accuracy is not Accuracy.USUAL:
             integrator = cache(partial(integrator_for, simulator.system, resolution.accuracy, resolution.twins))
         run = Run(simulator.system, start if hint.origin is None else hint.origin, constants, integrator, hint.moment)
         run.carry_out_events()
-        ending = Follower(run, resolution, monitor).run()
+        ending = Follower(run, resolution, monitor, has_state=has_state).run()
         ties = [Note(Remark.TIED_EVENTS, [" and ".join(pair)]) for pair in list(run.schedule.ties)[:1]]
         moment = run.moment(ending.final.time if ending.final else run.time)
         return ending._replace(finding=ending.finding.remarking(*ties)._replace(moment=moment))
@@ -101,7 +101,7 @@ def follow(
     for _ in range(_MOST_LOOKS - 1):
         if (retry := best.retry) is None:
             break
-        closer = look(retry)
+        closer = look(retry, has_state=best.finding.accepted(tol))
         # A closer look that fails takes nothing away from a state that is already verified.
         if best.finding.accepted(tol) and closer.finding.status(tol) in (Status.STALLED, Status.LIMIT):
             break

@@ -31,6 +31,7 @@ _LOOSE, _CLOSEST = 1e-3, 1e-6  # The relative error of a step, at first and at l
 _CLOSER = 16  # A doubt brings a look that is this much closer, with twice the steps.
 _DEEPER = 1e-10  # The factor on the scale of a vanishing variable, if the model has a scale of its own beneath it.
 _ON_CONTINUUM = 1e-8  # There only the trajectory says which state is meant, so it is followed this closely.
+_AMPLIFIED = 300  # A model that amplifies errors more than this needs too many steps for that.
 _MOST_LOOKS = 6
 _MOST_STEPS = 600  # At first. A model that needs more is oscillating, or growing.
 _LINEAR = 0.2  # The global error up to which the linearised equations describe it.
@@ -73,12 +74,17 @@ def _followed(task: Task, model: Taped, look: _Look) -> Solution | _Look | None:
         if (unresolved := low & ~gone).any():
             return _Look(tolerance, np.where(unresolved, np.fmax(np.abs(end), _DEEPER * scale), scale))
         end, gone = np.where(gone, 0.0, end), gone & (errors.peaks > 0)
-    closer = _Look(tolerance / _CLOSER, scale) if tolerance / _CLOSER > _CLOSEST else None
+    could_do = tolerance / _CLOSER > _CLOSEST and errors.largest * _CLOSEST / tolerance < _LINEAR / _CLOSER
+    closer = _Look(tolerance / _CLOSER, scale) if could_do else None
     if errors.largest > _LINEAR or (point := model.core.polished(end)) is None:
         return closer
     if on_continuum := _lies_on_continuum(point):
         if tolerance > _ON_CONTINUUM:
-            return _Look(_ON_CONTINUUM, scale)
+            could_do = (
+                errors.at_end * _ON_CONTINUUM / tolerance < thresholds.ARRIVED
+                and errors.largest < _AMPLIFIED * tolerance
+            )
+            return _Look(_ON_CONTINUUM, scale) if could_do else None
         if max(errors.at_end, point.moved) > thresholds.ARRIVED:
             return None
     elif (
@@ -112,8 +118,9 @@ def beside(task: Task, model: Taped, guess: Vector) -> Solution | None:
 
 def _first_scale(start: Vector) -> Vector:
     """Give each variable its initial size, or if it has none, the smallest that another has."""
-    sizes = np.abs(start)
-    return sizes if sizes.all() else np.where(sizes, sizes, sizes[sizes > 0].min() if sizes.any() else 1.0)
+    sizes = np.abs(start).tolist()
+    smallest = min(filter(None, sizes), default=1.0)
+    return np.array([size or smallest for size in sizes])
 
 
 def _lies_on_continuum(point: _small.Point) -> bool:
