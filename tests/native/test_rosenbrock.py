@@ -4,8 +4,17 @@ import math
 
 import numpy as np
 import pytest
+from equations import compiled
+from sbml_text import sbml
 from scipy.linalg import expm
-from taped import core
+from taped import core, taped
+
+import steadystate
+from steadystate.native import _small
+from steadystate.simulation.integrators.cvodes import Cvodes
+from steadystate.simulation.integrators.interface import GRID, Accuracy, Interval
+from steadystate.simulation.integrators.rosenbrock import Rosenbrock
+from steadystate.simulation.integrators.sparse_bdf import SparseBdf
 
 
 def test_the_order_is_four():
@@ -34,3 +43,30 @@ def test_the_spread_grows_as_a_disturbance_does():
 def test_a_step_that_would_damp_growth_or_is_undefined_is_not_sound():
     assert core("y = 1; y' = y").steps([1, 10], [0])[2] == [True, False]
     assert not core("y = 1e-3; y' = ln(y) - 5").steps([1], [0])[2][0]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rouths_test_agrees_with_the_eigenvalues(seed):
+    random = np.random.default_rng(seed)
+    size = 1 + seed
+    matrix = random.normal(size=(size, size)) * (random.random((size, size)) < 0.5) * 10 ** random.uniform(-1, 1, size)
+    rightmost = np.linalg.eigvals(matrix).real.max()
+    assert [_small.is_hurwitz(matrix - (rightmost + margin) * np.eye(size)) for margin in (0.01, -0.01)] == [
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize("name", ["rosenbrock", "cvodes", "sparse_bdf"])
+def test_the_three_integrators_give_the_same_samples(name):
+    model = steadystate.load(sbml("x = 1; y = 0; x' = -x; y' = 1000*(x - y)"))
+    equations, start = compiled(model)
+    integrator, equations = {
+        "rosenbrock": (Rosenbrock(1e-7, 10_000), taped(model)),
+        "cvodes": (Cvodes(equations.system), equations),
+        "sparse_bdf": (SparseBdf(equations.system, Accuracy.USUAL), equations),
+    }[name]
+    samples, times = integrator.integrate(equations, Interval(start, 0.0, 3.0, np.ones(2))).samples, 3 * GRID
+    assert samples == pytest.approx(
+        np.array([np.exp(-times), (np.exp(-times) - np.exp(-1000 * times)) / 0.999]), rel=1e-4
+    )

@@ -9,7 +9,7 @@ from steadystate.arrays import Indices, Mask, Vector, largest, ratio, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.network.pools import Basis
 from steadystate.outcomes import Note, Singularity, Stall
-from steadystate.simulation.integrators.choice import SystemIntegrator, integrator_for, is_large
+from steadystate.simulation.integrators.choice import SystemIntegrator, integrator_for, is_large, sparse_bdf
 from steadystate.simulation.integrators.interface import ABSOLUTE, EVEN, GRID, NOISE, Accuracy, Interval, without_noise
 from steadystate.simulation.run import Run, Segment, Stop, Stuck
 from steadystate.simulation.scales import shortest_time, usual_scale
@@ -25,6 +25,7 @@ _SLIVER = 1e-6  # Of the time so far: a million such segments would only double 
 _POOL_COORDINATES = 400  # The most variables for which the dense change of coordinates is tried.
 _STIFF = 1e9  # The ratio of a segment to the fastest process, past which pool coordinates may help.
 _STIFF_IF_LARGE = 1e14  # For a large model they take seconds to compile, so they wait until they are needed.
+_FAR_ABOVE = 1e16  # A ratio of sizes that no choice of pivots can bridge.
 _STRAY = 1e-6  # The drift, or the overshoot below zero, at which a segment is thrown away.
 _DRIFTED = 1e-9  # The drift at which the totals are restored.
 # A variable that has sunk into this band of its scale, and no further, is falling gently. It stays resolved.
@@ -58,6 +59,7 @@ class Trajectory:
         self._ceilings = np.full(len(run.y), np.inf) if resolution.ceilings is None else resolution.ceilings
         self._lowered = np.full(len(run.y), np.inf)
         self._basis: Basis | None = None  # Of the pooled integrator.
+        self._unscaled: SystemIntegrator | None = None
         self.steps = 0
         self.trouble = Note(Stall.NOT_SETTLED, value=0.0)  # Why it ended.
         self.left_domain: Note | None = None  # When a rate first had no value. It was taken as 0 from there.
@@ -116,7 +118,7 @@ class Trajectory:
             return None
         if self._failures == _FAILURES_WITH_SWITCHES and self.run.release_switches():
             return segment.duration
-        return segment.duration if self._use_pools(segment.duration) else segment.duration / 10
+        return segment.duration if self._use_unscaled() or self._use_pools(segment.duration) else segment.duration / 10
 
     def _is_coarse(self, segment: Segment) -> bool:
         """Tell whether straight lines between the known times of a segment would miss the shape of some variable."""
@@ -218,6 +220,14 @@ class Trajectory:
         scaled = to_dense(laws[rows]) * sizes / gross[rows, None]
         return y - sizes * np.linalg.lstsq(scaled, excess[rows] / gross[rows], rcond=1e-12)[0].clip(-1, 1)
 
+    def _use_unscaled(self) -> bool:
+        """Change to the sparse BDF if a variable is far above its scale. CVODES works on their ratio, and fails."""
+        far_above = (np.abs(self.run.y) > _FAR_ABOVE * self._ceilings).any()
+        if self._unscaled or self._resolution.twins is not None or not far_above:
+            return False
+        self._unscaled = sparse_bdf(self.run.system, self._resolution.accuracy)
+        return True
+
     def _use_pools(self, duration: float) -> bool:
         """Change to the pools of this moment, unless that has just been tried."""
         run = self.run
@@ -236,7 +246,7 @@ class Trajectory:
         return True
 
     def integrator(self) -> SystemIntegrator:
-        return self._pooled or self.run.integrator()
+        return self._pooled or self._unscaled or self.run.integrator()
 
     @property
     def resolution(self) -> Vector:

@@ -13,6 +13,7 @@ _PAUSE = 1e-5  # The relative move between two samples at which the whole state 
 _SAME_POWER = 0.2  # How well two steps must agree on the power of time by which a variable falls.
 _LEAST_POWER = 0.05
 _POWER_SPAN = 5  # The ratio of times over which a power is measured, twice. An exponential fails that test.
+_FASTER = 1.2  # Exponential growth keeps its relative speed far more closely than this.
 _BRISK = 0.25  # A rate that falls by a lower power of time than this is far from that of a logarithm.
 _ERROR_OF_A_MOVE = 1e-8  # A smaller relative move is an error of integration, unless it follows a steady power.
 _NO_SLOWING = 1e-5  # A power of time that integration cannot tell from 0.
@@ -159,6 +160,13 @@ class Trends:
         moves = np.diff(self.recent, axis=1)
         clear = np.abs(moves) > (_TURN * np.abs(self.recent).max(axis=1) + RESOLVED * self.scale)[:, None]
         return ((moves > 0) & clear).any(axis=1) & ((moves < 0) & clear).any(axis=1)
+
+    def speeding_up(self) -> Mask:
+        """Mark the rising variables whose relative growth was clearly faster in the last interval than before."""
+        if len(self.ends) < 3:
+            return self.rising()
+        before, last = np.diff(np.log(np.abs(self.ends[-3:])), axis=0) / np.diff(self.times[-3:])[:, None]
+        return self.rising() & (last > _FASTER * before)
 
     def rising(self) -> Mask:
         """Mark the variables that grew in each of the last two intervals, and are as large as they have ever been."""

@@ -28,7 +28,11 @@ def integrator_for(
 ) -> SystemIntegrator:
     """Set up CVODES, or for a large model the sparse BDF. `Cvodes` describes the coordinates `twins` and `pools`."""
     if twins is None and pools is None and is_large(system):
-        from steadystate.simulation.integrators.sparse_bdf import SparseBdf
-
-        return SparseBdf(system, accuracy)
+        return sparse_bdf(system, accuracy)
     return Cvodes(system, accuracy, twins, pools)
+
+
+def sparse_bdf(system: System, accuracy: Accuracy) -> SystemIntegrator:
+    from steadystate.simulation.integrators.sparse_bdf import SparseBdf
+
+    return SparseBdf(system, accuracy)

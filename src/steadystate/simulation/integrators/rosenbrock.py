@@ -34,12 +34,15 @@ class Rosenbrock:
         samples, steps, errors = equations.core.integrate(
             interval.y, LEVEL * interval.scale, times, *self._control, fixed
         )
-        return Integration(samples, steps, None, ErrorGrowth(*errors[:-1], any(map(_is_damped, errors[-1]))))
+        return Integration(samples, steps, None, ErrorGrowth(*errors[:-1], _is_damped(errors[-1])))
 
 
-def _is_damped(block: Vector) -> bool:
-    """Tell whether a step damped a mode that grows. `block` is the step times the Jacobian, less the least growth."""
-    if not all_finite(block):
-        return True
-    modes = np.linalg.eigvals(block)
-    return bool((np.abs(modes[modes.real > 0]) > _RESOLVED).any())
+def _is_damped(blocks: list[Vector]) -> bool:
+    """Tell whether a step damped a mode that grows. Each block is a step times a Jacobian, less the least growth."""
+    for size in set(map(len, blocks)):
+        if not all_finite(alike := np.array([block for block in blocks if len(block) == size]).ravel()):
+            return True
+        modes = np.linalg.eigvals(alike.reshape(-1, size, size))
+        if (np.abs(modes[modes.real > 0]) > _RESOLVED).any():
+            return True
+    return False

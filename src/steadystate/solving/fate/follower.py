@@ -4,6 +4,7 @@ Has it arrived?  Is it steady but for end products?  Does it grow without bound?
 """
 
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -33,6 +34,7 @@ _RESTING_IN_VAIN = 5  # Segments without a move and without a state, after which
 _SUSTAINED = 40_000  # The steps after which an oscillation that does not repeat, such as chaos, is taken to last.
 # The imbalance of an end product that is no error of the rest: that of rounding, or on a continuum of integration.
 _PILING_UP, _PILING_UP_ON_CONTINUUM = 1e-12, 1e-6
+_TOWARDS_A_BLOW_UP = 60  # The segments for which growth that speeds up is followed further, to find when it ends.
 _NEAR_PAUSE = 0.5  # The relative distance. Along a very slow mode, a pause says little about the place.
 _GONE_THROUGHOUT = 1e-6  # The share of its peak that a variable stays under, all through a cycle, if it has died out.
 
@@ -78,12 +80,19 @@ class Follower:
             return ending._replace(singularity=end)
         if seen.damped_since is not None:
             return self._without_the_path(ending, Note(Stall.OSCILLATION_MISSED, value=seen.damped_since))
-        if (
-            self._trajectory.trouble.kind is Stall.INTEGRATION_FAILED
-            and ending.finding.status(self._tol) is Status.STALLED
-        ):
-            return ending._replace(singularity=singularity(self._run))
-        return ending
+        return ending._replace(singularity=self._singularity(ending.finding.status(self._tol)))
+
+    def _singularity(self, status: Status) -> Note | None:
+        """Look for an end of the solution where the integrator is stuck, or ahead of growth that keeps speeding up."""
+        if status is Status.STALLED and self._trajectory.trouble.kind in (Stall.INTEGRATION_FAILED, Stall.ROUNDING):
+            return singularity(self._run)
+        if status is Status.UNBOUNDED and self._trends.speeding_up().any():
+            with suppress(LimitReached):
+                for _ in islice(self._trajectory.segments(), _TOWARDS_A_BLOW_UP):
+                    if found := singularity(self._run):
+                        return found
+                return singularity(self._run)
+        return None
 
     def _without_the_path(self, ending: Ending, cause: Note) -> Ending:
         """Drop all that was concluded from the way to an ending. A verified state stays one."""
@@ -197,6 +206,9 @@ class Follower:
                 return None
         if self._monitor.options.accumulate and not frozen.all():
             return ending
+        # Only a rate that reads nothing else that piles up is known to stay as it is.
+        alone = growing & (final.equations.influences @ frozen.astype(float) == final.equations.acts_on_itself)
+        growing = alone if alone.any() else growing
         seen = (
             self._run.equations.linearise(self._run.y) if endless.any() else at
         )  # In the limit, a tail feeds nothing.
