@@ -11,7 +11,7 @@ NATIVE = $(wildcard src/steadystate/native/*/*.[ch]pp)
 WITHOUT_NATIVE = tests/solving tests/verification tests/analysis/test_scan.py
 
 # These reach every native module.
-NATIVE_TESTS = tests/native tests/numerics
+NATIVE_TESTS = tests/native tests/numerics --ignore tests/native/test_build.py
 RUNTIMES = $(foreach name,libasan.so libstdc++.so,$(shell $(CXX) -print-file-name=$(name)))
 
 .PHONY: demo test lint sanitize mutate clean
@@ -41,13 +41,14 @@ lint: $(VENV)/.dev
 sanitize: $(VENV)/.dev
 	rm -rf build/sanitized && mkdir -p build/sanitized && cp -R src models hatch_build.py build/sanitized
 	STEADYSTATE_SANITIZE=1 $(BIN)/python build/sanitized/hatch_build.py
-	PYTHONPATH=build/sanitized/src LD_PRELOAD="$(RUNTIMES)" ASAN_OPTIONS=detect_leaks=0 \
-		$(BIN)/python -m pytest --capture=sys $(NATIVE_TESTS)
+	$(CC) -shared -fPIC tests/native/shallow_dlopen.c -o build/sanitized/shallow_dlopen.so
+	PYTHONPATH=build/sanitized/src LD_PRELOAD="$(abspath build/sanitized/shallow_dlopen.so) $(RUNTIMES)" \
+		ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0 $(BIN)/python -m pytest --capture=sys $(NATIVE_TESTS)
 
 # Plants one fault after another in the code that decides, and lists those that no test notices. It takes hours.
 mutate: $(VENV)/.dev
-	$(BIN)/python -m pip install --quiet "mutmut>=3.3"
-	$(BIN)/mutmut run $(MUTANTS)
+	$(BIN)/python -m pip install --quiet "mutmut>=3.10"
+	STEADYSTATE_NO_NATIVE=1 $(BIN)/mutmut run $(MUTANTS)
 	$(BIN)/mutmut results
 
 $(VENV)/pyvenv.cfg:

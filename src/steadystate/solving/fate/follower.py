@@ -89,7 +89,7 @@ class Follower:
         if status is Status.UNBOUNDED and self._trends.speeding_up().any():
             with suppress(LimitReached):
                 for _ in islice(self._trajectory.segments(), _TOWARDS_A_BLOW_UP):
-                    if found := singularity(self._run):
+                    if (found := singularity(self._run)) or not self._trends.speeding_up().any():
                         return found
                 return singularity(self._run)
         return None
