@@ -3,7 +3,7 @@
 # It takes hours, much of it waiting for the peers to reach their cap.
 set -e
 here=$(dirname "$0")
-for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving shortcut_agreement direct hard_models reading limits cells batch_scaling genome_peers; do
+for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving shortcut_agreement direct hard_models large_integrators reading limits cells batch_scaling genome_peers; do
     python "$here/$name.py" "$1"
 done
 python "$here/large_models.py" "$1" --cap 3.2

@@ -94,7 +94,7 @@ def two_pieces(below, above):
 
 
 def test_pieces_that_are_each_stable_need_not_be_so_together(solved):
-    """The example is that of Carmona, Freire, Ponce and Torres (Discrete Contin. Dyn. Syst. 16, 2006)."""
+    """Integration shows that a disturbance grows, although it fades on either side alone."""
     text, growth = two_pieces([-1, 1.28, -0.624], [-3.2, 25.61, -75.03])
     result = solved(text)
     assert growth > 100 and result.stable is None and "sides do not settle" in result.why_undecided

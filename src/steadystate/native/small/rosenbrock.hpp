@@ -1,6 +1,6 @@
 // A stiff step, with an estimate of its own error and of all that has built up before it.
 //
-// The method is Rodas4 (Hairer and Wanner, Solving ODEs II, section VI.4). With G = I/(gamma h) - J, stage i solves
+// The method is Rodas4, with the coefficients of Hairer and Wanner's rodas.f. With G = I/(gamma h) - J, stage i solves
 // G K_i = f(y + sum a_ij K_j) + sum (c_ij/h) K_j. It is L-stable, so a long step is a step of Newton's method.
 // Each conservation law takes the place of one row of G, so the totals hold however long the step is.
 #pragma once
