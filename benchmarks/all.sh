@@ -6,6 +6,7 @@ here=$(dirname "$0")
 for name in network_sizes realistic irreversible iteration growth kinetic_peers resolving shortcut_agreement direct hard_models large_integrators reading limits cells batch_scaling genome_peers; do
     python "$here/$name.py" "$1"
 done
+python "$here/hard_models.py" "$1" --folder biomodels-open
 python "$here/large_models.py" "$1" --cap 3.2
 STEADYSTATE_NO_NATIVE=1 python "$here/resolving.py" "$1" --every 5
 # Only our own times are wanted here, so the cap stops the peers at once.

@@ -1,4 +1,4 @@
-"""The verdicts on biomodels-hard, each against a long run in libRoadRunner, and the time beside its run to 1e12."""
+"""The verdicts on hard models, each against a long run in libRoadRunner, and the time beside its run to 1e12."""
 
 import json
 import re
@@ -70,6 +70,13 @@ def agreement(result: steadystate.Result) -> str:
     circling = result.status == "oscillating" or "oscillat" in result.message
     if model.delayed or any(reaction.fast for reaction in model.reactions.values()) or result.kinetics != "model":
         return "the peer has no such model"
+    if result.status == "undefined":
+        end = float(re.findall(r"ends at t = (\S+),", result.message)[0])
+        rows = in_peer(close_run, model.source.sbml, list(ours), [0.99 * end, 1.01 * end])
+        reached = 0 if rows is None else int(np.isfinite(rows).all(axis=1).sum())
+        return ["the peer fails", "agrees", "differs"][reached]
+    if "the input in" in result.message and result.status == "unbounded":
+        return "follows from the formula of the input"
     times = np.linspace(3 * followed, 6 * followed, 401) if circling else np.geomspace(1, HORIZON, 13)
     rows = in_peer(close_run, model.source.sbml, list(ours), times.tolist())
     if rows is None or len(rows) < 4:
@@ -92,7 +99,10 @@ def agreement(result: steadystate.Result) -> str:
 
 
 def main() -> None:
-    folder: Path = common.parser(__doc__).parse_args().data / "biomodels-hard"
+    parser = common.parser(__doc__)
+    parser.add_argument("--folder", default="biomodels-hard")
+    options = parser.parse_args()
+    folder: Path = options.data / options.folder
     steadystate.solve("example:binding")
     outcomes, whole, solving = Counter[tuple[str, str]](), [], []
     common.header("Model", "Verdict", "libRoadRunner")

@@ -159,7 +159,7 @@ def verdict(known):
     """ "right", "undecided" or "false", and the result."""
     result = steadystate.solve(File("drawn.xml", sbml(known.text).encode()))
     if result.status != "converged":
-        claims = result.status in ("unbounded", "oscillating")
+        claims = result.status in ("unbounded", "oscillating", "undefined")
         return "undecided" if not claims else "right" if known.state is None else "false", result
     same = known.state and all(math.isclose(result.concentrations[k], x, rel_tol=1e-4) for k, x in known.state.items())
     if result.reached_by != "integration":

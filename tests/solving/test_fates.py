@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from drawn_fates import outcome
 from scipy.integrate import solve_ivp
 
 import steadystate
@@ -180,3 +181,8 @@ def test_an_algebraic_rule_whose_solution_starts_at_zero(solved):
 
 def test_an_odd_root_of_a_negative_number_whose_degree_is_a_parameter(solved):
     assert values(solved("x = 0; n = 3; x' = root(n, -8) - x", set={"n": 3}))["x"] == pytest.approx(-2)
+
+
+def test_drawn_circuits_and_communities():
+    outcomes = [outcome(seed) for seed in range(24)]
+    assert "false" not in outcomes and outcomes.count("right") >= 16

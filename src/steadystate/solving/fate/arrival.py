@@ -94,9 +94,7 @@ class Arrival:
         found = refinement.refine(guess)
         distances = ratio(found.point - trends.y, np.abs(trends.y))
         not_gone_after_all = vanishing & (found.point != 0) & (np.abs(trends.y) > RESOLVED * trends.scale)
-        watched |= not_gone_after_all & ~(
-            trends.falling_as_power() & (np.abs(found.point) < _STILL_SMALL * np.abs(trends.y))
-        )
+        watched |= not_gone_after_all
         close = ((distances < near) | ((distances < _CLOSING_IN) & (trends.powers(found.point) > 0)))[watched].all()
         still_small = (np.abs(found.point) <= _STILL_SMALL * trends.peaks + RESOLVED * trends.scale)[vanishing].all()
         creeping = not close and in_tail and (distances[watched] < _CLOSING_IN).all()
@@ -118,7 +116,7 @@ class Arrival:
         drifting = at.imbalances > _OUT_OF_BALANCE
         for pool, imbalance in zip(at.basis.pools, ratio(at.balances @ at.v, abs(at.balances) @ at.gross)[len(at.y) :]):
             drifting[list(at.basis.members(pool))] |= imbalance > _OUT_OF_BALANCE
-        to_go, gone = trends.way_to_go(), np.abs(found.point) <= _STILL_SMALL * np.abs(trends.y)
+        to_go, gone = trends.way_to_go(), found.point == 0
         return bool(
             (to_go + np.log(trends.peaks / np.abs(trends.y)) > _ALL_THE_WAY)[gone & trends.falling_as_power()].all()
             and (to_go < ARRIVED)[drifting & ~gone].all()
