@@ -107,9 +107,10 @@ def test_what_a_slow_tail_leaves(file, order, damage, decided):
     assert not is_reached(result) or values(result)["P"] == pytest.approx(left, rel=1e-4, abs=1e-12)
 
 
-def test_a_tail_that_is_soon_too_low_to_follow_still_counts(file):
-    """R falls as the fifth power of time, and its fifth root as 1/t."""
-    result = steadystate.solve(file("species R = 1; species P = 1; a: R -> | R^1.2; b: P -> | 0.001*P*R^0.2"))
+@pytest.mark.parametrize("root", [0.2, 0.05])
+def test_a_tail_that_is_soon_too_low_to_follow_still_counts(file, root):
+    """R falls as a high power of time, and its root as 1/t."""
+    result = steadystate.solve(file(f"species R = 1; species P = 1; a: R -> | R^{1 + root}; b: P -> | 1e-3*P*R^{root}"))
     assert not is_reached(result) or values(result)["P"] == 0
 
 
@@ -143,6 +144,14 @@ def test_a_trigger_that_one_swing_among_many_just_reaches(solved, margin):
     tau = 60 * math.pi / math.log(2)
     text = f"u = 1; v = 0; a = 1; s = 0; u' = -v - u/{tau!r}; v' = u - v/{tau!r}; a' = -a/{tau!r}; "
     assert values(solved(text + f"event E: u*(1 - a) > {0.25 * (1 - margin)} | s = 1"))["s"] == (margin > 0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_trigger_that_a_late_and_narrow_peak_just_reaches(solved, seed):
+    random = np.random.default_rng(seed)
+    place, margin = random.uniform(0.2, 0.9), (1 if seed % 4 else -1) * 10 ** random.uniform(-5.7, -4)
+    text = f"x = 0; y = 0; s = 0; x' = 1 - x; y' = 1e9*(1/(1 + ((x - {place})/1e-4)^2) - y); "
+    assert values(solved(text + f"event E: y > {1 - margin} | s = 1"))["s"] == (margin > 0)
 
 
 def test_a_window_in_a_rate_law_that_is_narrower_than_a_step(solved):

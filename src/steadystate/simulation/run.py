@@ -20,7 +20,7 @@ from steadystate.simulation.events import Schedule
 from steadystate.simulation.inputs import signals_of
 from steadystate.simulation.integrators.choice import SystemIntegrator
 from steadystate.simulation.integrators.interface import GRID, Integration, Interval, without_noise
-from steadystate.simulation.switches import NEAR, first_flagged, up_to_flip
+from steadystate.simulation.switches import NEAR, looked_into, up_to_flip
 
 _MOST_AT_ONCE = 1000  # Events at one moment.
 # A switch flips only once the state is past it by this share. A state that tends to a threshold never crosses it.
@@ -85,6 +85,7 @@ class Run:
         self.schedule = Schedule(system)
         self.integrator = integrator
         self._pace: Pace | None = None
+        self._after_flip = False
         self._flips = Counter[int]()
         self._held = system.in_rates | system.in_triggers
         if resumed:
@@ -149,16 +150,17 @@ class Run:
             steps += integrated.steps
             return integrated._replace(flagged=self._first_flipped(part, integrated))
 
-        whole = integrate(interval)
+        def closely(part: Interval) -> Integration:
+            return looked_into(part, integrate, self._gaps, self._after_flip and part.time == self.time)
+
+        whole = closely(interval)
         if whole.samples is None:
             return Segment(Stop.FAILED, self.y[:, None], duration, end, steps)
-        if (part := first_flagged(interval, whole, integrate, self._gaps)) is None:
+        if whole.flagged is None:
             return Segment(stop, whole.samples, duration, end, whole.steps)
-        found = up_to_flip(part.interval, part.integrated, integrate, has_flipped)
-        elapsed = part.interval.time - self.time + found.elapsed
-        stop = Stop.FLIP if found.flipped else Stop.SHORT if elapsed else Stop.FAILED
-        samples = np.hstack([*part.before, found.samples])
-        return Segment(stop, samples, elapsed or duration, min(self.time + elapsed, end), steps)
+        found = up_to_flip(interval, whole, closely, has_flipped)
+        stop = Stop.FLIP if found.flipped else Stop.SHORT if found.elapsed else Stop.FAILED
+        return Segment(stop, found.samples, found.elapsed or duration, min(self.time + found.elapsed, end), steps)
 
     def _gaps(self, y: Vector, time: float) -> Vector:
         _, left, right = self.system.switches(y, self.at_time(time).p)
@@ -216,7 +218,7 @@ class Run:
 
     def accept(self, segment: Segment, y: Vector) -> bool:
         """Move to the end of a segment, with the state y. Returns whether the equations or totals changed there."""
-        self.time, self.y = segment.end, y
+        self.time, self.y, self._after_flip = segment.end, y, segment.stop is Stop.FLIP
         self.equations = self.at_time(self.time)
         if self._held.any():
             self._flip(np.logical_and.reduce(self._flipped(y, self.time)))

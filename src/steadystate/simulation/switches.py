@@ -29,38 +29,32 @@ class Progress(NamedTuple):
     flipped: bool
 
 
-class Approach(NamedTuple):
-    """A part of an interval in which a switch flips, and the samples before that part."""
-
-    before: list[Vector]
-    interval: Interval
-    integrated: Integration
-
-
-def first_flagged(
+def looked_into(
     interval: Interval,
-    integrated: Integration,
     integrate: Callable[[Interval], Integration],
     gaps_at: Callable[[Vector, float], Vector],
+    after_flip: bool,
     zooms: int = _MOST_ZOOMS,
-) -> Approach | None:
-    """Find the first part of an interval that the integrator flags, when each close approach is integrated again."""
-    if integrated.samples is None:
-        return None
+) -> Integration:
+    """Integrate an interval, and each close approach in it again. A flip found there is flagged in the whole."""
+    integrated = integrate(interval)
+    if (
+        integrated.samples is None
+        or interval.margins is None
+        or not (zooms and (watched := interval.margins > 0).any())
+    ):
+        return integrated
     points, offsets = np.c_[interval.y, integrated.samples], np.r_[0.0, GRID * interval.duration]
-    if zooms and interval.margins is not None and (watched := interval.margins > 0).any():
-        clear = len(GRID) if integrated.flagged is None else integrated.flagged
-        gaps = np.array([gaps_at(points[:, k], interval.time + offsets[k]) for k in range(clear + 1)])
-        for k in _close_approaches(gaps[:, watched] / interval.margins[watched], integrated.near):
-            part = interval._replace(
-                y=points[:, k], time=interval.time + offsets[k], duration=offsets[k + 1] - offsets[k]
-            )
-            if found := first_flagged(part, integrate(part), integrate, gaps_at, zooms - 1):
-                return found._replace(before=[points[:, 1 : k + 1], *found.before])
-    return None if integrated.flagged is None else Approach([], interval, integrated)
+    clear = len(GRID) if integrated.flagged is None else integrated.flagged
+    gaps = np.array([gaps_at(points[:, k], interval.time + offsets[k]) for k in range(clear + 1)])
+    for k in _close_approaches(gaps[:, watched] / interval.margins[watched], integrated.near, after_flip):
+        part = interval._replace(y=points[:, k], time=interval.time + offsets[k], duration=offsets[k + 1] - offsets[k])
+        if looked_into(part, integrate, gaps_at, after_flip and not k, zooms - 1).flagged is not None:
+            return integrated._replace(flagged=k)
+    return integrated
 
 
-def _close_approaches(gaps: Vector, near: Mask | None) -> list[int]:
+def _close_approaches(gaps: Vector, near: Mask | None, after_flip: bool) -> list[int]:
     """List the samples after which a switch may flip unseen. `gaps` has a row for each, in units of the margins."""
     sizes, changes = np.abs(gaps), np.diff(np.abs(gaps), axis=0)
     closing, opening = np.pad(-changes, ((1, 0), (0, 0))), np.pad(changes, ((0, 1), (0, 0)))
@@ -69,6 +63,7 @@ def _close_approaches(gaps: Vector, near: Mask | None) -> list[int]:
     suspect = lowest[:-1] | lowest[1:]
     if near is not None:  # A step was near, although the samples on both sides are not.
         apart = sizes.min(axis=1) > 2
+        apart[0] |= not after_flip  # No sample before the start shows whether the gap is closing there.
         suspect |= near[: len(suspect)] & apart[:-1] & apart[1:]
     return np.flatnonzero(suspect).tolist()
 

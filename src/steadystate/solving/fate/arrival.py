@@ -85,7 +85,7 @@ class Arrival:
         if not trends.calm()[watched].all():
             return None
         guess = refinement.with_zeros(trends.y, vanishing, trends.settled())
-        in_tail = (vanishing & trends.falling_as_power()).any()
+        in_tail = (falling := vanishing & trends.falling_as_power()).any()
         if (
             not (in_tail or guess[vanishing].any())
             and largest(refinement.equations.linearise(guess).imbalances) > _WORTH_REFINING
@@ -97,7 +97,7 @@ class Arrival:
         watched |= not_gone_after_all
         close = ((distances < near) | ((distances < _CLOSING_IN) & (trends.powers(found.point) > 0)))[watched].all()
         still_small = (np.abs(found.point) <= _STILL_SMALL * trends.peaks + RESOLVED * trends.scale)[vanishing].all()
-        creeping = not close and in_tail and (distances[watched] < _CLOSING_IN).all()
+        creeping = not close and in_tail and ((distances < _CLOSING_IN) | falling)[watched].all()
         if not (found.evidence.accepts(self._tol) and (close or creeping) and still_small):
             return None
         if (found := self.lasting(found, final, refinement)) is None:  # type: ignore[assignment]

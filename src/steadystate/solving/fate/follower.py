@@ -84,7 +84,9 @@ class Follower:
 
     def _singularity(self, status: Status) -> Note | None:
         """Look for an end of the solution where the integrator is stuck, or ahead of growth that keeps speeding up."""
-        if status is Status.STALLED and self._trajectory.trouble.kind in (Stall.INTEGRATION_FAILED, Stall.ROUNDING):
+        if status in (Status.CONVERGED, Status.LIMIT):
+            return None
+        if self._trajectory.trouble.kind in (Stall.INTEGRATION_FAILED, Stall.ROUNDING):
             return singularity(self._run)
         if status is Status.UNBOUNDED and self._trends.speeding_up().any():
             with suppress(LimitReached):

@@ -106,7 +106,7 @@ def follow(
         if best.finding.accepted(tol) and closer.finding.status(tol) in (Status.STALLED, Status.LIMIT):
             break
         best, resolution = closer, retry
-    if best.singularity and best.finding.status(tol) in (Status.STALLED, Status.UNBOUNDED):
+    if best.singularity and best.finding.status(tol) not in (Status.CONVERGED, Status.LIMIT):
         return _confirmed(best, look(resolution._replace(accuracy=Accuracy.CLOSER)), tol)
     return best
 
