@@ -15,6 +15,7 @@ from steadystate.simulation.integrators.interface import GRID, Integration, Inte
 _MOST_ZOOMS = 16
 # Two samples this close, in time and in each variable, are joined by a line to within the integrator's tolerance.
 _STRAIGHT = 1e-4
+_OFF_THE_LINE = 1e-7  # What errors of integration explain of a distance from that line.
 _BISECTIONS = 24  # The point then lies past the flip by about 1e-11 of the state: clear of rounding, and harmless.
 NEAR = 0.05  # The share of their size within which the two sides of a switch are near each other.
 _OVERSHOOT = 3.0  # Between samples, a gap may close by this many times its change from one sample to the next.
@@ -92,14 +93,12 @@ def up_to_flip(
         interval = interval._replace(
             y=points[:, clear], time=interval.time + offsets[clear], duration=offsets[end] - offsets[clear]
         )
-        move = largest(ratio(points[:, end] - interval.y, np.maximum(np.abs(interval.y), interval.scale)))
-        if end == seen and move <= _STRAIGHT:
+        if (integrated := integrate(interval)).samples is None:
+            break
+        if end == seen and _is_straight(interval, integrated.samples, points[:, end]):
             share = _first_share(interval, points[:, end], has_flipped)
             kept.append((interval.y + share * (points[:, end] - interval.y))[:, None])
             return Progress(np.hstack(kept), elapsed + share * interval.duration, True)
-        integrated = integrate(interval)
-        if integrated.samples is None:
-            break
         if integrated.flagged is None and seen > end:  # Nothing lay before it, so the flip is the one that was seen.
             kept.append(integrated.samples)
             elapsed += interval.duration
@@ -111,6 +110,13 @@ def up_to_flip(
             if integrated.samples is None:
                 break
     return Progress(np.hstack(kept), elapsed, False)
+
+
+def _is_straight(interval: Interval, samples: Vector, end: Vector) -> bool:
+    """Tell whether the line from the start of an interval to `end` is its course. Both may lie beside a low peak."""
+    sizes, move = np.maximum(np.abs(interval.y), interval.scale), end - interval.y
+    off = np.abs(samples - interval.y[:, None] - np.outer(move, GRID)).max(axis=1)
+    return largest(ratio(move, sizes)) <= _STRAIGHT and bool((off <= _OFF_THE_LINE * sizes + np.abs(move) / 100).all())
 
 
 def _first_share(interval: Interval, end: Vector, has_flipped: Callable[[Vector, float], bool]) -> float:
