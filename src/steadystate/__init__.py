@@ -21,11 +21,14 @@ if TYPE_CHECKING:
     from steadystate.batches.batch import batch
     from steadystate.batches.comparison import compare
     from steadystate.batches.ensemble import ensemble
+    from steadystate.batches.sample import sample
     from steadystate.batches.scan import scan
+    from steadystate.batches.screen import screen
     from steadystate.engines import find_zero
     from steadystate.estimation.building import parameterize
     from steadystate.network.model import Model
     from steadystate.results.control import Control
+    from steadystate.results.experiments import Sample, Screen
     from steadystate.results.inspection import Inspection
     from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
@@ -45,7 +48,9 @@ __all__ = [
     "OutputError",
     "Parameterization",
     "Result",
+    "Sample",
     "Scan",
+    "Screen",
     "States",
     "SteadyStateError",
     "TimeCourse",
@@ -60,7 +65,9 @@ __all__ = [
     "inspect",
     "load",
     "parameterize",
+    "sample",
     "scan",
+    "screen",
     "solve",
     "states",
     "time_course",
@@ -77,7 +84,9 @@ _HOMES = {
     "Model": "network.model",
     "Parameterization": "results.parameterization",
     "Result": "results.steady",
+    "Sample": "results.experiments",
     "Scan": "results.scan",
+    "Screen": "results.experiments",
     "States": "results.states",
     "TimeCourse": "results.steady",
     "batch": "batches.batch",
@@ -88,7 +97,9 @@ _HOMES = {
     "inspect": "analysis.inspection",
     "load": "api",
     "parameterize": "estimation.building",
+    "sample": "batches.sample",
     "scan": "batches.scan",
+    "screen": "batches.screen",
     "solve": "api",
     "states": "analysis.states.study",
     "time_course": "analysis.time_course",

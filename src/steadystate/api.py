@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from steadystate.arguments import checked
 from steadystate.errors import ArgumentError
+from steadystate.network.expression import Expression
 from steadystate.network.model import Model
 from steadystate.network.scope import deep_formulas
 from steadystate.network.tables import Table
@@ -72,9 +73,19 @@ def problem(
 ) -> Problem:
     """Load a model and its tables, and apply the options. `varied` names what the caller will go on to set."""
     with deep_formulas():
+        observed = observables(options)
         if isinstance(model, Model) and rate_constants is None and initial is None:
-            return prepare(model, options, varied=varied, cache=cache_of(model))
-        return prepare(load(model), options, *tables(rate_constants, initial), varied)
+            return prepare(model, options, varied=varied, cache=cache_of(model), observed=observed)
+        return prepare(load(model), options, *tables(rate_constants, initial), varied, observed=observed)
+
+
+def observables(options: Options) -> dict[str, Expression]:
+    """Parse the formulas of `--observe`."""
+    if not options.observe:
+        return {}
+    from steadystate.readers.infix import parse_formula
+
+    return {name: parse_formula(text, f"--observe {name}") for name, text in options.observe.items()}
 
 
 def tables(rate_constants: TableSource, initial: TableSource) -> tuple[Table | None, Table | None]:

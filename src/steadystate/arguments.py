@@ -49,8 +49,8 @@ _NAMES = _Expected("one or more identifiers", lambda value: _is_text(value) or _
 _SWITCH = _Expected("True or False", lambda value: not isinstance(value, Iterable) and value in (True, False))
 _EXPECTED = {
     **dict.fromkeys(("path", "output", "report", "models"), _PATH),
-    **dict.fromkeys(("of", "to"), _NAMES),
-    **dict.fromkeys(("both_ways", "branches", "eta_sweep", "force"), _SWITCH),
+    **dict.fromkeys(("of", "to", "targets"), _NAMES),
+    **dict.fromkeys(("both_ways", "branches", "eta_sweep", "force", "pairs", "sobol"), _SWITCH),
     "progress": _Expected("a function", lambda value: callable(value) or _is_off(value)),
     "notify": _Expected("a function", callable),
     **dict.fromkeys(("format", "scheduler", "escher"), _Expected("a string", _is_text)),
@@ -62,7 +62,10 @@ _EXPECTED = {
         "an identifier, or a mapping from some to their values",
         lambda value: _is_text(value) or hasattr(value, "items"),
     ),
-    "jobs": _Expected("a whole number", _is_count),
+    **dict.fromkeys(("jobs", "n"), _Expected("a whole number", _is_count)),
+    **dict.fromkeys(("by", "spread"), _Expected("a number", lambda value: isinstance(value, numbers.Real))),
+    **dict.fromkeys(("ranges", "vary"), _Expected("a mapping from identifiers", lambda value: hasattr(value, "items"))),
+    "ec50": _Expected("True, or identifiers", lambda value: _NAMES.fits(value) or _SWITCH.fits(value)),
 }
 
 

@@ -45,6 +45,8 @@ class Options:
     knock_out: Sequence[str] = ()
     skip_unknown: bool = False
     accumulate: bool = False
+    scale: Mapping[str, float] = field(default_factory=dict)
+    observe: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -61,7 +63,12 @@ class Options:
             raise InputError(f"--tol must lie between 0 and 1, not {self.tol}.")
 
     def as_dict(self) -> dict[str, Any]:
-        return vars(self) | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}
+        """Return plain values. `scale` and `observe` come only if given, so that stored batches stay up to date."""
+        values = vars(self) | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}
+        for name in "scale", "observe":
+            if given := values.pop(name):
+                values[name] = dict(given)
+        return values
 
 
 def _number(value: Any, what: str) -> float:
@@ -125,6 +132,26 @@ def _settings(given: Any, flag: str) -> dict[str, float]:
     return _by_identifier(given, flag, _number)
 
 
+def _factors(given: Any, flag: str) -> dict[str, float]:
+    factors = _settings(given, flag)
+    for name, factor in factors.items():
+        if factor < 0:
+            raise InputError(f"{flag}: the factor on {name} cannot be {factor:g}.")
+    return factors
+
+
+def _formulas(given: Any, flag: str) -> dict[str, str]:
+    if given is not None and not hasattr(given, "items"):
+        raise InputError(f"{flag} takes a mapping from names to formulas, not {given!r}.")
+    formulas = {} if given is None else dict(given.items())
+    for name, formula in formulas.items():
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(f"{flag}: {name!r} is no name. Use letters, digits and _, and begin with a letter.")
+        if not isinstance(formula, str):
+            raise InputError(f"{flag}: the formula for {name} must be text, not {formula!r}.")
+    return formulas
+
+
 def _held(given: Any, flag: str) -> dict[str, float | None]:
     if hasattr(given, "items"):
         return _by_identifier(given, flag, _number_or_none)
@@ -144,6 +171,8 @@ _PLAIN_FORMS: dict[str, Callable[[Any, str], Any]] = {
     "set": _settings,
     "fix": _held,
     "knock_out": _identifiers,
+    "scale": _factors,
+    "observe": _formulas,
 }
 _CONVERSIONS = [
     (name, f"--{name.replace('_', '-')}", getattr(Options, name, MISSING), plain)

@@ -186,6 +186,6 @@ def test_scans_and_control_borrow_what_a_solve_has_compiled(model, compilations)
     steadystate.solve(model, set={"k": 1})
     steadystate.scan(model, "k", [1, 1.1, 1.2])
     assert len(compilations) == 1
-    before = cache.cache_of(model)._idle[0][2]
+    before = cache.cache_of(model)._idle[0][1]
     steadystate.control(model, set={"k": 2})
     assert [compiled for *_, compiled in cache.cache_of(model)._idle] == [before]

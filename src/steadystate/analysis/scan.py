@@ -7,20 +7,27 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
+from steadystate import api
+from steadystate.analysis.experiments.outputs import Outputs, outputs_of, variables_of
 from steadystate.analysis.sweep import Sweep, with_settings
-from steadystate.errors import InputError, SteadyStateError
+from steadystate.errors import InputError, SteadyStateError, UnsupportedError
 from steadystate.network.conditions import Condition
-from steadystate.network.edits import resolve_setting, with_values
+from steadystate.network.edits import resolve_setting, with_values, with_warnings
+from steadystate.network.expression import Expression
+from steadystate.network.factors import is_factor
 from steadystate.network.model import Model
 from steadystate.network.scope import deep_formulas
+from steadystate.network.support import uses
 from steadystate.network.tables import Table
 from steadystate.options import Options
 from steadystate.records import replaced
 from steadystate.results.steady import ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
+from steadystate.solving.cache import cache_of
 from steadystate.solving.preparation import Problem, prepare
 from steadystate.solving.solve import solve
 
 _MOST_POINTS = 10_000_000  # A `Scan` keeps a result of several kilobytes for each, so more would not fit into memory.
+_MOST_CONDITIONS = 1_000_000  # Of a screen or a sample. That is minutes of the smallest model, and days of a large one.
 
 
 class Solved(NamedTuple):
@@ -78,13 +85,34 @@ class Grid:
 
 @dataclass(frozen=True)
 class Experiment:
-    """A unit is a condition. It is prepared from the model and its tables, as `solve` would prepare it."""
+    """A unit is a condition. It is prepared from the model and its tables, as `solve` would prepare it.
+
+    `columns` are all that any condition sets, spelled as in the model, so that one compiled model serves them all.
+    """
 
     problem: Problem  # With no condition applied.
     model: Model
     tables: tuple[Table | None, Table | None]
-    columns: tuple[str, ...]
+    columns: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # About the conditions as a whole.
     points_in_a_unit = 1
+
+    @classmethod
+    def of(
+        cls, model: api.ModelSource, options: Options, rate_constants: api.TableSource, initial: api.TableSource
+    ) -> "Experiment":
+        """Load a model and its tables. What no condition could be solved with is refused here, once."""
+        if options.paper:
+            raise UnsupportedError("--paper always starts from x = 0, so it cannot be used in a scan.")
+        with deep_formulas():
+            model, tables = api.load(model), api.tables(rate_constants, initial)
+            cache = cache_of(model) if tables == (None, None) else None
+            problem = prepare(model, options, *tables, cache=cache, observed=api.observables(options))
+            uses(problem.model, options)
+        return cls(problem, model, tables)
+
+    def outputs(self, wanted: Iterable[str] | str, flag: str = "--of") -> Outputs:
+        return outputs_of(self.problem.model, wanted, flag, ignore_events=self.problem.options.ignore_events)
 
     @cached_property
     def _common(self) -> dict[str, float]:
@@ -92,34 +120,45 @@ class Experiment:
         given = self.problem.options.set
         return {resolve_setting(self.problem.model, name, "--set"): value for name, value in given.items()}
 
+    @cached_property
+    def _observed(self) -> dict[str, Expression]:
+        return api.observables(self.problem.options)
+
     def solve(self, unit: Condition) -> Iterator[Solved]:
-        given = {name: value for name, value in unit.values.items() if not math.isnan(value)}
-        options = replaced(self.problem.options, set=self._common | given)
         try:
-            result = solve(self._prepared(options))
+            result = solve(self.prepared(unit.values))
         except SteadyStateError as error:
-            return self.failed(unit, "error", str(error).removeprefix("--set: "))
+            return self.failed(unit, "error", str(error).removeprefix("--set: ").removeprefix("--scale: "))
         return iter([Solved(result, unit.values, condition=unit.name)])
 
-    def _prepared(self, options: Options) -> Problem:
+    def prepared(self, values: Mapping[str, float]) -> Problem:
+        """Return the problem of one condition. NaN keeps a value."""
+        given = {name: value for name, value in values.items() if not math.isnan(value)}
+        options, base = replaced(self.problem.options, set=self._common | given), self.problem
+        factors = list(filter(is_factor, self.columns))
         with deep_formulas():
-            problem = prepare(self.model, options, *self.tables)
-        provenance = problem.provenance | {"conditions": self.problem.provenance["conditions"]}
-        settings = problem.settings.union(self.columns)
-        return replaced(problem, provenance=provenance, settings=settings, cache=self.problem.cache)
+            problem = prepare(self.model, options, *self.tables, factors, base.cache, self._observed)
+        return replaced(
+            problem,
+            model=with_warnings(problem.model, self.warnings),
+            provenance=base.provenance | problem.provenance,
+            settings=problem.settings.union(self.columns),
+        )
 
     def failed(self, unit: Condition, status: str, message: str) -> Iterator[Solved]:
         yield Solved(_unsolved(self.problem, status, message), unit.values, condition=unit.name)
 
 
+def check_size(conditions: int) -> None:
+    """Refuse a design that is past the limit."""
+    if conditions > _MOST_CONDITIONS:
+        raise InputError(f"The design has {conditions:,} conditions, and the limit is {_MOST_CONDITIONS:,}.")
+
+
 def _unsolved(problem: Problem, status: str, message: str) -> Result:
     """A result that has the model's names, and no values."""
-    from steadystate.network.algebraic import algebraic_unknowns
-
     model, nan = problem.model, math.nan
-    assigned = (name for event in model.event_rules.values() for name in event.assignments)
-    changing = [*model.rate_rules, *algebraic_unknowns(model), *model.assignment_rules]
-    others = dict.fromkeys([*changing, *(() if problem.options.ignore_events else assigned)])
+    others = variables_of(model, ignore_events=problem.options.ignore_events)
     return Result(
         status=status,
         message=message,
@@ -136,7 +175,7 @@ def _unsolved(problem: Problem, status: str, message: str) -> Result:
             SpeciesValue(s.id, s.name, s.compartment, nan, None, nan, nan, "", None) for s in model.species.values()
         ),
         reactions=tuple(ReactionValue(reaction.id, reaction.name, nan) for reaction in model.reactions.values()),
-        variables=tuple(VariableValue(name, nan, "") for name in others if name not in model.species),
+        variables=tuple(VariableValue(name, nan, "") for name in others),
         left_out=model.left_out,
         warnings=model.warnings,
         kinetics=problem.kinetics,

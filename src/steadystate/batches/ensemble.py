@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from steadystate import api
+from steadystate.analysis.experiments.summaries import NO_EFFECT, quantiles
 from steadystate.arguments import checked
 from steadystate.batches.ensemble_task import Numbers
 from steadystate.batches.folders import log
@@ -27,9 +28,6 @@ from steadystate.results.parameterization import Ensemble, Member, Prediction
 from steadystate.storage.folder import opened, refuse_foreign
 from steadystate.storage.guard import Guard
 from steadystate.writers.inputs import recorded_inputs, source_inputs
-
-_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-_NO_EFFECT = 1e-6  # A coefficient, or a ratio's distance from 1, that the solves do not resolve.
 
 
 @checked
@@ -134,9 +132,9 @@ def _predictions(numbers: Iterable[Numbers]) -> Iterator[Prediction]:
         for key, value in of_member.items():
             samples[key].append(value)
     for (kind, of, to), values in samples.items():
-        q05, q25, median, q75, q95 = np.quantile(values, _QUANTILES).tolist()
+        q05, q25, median, q75, q95 = quantiles(values)
         effects = np.array([median, *values]) - (1 if kind.endswith("ratio") else 0)
-        ways = np.sign(effects) * (np.abs(effects) > _NO_EFFECT)
+        ways = np.sign(effects) * (np.abs(effects) > NO_EFFECT)
         agreement = float(np.mean(ways[1:] == ways[0]))
         yield Prediction(kind, of, to, q05, q25, median, q75, q95, len(values), agreement)
 

@@ -11,7 +11,7 @@ from steadystate.options import Options
 from steadystate.readers.files import File
 from steadystate.solving.solve import solve
 
-WITHOUT_EDITS: dict[str, Any] = {"set": {}, "fix": {}, "knock_out": ()}
+WITHOUT_EDITS: dict[str, Any] = {"set": {}, "fix": {}, "knock_out": (), "scale": {}, "observe": {}}
 
 _NO_TIME = 1e-9  # A solve refuses before its first step or not at all, so it is given time for none.
 

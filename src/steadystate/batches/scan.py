@@ -1,24 +1,27 @@
 """`scan`: steady states along a value, over a grid or for a table of conditions, and the branches along a value."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple, overload
 
 from steadystate import api
+from steadystate.analysis.experiments.dose_response import dose_responses
+from steadystate.analysis.experiments.outputs import Outputs, outputs_of
 from steadystate.analysis.scan import Experiment, Grid, Solved, Work, as_lists, resolved
+from steadystate.analysis.sweep import with_settings
 from steadystate.arguments import checked
 from steadystate.batches.scan_workers import Where, solved
 from steadystate.errors import InputError, UnsupportedError
 from steadystate.network.condition_units import in_model_units
-from steadystate.network.edits import resolve_setting, setting_names, with_warnings
-from steadystate.network.scope import deep_formulas
-from steadystate.network.support import uses
+from steadystate.network.edits import resolve_setting, setting_names
+from steadystate.network.factors import scales_value
 from steadystate.options import Options
 from steadystate.readers.tables.kinds.conditions import read_conditions
-from steadystate.results.scan import Row, Scan, ScanPoint, ScanRows
+from steadystate.results.scan import DoseResponse, Row, Scan, ScanPoint, ScanRows
 from steadystate.results.states import Diagram
-from steadystate.solving.preparation import prepare, reduced
+from steadystate.solving.solve import solve
+from steadystate.writers.tables.scan import shown
 
 Axes = str | Mapping[str, Iterable[float]]
 
@@ -40,6 +43,16 @@ class Plan(NamedTuple):
         rows = solved(self.work, self.units, self.unit_count, where, Row.of)
         return ScanRows(self.parameters, self.work.problem.provenance, rows)
 
+    def outputs(self, wanted: Iterable[str] | str, flag: str = "--show") -> Outputs:
+        problem = self.work.problem
+        return outputs_of(problem.model, wanted, flag, ignore_events=problem.options.ignore_events)
+
+    def dose_response(self, rows: Sequence[Row], wanted: Sequence[str] = ()) -> tuple[DoseResponse, ...]:
+        """Find the EC50 of what is `wanted`, or else of the variables that change most in the solved `rows`."""
+        problem, (dose,) = self.work.problem, self.parameters
+        outputs = self.outputs(wanted or shown(rows))
+        return dose_responses(lambda value: solve(with_settings(problem, {dose: value})), dose, rows, outputs)
+
 
 def plan(
     model: api.ModelSource,
@@ -59,17 +72,15 @@ def plan(
         problem = api.problem(model, settings, rate_constants, initial, varied=list(axes))
         grid = Grid(problem, resolved(problem, axes), both_ways)
         return Plan(grid, tuple(grid.axes), grid.units(), math.prod(map(len, list(axes.values())[:-1])))
-    with deep_formulas():
-        network, tables = reduced(api.load(model), settings), api.tables(rate_constants, initial)
-        problem = prepare(network, settings, *tables)
-        uses(problem.model, settings)  # What no row could be solved with is refused once.
+    experiment = Experiment.of(model, settings, rate_constants, initial)
+    problem, tables = experiment.problem, experiment.tables
     table = read_conditions(conditions, setting_names(problem.model), skip_unknown=settings.skip_unknown)
     for name in table.columns:
         resolve_setting(problem.model, name, table.file)
     table = in_model_units(table, problem.model, initial=tables[1], constants=tables[0])
-    network = with_warnings(network, table.warnings)
     provenance = problem.provenance | {"conditions": {"file": table.file, "sha256": table.sha256}}
-    experiment = Experiment(replace(problem, provenance=provenance), network, tables, table.columns)
+    problem = replace(problem, provenance=provenance)
+    experiment = replace(experiment, problem=problem, columns=table.columns, warnings=table.warnings)
     return Plan(experiment, table.columns, table.rows(), table.size)
 
 
@@ -105,6 +116,7 @@ def scan(
     progress: Callable[[ScanPoint], None] | None = None,
     conditions: api.TableSource = None,
     branches: bool = False,
+    ec50: bool | Iterable[str] | str = False,
     jobs: int | None = 1,
     scheduler: str | None = None,
     **options: Any,
@@ -114,6 +126,7 @@ def scan(
     A mapping of parameters to their values makes a grid: a scan along the last for each combination of the others.
     `conditions`, a table file or a data frame, takes the place of both: each row is solved as `solve` would solve it.
     With `branches`, the result is the bifurcation diagram over the range of the values.
+    `ec50` names the outputs whose `dose_response` is wanted; True takes those that change most.
     The other keywords are those of `solve`.
 
     With more `jobs` than one, or None for all cores, workers import the calling script: call this under
@@ -121,12 +134,20 @@ def scan(
     """
     check_choices(parameter is not None or values is not None, conditions is not None, both_ways, branches)
     axes = {} if conditions is not None else as_lists(parameter, values)
+    wants_ec50 = isinstance(ec50, Iterable) or bool(ec50)
+    if wants_ec50:
+        check_dose(axes, branches)
     planned = plan(model, axes, conditions, both_ways=both_ways, **options)
+    curves = planned.outputs(ec50, "ec50").keys if isinstance(ec50, Iterable) else ()
     if branches:
         from steadystate.analysis.states.diagram import diagram
 
         if len(axes) > 1:
             raise InputError("--branches follows one value, so it takes one --vary.")
+        if scales_value(planned.work.problem.model, planned.parameters[0]):
+            raise InputError(
+                f"--branches cannot follow {planned.parameters[0]} under a factor. Scale its range instead."
+            )
         return diagram(planned.work.problem, planned.parameters[0], next(iter(axes.values())), progress)
     name = planned.parameters[-1] if axes else "condition"
     points, outer, names = list[ScanPoint](), [], []
@@ -139,7 +160,15 @@ def scan(
         if progress:
             progress(points[-1])
     options = planned.work.problem.options.as_dict()
-    return Scan(name, tuple(points), options, tuple(outer) if outer[0] else (), tuple(names))
+    found = Scan(name, tuple(points), options, tuple(outer) if outer[0] else (), tuple(names))
+    if wants_ec50:
+        return replace(found, dose_response=planned.dose_response(list(found.as_rows().rows), curves))
+    return found
+
+
+def check_dose(axes: Mapping[str, list[float]], branches: bool) -> None:
+    if branches or len(axes) != 1 or len(set(*axes.values())) < 2:
+        raise InputError("--ec50 needs one --vary with two different ends, and takes no --conditions or --branches.")
 
 
 def check_choices(vary: bool, conditions: bool, both_ways: bool, branches: bool) -> None:

@@ -1,19 +1,23 @@
-"""The units of a scan, solved here or on workers. Points come in order, and only a few are held at a time."""
+"""The units of a scan or an experiment, solved here or on workers. They come in order, a few at a time."""
 
 import itertools
 import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from steadystate.analysis.scan import Work
+from steadystate.analysis.experiments.outputs import Outputs
+from steadystate.analysis.scan import Experiment, Work, check_size
 from steadystate.errors import InputError, SteadyStateError
 from steadystate.execution.mapping import awaited, connect
 from steadystate.execution.tasks import Output, Task
 from steadystate.execution.workers import GRACE
+from steadystate.network.conditions import Condition
 from steadystate.readers.files import File
+from steadystate.results.experiments import Outcome
 
 if TYPE_CHECKING:
     from steadystate.execution.workers import Workers
@@ -28,6 +32,33 @@ class Where(NamedTuple):
 
     jobs: int | None = 1
     scheduler: str | None = None
+
+
+class Design(Protocol):
+    """What an experiment sets, and how many conditions it has."""
+
+    @property
+    def columns(self) -> tuple[str, ...]: ...
+
+    @property
+    def size(self) -> int: ...
+
+
+def outcomes(
+    experiment: Experiment,
+    design: Design,
+    conditions: Iterator[Condition],
+    outputs: Outputs,
+    where: Where,
+    progress: Callable[[int, int], None] | None = None,
+) -> Iterator[Outcome]:
+    """Solve the conditions of a design, in order, and keep their verdicts and `outputs`."""
+    check_size(design.size)
+    work = replace(experiment, columns=design.columns)
+    for done, outcome in enumerate(solved(work, conditions, design.size, where, outputs.outcome), 1):
+        if progress:
+            progress(done, design.size)
+        yield outcome
 
 
 def solved(work: Work, units: Iterator[Any], count: int, where: Where, kept: Callable[..., Any]) -> Iterator[Any]:

@@ -14,7 +14,9 @@ from steadystate.cli.control import control
 from steadystate.cli.ensemble import ensemble
 from steadystate.cli.inspect import inspect
 from steadystate.cli.parameterize import parameterize
+from steadystate.cli.sample import sample
 from steadystate.cli.scan import scan
+from steadystate.cli.screen import screen
 from steadystate.cli.solve import solve
 from steadystate.cli.states import states
 from steadystate.errors import SteadyStateError
@@ -55,7 +57,20 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[solve, batch, inspect, scan, states, control, parameterize, ensemble, compare, completion],
+    commands=[
+        solve,
+        batch,
+        inspect,
+        scan,
+        states,
+        control,
+        screen,
+        sample,
+        parameterize,
+        ensemble,
+        compare,
+        completion,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="steadystate")

@@ -97,6 +97,13 @@ def live(description: str) -> Iterator[Callable[..., None]]:
         )
 
 
+@contextlib.contextmanager
+def counting() -> Iterator[Callable[[int, int], None]]:
+    """Show a progress line for many conditions. Yields `progress(done, total)`."""
+    with live("preparing") as update:
+        yield lambda done, total: update(f"{done:,} of {total:,}", done, total)
+
+
 def tally(good: int, total: int, what: str) -> None:
     """The closing line of a command with many items, and exit status 1 unless all are good."""
     say(f"{good} of {total} {what}", "green" if good == total else "red", always=good < total)

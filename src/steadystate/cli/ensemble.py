@@ -48,10 +48,8 @@ def ensemble(model: Any, output: Target, report: Target | None, of: tuple[str, .
     from steadystate.cli.tables import width_of
     from steadystate.writers.render import render_ensemble
 
-    with console.live("preparing") as update:
-        result = study.ensemble(
-            model, of=of or None, progress=lambda done, total: update(f"{done} of {total}", done, total), **settings
-        )
+    with console.counting() as progress:
+        result = study.ensemble(model, of=of or None, progress=progress, **settings)
     protect(result.provenance)
     write_side_output(report, partial(render_ensemble, result))
     if result.predictions or (output.format == "json" and not output.is_file):

@@ -10,7 +10,7 @@ from steadystate.cli.command import InputFile, OutputFile
 from steadystate.cli.console import Command
 from steadystate.options import METHOD_NAMES, STRATEGIES, SUBNETWORKS, Options
 from steadystate.storage.suffixes import Kind
-from steadystate.writers.kinds import FORMATS
+from steadystate.writers.kinds import FORMATS, PAGE, PLOT, STUDY
 
 _DEFAULTS = Options()
 
@@ -20,13 +20,24 @@ def assignments(_: click.Context, option: click.Parameter, given: Iterable[str])
     for text in given:
         name, equals, value = map(str.strip, text.partition("="))
         try:
-            number = float(value) if equals or option.name == "set" else None
+            number = float(value) if equals or option.name != "fix" else None
         except ValueError:
             raise click.BadParameter(f"{text!r} is not of the form ID=NUMBER.") from None
         if name in values and values[name] != number:
             console.warn(f"--{option.name} gives {name} twice, with different values. Only the last is used.")
         values[name] = number
     return values
+
+
+def _formulas(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, str]:
+    formulas: dict[str, str] = {}
+    for text in given:
+        name, _equals, formula = map(str.strip, text.partition("="))
+        if not formula:
+            raise click.BadParameter(f"{text!r} is not of the form NAME=FORMULA.")
+        if formulas.setdefault(name, formula) != formula:
+            raise click.BadParameter(f"{name} is given twice, with different formulas.")
+    return formulas
 
 
 def seed_range(_: click.Context, __: click.Parameter, given: str | None) -> range | None:
@@ -78,8 +89,22 @@ model_options = _together(
         multiple=True,
         help="Make its rate zero; `closed` for every reaction whose flux bounds are both 0. Repeatable.",
     ),
+    click.option(
+        "--scale",
+        metavar="ID=FACTOR",
+        multiple=True,
+        callback=assignments,
+        help="Multiply a reaction's rate, or what --set takes. Repeatable.",
+    ),
+    click.option(
+        "--observe",
+        metavar="NAME=FORMULA",
+        multiple=True,
+        callback=_formulas,
+        help="Add an output, such as charge=ATP/(ATP+ADP). Repeatable.",
+    ),
     _option("--skip-unknown", "List and skip the rows of a table that name nothing in the model.", is_flag=True),
-    _option("--seed", "The seed of placeholder rate constants.  [default: 0]", type=int),
+    _option("--seed", "The seed of placeholder rate constants, and of draws.  [default: 0]", type=int),
     _option(
         "--subnetwork", "Without kinetics: leave out blocked reactions, or keep them.", type=click.Choice(SUBNETWORKS)
     ),
@@ -123,6 +148,32 @@ def output_options(kind: Kind) -> Callable[[Command], Command]:
             type=click.Choice(["table", *(name for name in FORMATS if name in kind.formats)], case_sensitive=False),
             help=f"Default: the suffix of -o, else {otherwise}.",
         ),
+    )
+
+
+worker_options = _together(
+    click.option(
+        "-j", "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: all cores, if that pays]"
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed scheduler."),
+)
+
+outputs_option = click.option(
+    "--of", metavar="ID", multiple=True, required=True, help="An output: a species, a variable or a flux. Repeatable."
+)
+
+
+def experiment_options(drawn: str) -> Callable[[Command], Command]:
+    """Add the outputs, the workers and the options of a solve. `drawn` says what the plot shows."""
+    return _together(
+        output_options(STUDY),
+        click.option("--plot", type=OutputFile(PLOT), help=f"Draw {drawn}, as .png, .svg or .pdf."),
+        click.option("--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with the plot."),
+        worker_options,
+        model_options,
+        method_options,
+        limit_options,
+        console.verbosity_options,
     )
 
 

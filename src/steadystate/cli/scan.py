@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from steadystate.cli import console, options
+from steadystate.cli.axes import axes_of
 from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.conclusion import conclude
-from steadystate.errors import InputError
 from steadystate.storage.guard import Target
 from steadystate.writers.kinds import PAGE, PLOT, STUDY
 
@@ -21,37 +21,6 @@ if TYPE_CHECKING:
     from steadystate.results.scan import Row, ScanPoint
     from steadystate.results.states import Diagram
     from steadystate.writers.tables.scan import Tally
-
-MAX_POINTS = 100_000
-
-
-def _range(vary: str, log: bool) -> tuple[str, list[float]]:
-    name, _, span = vary.partition("=")
-    try:
-        first, last, count = span.split(":")
-        start, stop, points = float(first), float(last), int(count)
-    except ValueError:
-        raise InputError(f"--vary takes ID=FROM:TO:POINTS, such as k1=0.1:10:50, not {vary!r}.") from None
-    if not (2 <= points <= MAX_POINTS and math.isfinite(start - stop)):
-        raise InputError(f"--vary needs finite ends, and between 2 and {MAX_POINTS:,} points.")
-    if log and min(start, stop) <= 0:
-        raise InputError("--log needs a range of positive numbers.")
-    import numpy as np
-
-    return name.strip(), [
-        float(f"{value:.15g}") for value in (np.geomspace if log else np.linspace)(start, stop, points)
-    ]
-
-
-def _axes(vary: Sequence[str], log: bool) -> dict[str, list[float]]:
-    axes: dict[str, list[float]] = {}
-    for name, values in (_range(text, log) for text in vary):
-        if name in axes:
-            raise InputError(f"--vary names {name} twice.")
-        axes[name] = values
-    if (points := math.prod(map(len, axes.values()))) > MAX_POINTS:
-        raise InputError(f"The grid has {points:,} points, and the limit is {MAX_POINTS:,}.")
-    return axes
 
 
 class _Outputs(NamedTuple):
@@ -68,18 +37,18 @@ class _Outputs(NamedTuple):
     "--vary",
     metavar="ID=FROM:TO:POINTS",
     multiple=True,
-    help="What to vary: anything that --set takes. Several make a grid, in which the last changes fastest.",
+    help="What to vary: anything that --set takes, or scale:ID. ID=1,2,5 is a list. Several make a grid.",
 )
 @click.option("--conditions", type=InputFile(), help="A table with a row for each condition and a column for each ID.")
 @click.option("--log", is_flag=True, help="Space the points by a constant ratio.")
 @click.option("--both-ways", is_flag=True, help="Sweep back again, which shows hysteresis.")
 @click.option("--branches", is_flag=True, help="Follow every branch, unstable ones too, and locate the bifurcations.")
+@click.option("--ec50", is_flag=True, help="Find the EC50 and the Hill coefficient of what is shown.")
 @options.output_options(STUDY)
 @click.option("--plot", type=OutputFile(PLOT), help="Draw the curves, or a grid's heat maps, as .png, .svg or .pdf.")
 @click.option("--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with the plot.")
 @click.option("--show", metavar="ID", multiple=True, help="A species or flux to plot and tabulate. Repeatable.")
-@click.option("-j", "--jobs", type=click.IntRange(min=1), help="Worker processes.  [default: all cores, if that pays]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run a grid or a table on this dask.distributed scheduler.")
+@options.worker_options
 @options.model_options
 @options.method_options
 @options.limit_options
@@ -91,6 +60,7 @@ def scan(
     log: bool,
     both_ways: bool,
     branches: bool,
+    ec50: bool,
     output: Target,
     plot: Target | None,
     report: Target | None,
@@ -106,23 +76,23 @@ def scan(
     from steadystate.batches.scan_workers import Where
 
     study.check_choices(bool(vary), conditions is not None, both_ways, branches)
-    axes, outputs = _axes(vary, log), _Outputs(output, plot, report, log, show)
+    axes, outputs = axes_of(vary, log), _Outputs(output, plot, report, log, show)
     for flag, name in itertools.product(("set", "fix"), axes):
         if settings[flag].get(name) is not None:
             console.warn(f"--vary takes the place of the value that --{flag} gives {name}.")
+    if ec50:
+        study.check_dose(axes, branches)
     if branches:
         with console.live("preparing") as update:
             diagram = study.scan(model, axes, branches=True, progress=_branch_watcher(update), **settings)
         _write_diagram(diagram, outputs)
     else:
-        _report_tally(
-            _write_scan(
-                study.plan(model, axes, conditions, both_ways=both_ways, **settings), Where(jobs, scheduler), outputs
-            )
-        )
+        plan = study.plan(model, axes, conditions, both_ways=both_ways, **settings)
+        outputs = outputs._replace(show=plan.outputs(show).keys if show else ())
+        _report_tally(_write_scan(plan, Where(jobs, scheduler), outputs, ec50=ec50))
 
 
-def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs) -> "Tally":
+def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs, *, ec50: bool) -> "Tally":
     """Rows go to the output as they are solved, unless something needs all of them at once."""
     from steadystate.writers.render import render_scan
     from steadystate.writers.tables.scan import Tally, scan_pieces, shown
@@ -136,12 +106,14 @@ def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs) -> "Tally":
     with console.live("preparing") as update:
         rows = _watched(tally.counting(found.rows), plan.size, update)
         first = next(rows)  # What is wrong with the input shows here, before anything is written.
-        shown([first], outputs.show)
         found = found._replace(rows=itertools.chain([first], rows))
-        if not (outputs.plot or outputs.report or output.is_terminal or output.format in ("table", "html")):
+        if not (ec50 or outputs.plot or outputs.report or output.is_terminal or output.format in ("table", "html")):
             output.write_pieces(scan_pieces(found, output.format))
             return tally
         found = found._replace(rows=(every := list(found.rows)))
+        if ec50:
+            update("finding the EC50")
+            found = found._replace(dose_response=plan.dose_response(every, outputs.show))
     render = partial(render_scan, found, log=outputs.log, wanted=outputs.show)
     write_side_output(outputs.plot, render)
     write_side_output(outputs.report, render)
@@ -151,6 +123,8 @@ def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs) -> "Tally":
         output.write(scan_table(found, shown(every, outputs.show), width_of(output)))
     else:
         output.write(render(output.format))
+    for curve in found.dose_response:
+        (console.warn if math.isnan(curve.ec50) else console.say)(curve.message)
     return tally
 
 
@@ -185,13 +159,15 @@ def _branch_watcher(update: Callable[..., None]) -> Callable[["ScanPoint"], None
 
 
 def _write_diagram(diagram: "Diagram", outputs: _Outputs) -> None:
+    from steadystate.analysis.experiments.outputs import outputs_of
     from steadystate.writers.render import render_diagram
     from steadystate.writers.tables.diagram import rows_of
     from steadystate.writers.tables.scan import shown
 
     protect(diagram.solved.provenance)
     rows = [row for branch in rows_of(diagram) for row in branch]
-    names = shown(rows, outputs.show) if rows else []
+    wanted = outputs_of(diagram.solved.model, outputs.show, "--show").keys if rows and outputs.show else ()
+    names = shown(rows, wanted) if rows else []
     render, output = partial(render_diagram, diagram, log=outputs.log, wanted=names), outputs.main
     if rows:
         write_side_output(outputs.plot, render)

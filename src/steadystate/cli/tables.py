@@ -53,7 +53,9 @@ def scan_table(scan: "ScanRows", names: Sequence[str], width: int) -> str:
     varied = titles(scan.parameters, names).values()
     keys = 1 if rows[0].condition else len(varied) + 2
     table = Table(["condition", *varied, "direction", "state", *names], lines, numbers=len(names), keys=keys)
-    return draw([table, _chosen(names, rows[0]), kinetics_note(scan.provenance["kinetics"])], width)
+    curves = [[item.id, *("" if math.isnan(value) else value for value in item[1:5])] for item in scan.dose_response]
+    responses = Table(["dose–response of", "low", "high", "EC50", "Hill"], curves, numbers=4)
+    return draw([table, responses, _chosen(names, rows[0]), kinetics_note(scan.provenance["kinetics"])], width)
 
 
 def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:

@@ -1,56 +1,103 @@
-"""Changes that a user makes to a model: values, held species and knock-outs."""
+"""Changes that a user makes to a model: values, factors, held species and knock-outs."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property, partial
 
 from steadystate.errors import InputError, some
 from steadystate.network.algebraic import algebraic_unknowns
 from steadystate.network.bounds import closed
 from steadystate.network.expression import Expression
+from steadystate.network.factors import (
+    DIRECTIONS,
+    SCALE,
+    is_factor,
+    ln,
+    scales_value,
+    with_factors,
+    with_scaled_values,
+    with_unscaled_constants,
+)
 from steadystate.network.identifiers import Names, once_each
 from steadystate.network.model import Model
 from steadystate.records import replaced
 
-DIRECTIONS = ("kf", "kr")
 CLOSED = "closed"  # To `--knock-out`, every reaction whose flux bounds are both 0.
-
-
-def ln(value: float) -> float:
-    return math.log(value) if value else -math.inf
 
 
 def with_warnings(model: Model, warnings: Collection[str]) -> Model:
     return replace(model, warnings=tuple(dict.fromkeys((*model.warnings, *warnings)))) if warnings else model
 
 
+def identifiers_of(model: Model) -> set[str]:
+    """Collect everything that a formula can name."""
+    return {*model.species, *model.parameters, *model.compartments, *model.reactions}
+
+
+def names_among(model: Model, identifiers: Collection[str], kind: str) -> Names:
+    """Let some identifiers answer to their names too, except to a name that is itself an identifier of the model."""
+    return Names(identifiers, kind, partial(_usable_name, model))
+
+
+def _usable_name(model: Model, identifier: str) -> str:
+    name = model.name_of(identifier)
+    groups = model.species, model.parameters, model.compartments, model.reactions
+    return "" if any(name in group for group in groups) else name
+
+
 def all_names(model: Model, kind: str) -> Names:
     """The species or the reactions of a model, with those that were left out."""
     kept = model.species if kind == "species" else model.reactions
-    return Names({*kept, *(item.id for item in model.left_out if item.kind == kind)}, kind)
+    return names_among(model, {*kept, *(item.id for item in model.left_out if item.kind == kind)}, kind)
+
+
+class _SettingNames(Names):
+    """The values of a model, and `scale:ID` for each of them and for each reaction."""
+
+    def __init__(self, model: Model) -> None:
+        constants = [f"{name}.{direction}" for name in model.ln_constants or () for direction in DIRECTIONS]
+        values = {*model.parameters, *model.compartments, *model.species, *constants}
+        super().__init__(values, "parameter, compartment or species", partial(_usable_name, model))
+        self._model = model
+
+    @cached_property
+    def _targets(self) -> Names:
+        values = (name for name in self._identifiers if not is_factor(name))
+        return names_among(self._model, {*self._model.reactions, *values}, f"reaction, {self.kind}")
+
+    def find(self, name: str) -> str | None:
+        if not is_factor(name):
+            return super().find(name)
+        target = self._targets.find(name.removeprefix(SCALE).strip())
+        return target and SCALE + target
+
+    def complaint(self, name: str) -> str:
+        if is_factor(name):
+            return self._targets.complaint(name.removeprefix(SCALE))
+        advice = f" To multiply the rate of {name}, use {SCALE}{name}." if name in self._model.reactions else ""
+        return super().complaint(name) + advice
 
 
 def setting_names(model: Model) -> Names:
     """Everything that `--set` can name."""
-    constants = [f"{name}.{direction}" for name in model.ln_constants or () for direction in DIRECTIONS]
-    identifiers = {*model.parameters, *model.compartments, *model.species, *constants}
-    return Names(identifiers, "parameter, compartment or species")
+    return _SettingNames(model)
 
 
 def resolve_setting(model: Model, name: str, where: str, names: Names | None = None) -> str:
     names = names or setting_names(model)
     if names.find(name) is None:
         reasons = {item.id: item.reason for item in model.left_out}
-        if gone := Names(reasons, "").find(name.removesuffix(".kf").removesuffix(".kr")):
+        if gone := Names(reasons, "").find(name.removeprefix(SCALE).removesuffix(".kf").removesuffix(".kr")):
             raise InputError(f"{where}: {gone} was left out of the network ({reasons[gone]}).")
     found = names.resolve(name, where)
-    if found in model.assignment_rules:
-        raise InputError(f"{where}: an assignment rule defines {found}; change what the rule uses instead.")
+    if (target := found.removeprefix(SCALE)) in model.assignment_rules:
+        raise InputError(f"{where}: an assignment rule defines {target}; change what the rule uses instead.")
     return found
 
 
 def with_values(model: Model, values: Mapping[str, float], where: str = "--set") -> Model:
-    """Set parameters, sizes, initial values and rate constants, in place of any initial assignment."""
+    """Set parameters, sizes, initial values, rate constants and factors, in place of any initial assignment."""
     return with_resolved_values(model, resolved_values(model, values, where), where)
 
 
@@ -64,15 +111,24 @@ def resolved_values(model: Model, values: Mapping[str, float], where: str) -> di
 
 def is_plain_setting(model: Model, name: str) -> bool:
     """Whether a name is spelled as in the model, and can be set."""
+    if is_factor(name) and name.removeprefix(SCALE) in model.reactions:
+        return True
     is_known = name in model.parameters or name in model.species or name in model.compartments
     return is_known and name not in model.assignment_rules
 
 
 def with_resolved_values(model: Model, values: Mapping[str, float], where: str = "--set") -> Model:
+    """Set values that are spelled as in the model. A factor multiplies the value that is set, now or later."""
+    factors = {name: value for name, value in values.items() if is_factor(name)}
+    plain = {name: value for name, value in values.items() if name not in factors} if factors else values
+    return with_factors(_with_plain_values(model, plain, where), factors, where)
+
+
+def _with_plain_values(model: Model, values: Mapping[str, float], where: str) -> Model:
     if not values:
         return model
     species, parameters, compartments = dict(model.species), dict(model.parameters), dict(model.compartments)
-    assignments, constants = dict(model.initial_assignments), dict(model.ln_constants or {})
+    assignments, constants = dict(model.initial_assignments), {**(model.ln_constants or {}), **model.unscaled_constants}
     for name, value in values.items():
         reaction, _, direction = name.rpartition(".")
         is_constant = reaction in constants and direction in DIRECTIONS
@@ -88,7 +144,7 @@ def with_resolved_values(model: Model, values: Mapping[str, float], where: str =
             )
         else:
             (compartments if name in compartments else parameters)[name] = float(value)
-    return replaced(
+    model = replaced(
         model,
         species=species,
         parameters=parameters,
@@ -96,6 +152,9 @@ def with_resolved_values(model: Model, values: Mapping[str, float], where: str =
         initial_assignments=assignments,
         ln_constants=None if model.ln_constants is None else constants,
     )
+    if model.unscaled_constants:
+        model = with_unscaled_constants(model, {name: constants[name] for name in model.unscaled_constants})
+    return with_scaled_values(model, [name for name in values if scales_value(model, name)])
 
 
 def held_values(model: Model, held: Mapping[str, float | None]) -> dict[str, float | None]:
@@ -105,7 +164,7 @@ def held_values(model: Model, held: Mapping[str, float | None]) -> dict[str, flo
     assigned = (name for event in model.event_rules.values() for name in event.assignments)
     gone = (item.id for item in model.left_out if item.kind == "species")
     moving = {*model.species, *model.assignment_rules, *model.rate_rules, *assigned, *model.not_constant, *gone}
-    names = Names(moving, "species or variable")
+    names = names_among(model, moving, "species or variable")
     return once_each(held, lambda given: names.resolve(given, "--fix"), "--fix")
 
 

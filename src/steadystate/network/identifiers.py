@@ -1,4 +1,4 @@
-"""Finding what a user means by an identifier: `M_atp_c`, or cobra's `atp_c`."""
+"""Finding what a user means by an identifier: `M_atp_c`, cobra's `atp_c`, or the name `ATP`."""
 
 import difflib
 import re
@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from typing import TypeVar
 
-from steadystate.errors import InputError
+from steadystate.errors import InputError, some
 
 T = TypeVar("T")
 
@@ -24,11 +24,21 @@ def _letters(identifier: str) -> str:
 
 
 class Names:
-    """A set of identifiers that answers to both spellings. An exact match wins."""
+    """A set of identifiers that answers to both spellings, and to a name that only one has. An exact match wins."""
 
-    def __init__(self, identifiers: Collection[str], kind: str) -> None:
-        self._identifiers = identifiers
+    _name_of: Callable[[str], str] | None = None  # A pickle of an earlier release has none.
+
+    def __init__(self, identifiers: Collection[str], kind: str, name_of: Callable[[str], str] | None = None) -> None:
+        self._identifiers, self._name_of = identifiers, name_of
         self.kind = kind
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for identifier in self._identifiers:
+            if self._name_of and (name := self._name_of(identifier).strip()):
+                found.setdefault(name, []).append(identifier)
+        return found
 
     @cached_property
     def _by_short_form(self) -> dict[str, str | None]:
@@ -44,6 +54,8 @@ class Names:
         found = self._by_short_form.get(name)
         if found is None and short_form(name) in self._identifiers:
             return short_form(name)
+        if name not in self._by_short_form and len(bearers := self._by_name.get(name, ())) == 1:
+            return bearers[0]
         return found
 
     def resolve(self, name: str, where: str) -> str:
@@ -54,6 +66,8 @@ class Names:
 
     def complaint(self, name: str) -> str:
         """What to say of a name that is not found."""
+        if len(bearers := self._by_name.get(name, ())) > 1:
+            return f"the name {name!r} is ambiguous: {some(sorted(bearers))} have it. Use an identifier."
         close = self._closest(name)
         return f"the model has no {self.kind} {name!r}." + (f" Did you mean {' or '.join(close)}?" if close else "")
 
@@ -85,11 +99,11 @@ def once_each(values: Mapping[str, T], resolve: Callable[[str], str], where: str
 
 
 class ByIdentifier(Mapping[str, T]):
-    """A read-only mapping whose keys may be given in either spelling."""
+    """A read-only mapping whose keys may be given in either spelling, or by a name."""
 
-    def __init__(self, values: Mapping[str, T]) -> None:
+    def __init__(self, values: Mapping[str, T], name_of: Callable[[str], str] | None = None) -> None:
         self._values = dict(values)
-        self._names = Names(self._values, "identifier")
+        self._names = Names(self._values, "identifier", name_of)
 
     def __getitem__(self, name: str) -> T:
         return self._values[self._names.find(name) or name]

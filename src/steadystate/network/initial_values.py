@@ -7,9 +7,8 @@ from dataclasses import replace
 
 from steadystate.errors import InputError, some
 from steadystate.network.dependence import dependents
-from steadystate.network.edits import all_names, with_warnings
+from steadystate.network.edits import all_names, names_among, with_warnings
 from steadystate.network.expression import Expression
-from steadystate.network.identifiers import Names
 from steadystate.network.model import Model, Species
 from steadystate.network.scope import InitialScope
 from steadystate.network.tables import Entry, Table, matched, skipped
@@ -24,7 +23,7 @@ _NOT_MEASURED = {
 def initial_entries(model: Model, table: Table, *, skip_unknown: bool) -> tuple[dict[str, Entry], list[str]]:
     """The rows that give a value of the network, by identifier, and warnings about the rest."""
     species, unknown = matched(table, table.entries, all_names(model, "species"), skip_unknown=skip_unknown)
-    others = Names({*model.parameters, *model.compartments}, "parameter or compartment")
+    others = names_among(model, {*model.parameters, *model.compartments}, "parameter or compartment")
     variables, unknown_variables = matched(table, table.variables, others, skip_unknown=skip_unknown)
     warnings = [*table.warnings, *skipped(table, [*unknown, *unknown_variables])]
     if origin := _NOT_MEASURED.get(table.kinetics or ""):

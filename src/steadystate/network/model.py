@@ -61,6 +61,7 @@ class Units:
     seconds: float | None = None  # In one unit of time.
     extent: float | None = None  # The moles in one unit of a reaction's extent.
     parameters: Mapping[str, Unit] = field(default_factory=dict)
+    written: Mapping[str, str] = field(default_factory=dict)  # The unit of each parameter, as the file calls it.
 
 
 class Totals(NamedTuple):
@@ -116,6 +117,8 @@ class Model:
     not_constant: frozenset[str] = frozenset()  # What an algebraic rule may determine.
     units: Units = field(default_factory=Units)
     kinetics: str | None = None  # The label, such as "placeholder", that the file carries for its laws or constants.
+    names: Mapping[str, str] = field(default_factory=dict)  # Of the parameters and compartments that have one.
+    unscaled_constants: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # See `factors.py`.
 
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"
@@ -128,6 +131,11 @@ class Model:
     def rules_concentration(self, name: str) -> bool:
         """Whether a rate rule gives the change of a species' concentration, and not of its amount."""
         return name in self.rate_rules and name in self.species and not self.species[name].symbol_is_amount
+
+    def name_of(self, identifier: str) -> str:
+        """Return the name that the file gives to an identifier, or nothing."""
+        item = self.species.get(identifier) or self.reactions.get(identifier)
+        return item.name if item else self.names.get(identifier, "")
 
     def reacting(self) -> list[Species]:
         """The species whose amounts follow from the reactions."""

@@ -9,7 +9,8 @@ from functools import cached_property
 from steadystate.errors import InputError, some
 from steadystate.network.conversion import ModelUnits, scaled
 from steadystate.network.dependence import dependents, moving
-from steadystate.network.edits import DIRECTIONS, all_names
+from steadystate.network.edits import all_names
+from steadystate.network.factors import DIRECTIONS
 from steadystate.network.model import Model, Reaction, Species
 from steadystate.network.scope import InitialScope
 from steadystate.network.tables import Entry, Table, matched, skipped

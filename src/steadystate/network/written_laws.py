@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from steadystate.network.expression import Expression
+from steadystate.network.factors import SCALE
 from steadystate.network.model import Model
 from steadystate.network.scope import InitialScope
 
@@ -22,14 +23,19 @@ def with_written_laws(model: Model) -> Model:
             concentration = ("divide", name, species.compartment) if species.symbol_is_amount else name
             yield concentration if order == 1 else ("power", concentration, order)
 
+    def scaled(reaction: str, direction: str) -> list[str]:
+        constant = f"{reaction}.{direction}"
+        return [*(name for name in (SCALE + reaction, SCALE + constant) if name in model.parameters), constant]
+
     reactions, parameters = {}, dict(model.parameters)
+    constants = {**model.ln_constants, **model.unscaled_constants}
     for name, reaction in model.reactions.items():
         with np.errstate(over="ignore"):
-            parameters[f"{name}.kf"], parameters[f"{name}.kr"] = np.exp(model.ln_constants[name]).tolist()
-        forward = ("times", f"{name}.kf", *factors(reaction.reactants))
-        reverse = ("times", f"{name}.kr", *factors(reaction.products))
+            parameters[f"{name}.kf"], parameters[f"{name}.kr"] = np.exp(constants[name]).tolist()
+        forward = ("times", *scaled(name, "kf"), *factors(reaction.reactants))
+        reverse = ("times", *scaled(name, "kr"), *factors(reaction.products))
         reactions[name] = replace(reaction, law=("minus", forward, reverse))
-    return replace(model, reactions=reactions, parameters=parameters, ln_constants=None)
+    return replace(model, reactions=reactions, parameters=parameters, ln_constants=None, unscaled_constants={})
 
 
 def values_of(model: Model, settings: Sequence[str]) -> list[float]:

@@ -73,12 +73,24 @@ class Row(NamedTuple):
         return self.quantities if self.converged else {}
 
 
+class DoseResponse(NamedTuple):
+    """One output along a dose. NaN stands where there is no value, and `message` then says why."""
+
+    id: str
+    low: float  # At the lowest dose,
+    high: float  # and at the highest.
+    ec50: float
+    hill: float  # ln 81 / |ln(EC90/EC10)|
+    message: str
+
+
 class ScanRows(NamedTuple):
     """A scan as it is written. The rows may still be being solved, and can then be gone through only once."""
 
     parameters: tuple[str, ...]
     provenance: Mapping[str, Any]
     rows: Iterable[Row]
+    dose_response: tuple[DoseResponse, ...] = ()
 
 
 @with_later_fields
@@ -90,6 +102,7 @@ class Scan:
     outer: tuple[Mapping[str, float], ...] = ()  # In a grid, the values of the other parameters at each point.
     # For a table of conditions, their names. `outer` then has all its columns, and a point's value is its row number.
     conditions: tuple[str, ...] = ()
+    dose_response: tuple[DoseResponse, ...] = ()
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -111,7 +124,8 @@ class Scan:
     def as_rows(self) -> ScanRows:
         names: Sequence[str | None] = self.conditions or [None] * len(self.points)
         rows = [Row.of(p.result, at, p.direction, name) for p, at, name in zip(self.points, self.coordinates, names)]
-        return ScanRows(self.parameters, {**self.points[0].result.provenance, "options": self.options}, rows)
+        provenance = {**self.points[0].result.provenance, "options": self.options}
+        return ScanRows(self.parameters, provenance, rows, self.dose_response)
 
     def _repr_html_(self) -> str:
         steady = sum(point.result.converged for point in self.points)

@@ -207,16 +207,16 @@ class Result:
 
     @cached_property
     def _concentrations(self) -> Mapping[str, float]:
-        return ByIdentifier({species.id: species.concentration for species in self.species})
+        return ByIdentifier({species.id: species.concentration for species in self.species}, self.model.name_of)
 
     @cached_property
     def _amounts(self) -> Mapping[str, float]:
-        return ByIdentifier({species.id: species.amount for species in self.species})
+        return ByIdentifier({species.id: species.amount for species in self.species}, self.model.name_of)
 
     @cached_property
     def _fluxes(self) -> Mapping[str, float]:
-        return ByIdentifier({reaction.id: reaction.flux for reaction in self.reactions})
+        return ByIdentifier({reaction.id: reaction.flux for reaction in self.reactions}, self.model.name_of)
 
     @cached_property
     def _values(self) -> Mapping[str, float]:
-        return ByIdentifier({variable.id: variable.value for variable in self.variables})
+        return ByIdentifier({variable.id: variable.value for variable in self.variables}, self.model.name_of)

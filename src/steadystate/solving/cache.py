@@ -10,8 +10,11 @@ from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from steadystate.network.factors import is_factor
 from steadystate.network.model import Model
+from steadystate.network.usage import unread
 from steadystate.options import Options
+from steadystate.records import replaced
 
 if TYPE_CHECKING:
     from steadystate.kinetics.general.taped import Taped
@@ -36,6 +39,8 @@ class CompiledModel:
     balancer: "Balancer | None" = None
     simulator: "Simulator | None" = None
     taped: "Taped | None" = None
+    shape: Hashable = None  # What its problems have in common, beside values.
+    sensitivities: Any = None  # What `control` has compiled, with the model that it was compiled from.
     irreversible_at: list[int] | None = None  # The signs of the last settings that gave no reversible network.
 
 
@@ -43,8 +48,9 @@ class Cache:
     """Keeps the subnetwork and the compiled forms of one model. It is pickled as an empty one."""
 
     def __init__(self) -> None:
-        self._idle: list[tuple[object, frozenset[str], CompiledModel]] = []
+        self._idle: list[tuple[frozenset[str], CompiledModel]] = []
         self._networks: dict[Hashable, Model] = {}
+        self._unread: dict[Hashable, set[str]] = {}
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -52,33 +58,43 @@ class Cache:
 
     def network(self, options: Options, reduce: Callable[[], Model]) -> Model:
         """Return the part of the model that the options choose. `reduce` works it out if it is not the last one."""
-        key = options.subnetwork, frozenset(options.fix)
+        key = options.subnetwork, frozenset(options.fix), *options.observe.items()
         if (found := self._networks.get(key)) is None:
             found = reduce()
             self._networks = {key: found}
         return found
 
+    def unread(self, model: Model, options: Options) -> set[str]:
+        """Return the constants that nothing reads, in that part of the model before any value is set."""
+        key = options.subnetwork, frozenset(options.fix), options.ignore_events, *options.observe.items()
+        if (found := self._unread.get(key)) is None:
+            found = unread(replaced(model, event_rules={}) if options.ignore_events else model)
+            self._unread = {key: found}
+        return found
+
     def take(self, model: Model, options: Options, settings: Set[str]) -> CompiledModel:
         """Lend a compiled model that has these settings, or a new one."""
-        shape = _shape(options)
+        shape = _shape(options, settings)
         with self._lock:
-            for place, (kept_shape, kept_settings, _) in enumerate(self._idle):
-                if kept_shape == shape and settings <= kept_settings:
-                    return self._idle.pop(place)[2]
-            earlier = [names for kept_shape, names, _ in self._idle if kept_shape == shape and names]
+            for place, (kept_settings, kept) in enumerate(self._idle):
+                if kept.shape == shape and settings <= kept_settings:
+                    return self._idle.pop(place)[1]
+            earlier = [names for names, kept in self._idle if kept.shape == shape and names]
         # A caller that turns to other names is likely to go on so, and then gets every parameter as a setting.
-        return CompiledModel(sorted(set(settings).union(_plain_parameters(model) if earlier else (), *earlier)))
+        names = set(settings).union(_plain_parameters(model) if earlier else (), *earlier)
+        return CompiledModel(sorted(names), shape=shape)
 
-    def give_back(self, compiled: CompiledModel, options: Options) -> None:
+    def give_back(self, compiled: CompiledModel) -> None:
         with self._lock:
-            self._idle.insert(0, (_shape(options), frozenset(compiled.settings), compiled))
+            self._idle.insert(0, (frozenset(compiled.settings), compiled))
             del self._idle[_MOST_KEPT:]
 
 
-def _shape(options: Options) -> object:
-    """Collect the options that change more than values."""
-    held = {name: value is None for name, value in options.fix.items()}
-    return held, options.knock_out, options.ignore_events, options.at_time, options.seed, options.subnetwork
+def _shape(options: Options, settings: Set[str]) -> Hashable:
+    """Collect what changes more than values: some options, and the places at which there are factors."""
+    held = frozenset([(name, value is None) for name, value in options.fix.items()])
+    added = frozenset(filter(is_factor, settings)), *options.observe.items()
+    return held, added, options.knock_out, options.ignore_events, options.at_time, options.seed, options.subnetwork
 
 
 def _plain_parameters(model: Model) -> list[str]:

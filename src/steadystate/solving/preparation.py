@@ -1,6 +1,6 @@
 """A model with the user's options and tables applied, in the order that makes each mean what it says."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -8,9 +8,13 @@ from steadystate.errors import InputError, some
 from steadystate.kinetics.mass_action.recognition import written_structure
 from steadystate.network import edits
 from steadystate.network.conversion import ModelUnits, in_model_concentration
+from steadystate.network.expression import Expression
+from steadystate.network.factors import DIRECTIONS, SCALE, is_factor
+from steadystate.network.identifiers import once_each
 from steadystate.network.initial_values import initial_entries, with_initial
 from steadystate.network.labels import with_label
 from steadystate.network.model import Model
+from steadystate.network.observables import with_observables
 from steadystate.network.placeholders import placeholder_constants
 from steadystate.network.rate_constants import RateUnits, rate_entries, with_rate_constants
 from steadystate.network.subnetwork import subnetwork
@@ -64,24 +68,32 @@ def prepare(
     initial: Table | None = None,
     varied: Collection[str] = (),
     cache: Cache | None = None,
+    observed: Mapping[str, Expression] | None = None,
 ) -> Problem:
     """Apply the options and the tables to a model. A `cache` must be of the same model with the same tables.
 
     `varied` names what the caller will go on to set, as a scan does. A table then treats it as it does `--set`.
+    `observed` has the formulas of `options.observe`, parsed.
     """
     cache = cache or Cache()
-    model = cache.network(options, lambda: reduced(replaced(model), options))  # A copy lets the model itself be freed.
+    # A copy lets the model itself be freed.
+    model = cache.network(options, lambda: with_observables(reduced(replaced(model), options), observed or {}))
     kinetics = "table" if rate_constants is not None else model.kinetics or "model"
     if rate_constants is not None:  # Its units may depend on sizes, so it is read last. Its names can be set already.
         model = replace(with_label(model, None), ln_constants=dict.fromkeys(model.reactions, (0.0, 0.0)))
     elif model.lawless and model.ln_constants is None:
         model, kinetics = _with_placeholders(model, options.seed), "placeholder"
     changes = _changes(model, options, varied)
+    if (changed := changes.varied.union(changes.values, changes.fixed)) and (
+        idle := changed & cache.unread(model, options)
+    ):
+        changes.warnings.append(f"Nothing in the model reads {some(sorted(idle))}, so a change has no effect.")
     if rate_constants is None and initial is None:
         edited = _with_changes(_with_start(model), changes)
     else:
         edited = _with_tables(model, changes, rate_constants, initial, options.skip_unknown)
     edited = edits.with_knock_outs(edited, changes.knocked_out)
+    edited = edits.with_values(edited, changes.factors, "--scale")
     provenance = {
         "version": __version__,
         "input": model.source.name or model.id,
@@ -92,8 +104,8 @@ def prepare(
         "initial": _described(initial),
         "options": options.as_dict(),
     }
-    fixed = (name for name, value in changes.held.items() if value is not None)
-    return Problem(edited, options, kinetics, provenance, frozenset((*changes.values, *fixed)), cache)
+    settings = frozenset((*changes.values, *changes.fixed, *changes.factors))
+    return Problem(edited, options, kinetics, provenance, settings, cache)
 
 
 class _Changes(NamedTuple):
@@ -102,22 +114,48 @@ class _Changes(NamedTuple):
     values: dict[str, float]
     held: dict[str, float | None]
     knocked_out: set[str]
-    varied: set[str]
+    varied: set[str]  # What a factor multiplies is among them.
+    factors: dict[str, float]  # Those that are to be varied are 1.
     warnings: list[str]
+
+    @property
+    def fixed(self) -> list[str]:
+        return [name for name, value in self.held.items() if value is not None]
 
 
 def _changes(model: Model, options: Options, varied: Collection[str]) -> _Changes:
     held, values = edits.held_values(model, options.fix), edits.resolved_values(model, options.set, "--set")
     # The caller refuses a name that is not found, in its own words.
-    scanned = {name for name in map(edits.setting_names(model).find, varied) if name} if varied else set()
+    scanned = {name for name in varied if edits.is_plain_setting(model, name)}
+    if len(scanned) < len(varied):
+        scanned = set(filter(None, map(edits.setting_names(model).find, varied)))
+    factors = dict.fromkeys(sorted(filter(is_factor, scanned)), 1.0) | _factors(model, options)
+    factors |= {name: values.pop(name) for name in list(filter(is_factor, values))}
+    scanned.update([name.removeprefix(SCALE) for name in factors])
     knocked_out, warnings = edits.knock_outs(model, options.knock_out) if options.knock_out else (set(), [])
     for name in (*values, *scanned) if knocked_out else ():
         reaction, _, direction = name.rpartition(".")
-        if reaction in knocked_out and direction in edits.DIRECTIONS:
+        if reaction in knocked_out and direction in DIRECTIONS:
             raise InputError(f"{name} cannot be set, because {reaction} is knocked out.")
     if twice := [name for name, value in values.items() if held.get(name) not in (None, value)]:
         warnings.append(f"--set and --fix both give a value for {some(twice)}; that of --fix was used.")
-    return _Changes(values, held, knocked_out, scanned, warnings)
+    if stopped := [name for name in sorted(knocked_out) if SCALE + name in factors]:
+        warnings.append(f"A factor has no effect on {some(stopped)}, which is knocked out.")
+    return _Changes(values, held, knocked_out, scanned, factors, warnings)
+
+
+def _factors(model: Model, options: Options) -> dict[str, float]:
+    """Spell the factors of `--scale` as `scale:ID`, by the model's identifiers."""
+    if not options.scale:
+        return {}
+    names = edits.setting_names(model)
+
+    def resolve(name: str) -> str:
+        factor = SCALE + name.removeprefix(SCALE)
+        # A rule's variable is refused later, unless it is held by then. This explains any other name that is not found.
+        return names.find(factor) or edits.resolve_setting(model, factor, "--scale", names)
+
+    return once_each(options.scale, resolve, "--scale")
 
 
 def _with_changes(model: Model, changes: _Changes) -> Model:
@@ -144,13 +182,12 @@ def _with_tables(
     if initial is not None and start:
         for name in start.keys() & model.species.keys():
             start[name] = in_model_concentration(start[name], model.species[name], units)
-        fixed = (name for name, value in changes.held.items() if value is not None)
-        started = with_initial(model, initial, start, {*changes.values, *fixed, *changes.varied})
+        started = with_initial(model, initial, start, {*changes.values, *changes.fixed, *changes.varied})
         model = started if started.species == model.species else replace(started, totals=None)
     model = _with_changes(model, changes)
     if rate_constants is not None:
         model = with_rate_constants(model, constants, RateUnits(model, units, changes.varied))
-        overriding = {name: k for name, k in changes.values.items() if name.rpartition(".")[2] in edits.DIRECTIONS}
+        overriding = {name: k for name, k in changes.values.items() if name.rpartition(".")[2] in DIRECTIONS}
         model = edits.with_values(model, overriding)
     return edits.with_warnings(model, units.warnings())
 

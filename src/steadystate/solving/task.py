@@ -128,4 +128,4 @@ def task_for(problem: Problem, progress: Callable[[Step], None] | None = None) -
     compiled = problem.cache.take(problem.model, problem.options, problem.settings)
     with deep_formulas(), np.errstate(all="ignore"):
         yield Task(problem, compiled, progress)
-    problem.cache.give_back(compiled, problem.options)
+    problem.cache.give_back(compiled)

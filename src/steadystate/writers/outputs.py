@@ -8,6 +8,7 @@ from typing import Any
 from steadystate.arguments import checked
 from steadystate.errors import InputError, OutputError
 from steadystate.results.control import Control
+from steadystate.results.experiments import Sample, Screen
 from steadystate.results.inspection import Inspection
 from steadystate.results.parameterization import Ensemble, Parameterization
 from steadystate.results.scan import Scan
@@ -27,7 +28,7 @@ from steadystate.writers.text import strict_json
 
 @checked
 def write(
-    result: Result | Scan | Diagram | States | Control | Inspection | Parameterization | Ensemble,
+    result: Result | Scan | Diagram | States | Control | Inspection | Parameterization | Ensemble | Screen | Sample,
     path: str | os.PathLike[str],
     *,
     escher: str | None = None,
@@ -36,7 +37,8 @@ def write(
 
     A `Result` takes .csv, .tsv, .xlsx, .json, .html or .xml. A `Scan`, a `Diagram`, `States` and a `Control` take
     the first five, .png, .svg or .pdf, and the last also .npz or .mat. An `Inspection` takes .json, .npz, .mat, or a
-    table for its template of rate constants. Any of them may be followed by .gz, .bz2 or .zip.
+    table for its template of rate constants. A `Screen`, a `Sample` and a `ControlScan` take what a `Scan` does.
+    Any of them may be followed by .gz, .bz2 or .zip.
     Only JSON and the report carry the verdict, so the other forms refuse a result that has found nothing.
     `escher` is "fluxes" or "concentrations", which a `Result` then writes as Escher's .json or .csv.
     """
@@ -63,6 +65,8 @@ def _way_to_write(result: object) -> tuple[tuple[str, ...], Callable[[Any, str, 
         return drawn, _states_content, _inputs(result.solved)
     if isinstance(result, Control):
         return (*CONTROL.formats, *PLOT.formats), _control_content, _inputs(result.state)
+    if isinstance(result, Screen | Sample):
+        return drawn, _experiment_content, [*source_inputs(result.source), *recorded_inputs(result.provenance)]
     if isinstance(result, Inspection):
         return ("json", *MATRICES.formats, *ROWS.formats), _inspection_content, recorded_inputs(result.provenance)
     if isinstance(result, Parameterization | Ensemble):
@@ -113,6 +117,10 @@ def _states_content(result: Any, format: str, path: str) -> str | bytes:
 def _control_content(result: Any, format: str, path: str) -> str | bytes:
     _refuse_unless(result.defined, result, format, path)
     return render.render_control(result, format)
+
+
+def _experiment_content(result: Any, format: str, path: str) -> str | bytes:
+    return render.render_screen(result, format) if isinstance(result, Screen) else render.render_sample(result, format)
 
 
 def _inspection_content(result: Any, format: str, path: str) -> str | bytes:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from steadystate.errors import OutputError
 from steadystate.results.control import Control
+from steadystate.results.experiments import Sample, Screen
 from steadystate.results.parameterization import Ensemble, Parameterization
 from steadystate.results.scan import ScanRows
 from steadystate.results.states import Diagram, States
@@ -15,6 +16,7 @@ from steadystate.writers.kinds import PICTURES
 from steadystate.writers.tables.cell import ensemble_data, parameterization_data
 from steadystate.writers.tables.control import control_data
 from steadystate.writers.tables.diagram import diagram_data
+from steadystate.writers.tables.experiments import sample_pieces, screen_pieces
 from steadystate.writers.tables.result import result_data
 from steadystate.writers.tables.scan import joined, scan_pieces
 from steadystate.writers.tables.states import states_data
@@ -80,6 +82,30 @@ def render_control(control: Control, format: str) -> str | bytes:
 
         return control_page(control)
     return control_data(control, format)
+
+
+def render_screen(screen: Screen, format: str) -> str | bytes:
+    if format in PICTURES:
+        from steadystate.writers.plots.experiments import plot_screen
+
+        return plot_screen(screen, format)
+    if format == "html":
+        from steadystate.writers.reports.experiments import screen_page
+
+        return screen_page(screen)
+    return joined(screen_pieces(screen, format))
+
+
+def render_sample(sample: Sample, format: str) -> str | bytes:
+    if format in PICTURES:
+        from steadystate.writers.plots.experiments import plot_sample
+
+        return plot_sample(sample, format)
+    if format == "html":
+        from steadystate.writers.reports.experiments import sample_page
+
+        return sample_page(sample)
+    return joined(sample_pieces(sample, format))
 
 
 def render_parameterization(result: Parameterization, format: str) -> str | bytes:

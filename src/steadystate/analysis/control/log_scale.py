@@ -14,7 +14,7 @@ from steadystate.analysis.control.linear import Linear, Rows, Theorems, diagonal
 from steadystate.analysis.control.question import Question
 from steadystate.arrays import Indices, Matrix, Vector, from_rows
 from steadystate.kinetics.mass_action.network import MassAction
-from steadystate.network.edits import DIRECTIONS
+from steadystate.network.factors import DIRECTIONS
 from steadystate.network.model import Model
 from steadystate.network.pools import Pools
 from steadystate.results.control import Axis, Coefficients

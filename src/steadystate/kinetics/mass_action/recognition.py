@@ -10,8 +10,8 @@ from steadystate import deadline
 from steadystate.errors import InputError
 from steadystate.kinetics.mass_action import polynomials
 from steadystate.kinetics.mass_action.network import MassAction, Side, Sides, Structure
-from steadystate.network.edits import ln
 from steadystate.network.expression import Expression
+from steadystate.network.factors import ln
 from steadystate.network.model import Model, Reaction
 from steadystate.network.scope import InitialScope, RunningScope, Scope, no_collection
 from steadystate.network.support import has_constraints

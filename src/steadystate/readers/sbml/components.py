@@ -40,6 +40,7 @@ class _Reader:
         self._identifiers: list[str] = []  # Those that formulas can name, each as often as it is defined.
         self._parameters: dict[str, float | None] = {}
         self._parameter_units: dict[str, str] = {}
+        self._names: dict[str, str] = {}
         self._rules = _rules_of(sbml)
         ruled = [rule.target for rule in self._rules if rule.kind in ("assignment", "rate")]
         assigned = [rule.target for rule in self._rules_of_kind("initial")]
@@ -69,6 +70,7 @@ class _Reader:
         refuse_duplicates([item.id for item in reactions], "reaction identifier")
         compartments = {item.getId(): self._size(item) for item in places}
         self._identifiers += [item.id for item in species] + [item.getId() for item in places]
+        self._names |= {item.getId(): item.getName() for item in places}
         events = read_events(sbml, self._formulas)
         algebraic = self._rules_of_kind("algebraic")
         equations = [self._formulas.convert(rule.math, "an algebraic rule") for rule in algebraic]
@@ -90,6 +92,7 @@ class _Reader:
             not_constant=_not_constant(sbml) if equations else frozenset(),
             constraint_based=not kinetic,
             units=read_units(sbml, self._parameter_units),
+            names={identifier: name for identifier, name in self._names.items() if name},
         )
 
     def _all_warnings(self, model: Model) -> tuple[str, ...]:
@@ -112,6 +115,7 @@ class _Reader:
     def _define_parameter(self, name: str, parameter: Any) -> None:
         self._define(name, self._number(parameter.getValue(), name) if parameter.isSetValue() else None)
         self._parameter_units[name] = parameter.getUnits()
+        self._names[name] = parameter.getName()
 
     def _number(self, value: float, name: str) -> float | None:
         if math.isnan(value):

@@ -52,12 +52,14 @@ def read_units(sbml: Any, of_parameters: Mapping[str, str]) -> Units:
         for place in items(sbml.getListOfCompartments())
     }
     by_name = {name: _as_unit(name, *known[name]) for name in known.keys() & of_parameters.values()}
+    called = {item.getId(): item.getName() for item in items(sbml.getListOfUnitDefinitions())}
     return Units(
         moles={name: factor for name, factor in moles.items() if factor is not None},
         litres={name: factor for name, factor in litres.items() if factor is not None},
         seconds=multiple(time, _SECOND),
         extent=multiple(extent, _MOLE),
         parameters={name: unit for name, text in of_parameters.items() if (unit := by_name.get(text))},
+        written={name: called.get(text) or text for name, text in of_parameters.items() if text},
     )
 
 

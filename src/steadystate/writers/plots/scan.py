@@ -67,6 +67,11 @@ def plot_scan(scan: ScanRows, format: str, *, log: bool = False, wanted: Sequenc
             for direction in () if is_table else ("forward", "back"):
                 way = [k for k, row in enumerate(rows) if row.direction == direction]
                 _sweep(axes, xs[way], ys[way], [rows[k].stable for k in way], colour)
+            for curve in scan.dose_response:
+                if name in (curve.id, FLUX + curve.id) and not math.isnan(curve.ec50):
+                    halfway = curve.ec50, (curve.low + curve.high) / 2
+                    axes.plot(*halfway, "x", color=colour)
+                    axes.annotate(f"EC50 {curve.ec50:.3g}", halfway, (7, -3), textcoords="offset points", color=colour)
         handles = _key(names, {row.stable for row in rows if row.converged}, lines=not is_table, dots=True)
         for axes in drawing.axes if gaps else ():
             band = axes.vlines(gaps, 0, 1, GAP, transform=axes.get_xaxis_transform(), linewidth=3, zorder=0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from steadystate.results.scan import Row, ScanRows
+from steadystate.results.scan import DoseResponse, Row, ScanRows
 from steadystate.results.states import Diagram
 from steadystate.writers.plots.scan import can_be_plotted, plot_diagram, plot_scan
 from steadystate.writers.reports.page import PageTable, Verdict, page
@@ -29,6 +29,7 @@ def scan_page(scan: ScanRows, *, log: bool, wanted: Sequence[str]) -> str:
     listed = [[getattr(row, key), *_cells(row, names)] for row in rows[:_MOST_LISTED]]
     failed = [[getattr(row, key), *row.coordinates.values(), row.message] for row in rows if not row.converged]
     tables = [
+        PageTable("Dose–response", DoseResponse._fields, scan.dose_response),
         PageTable("Points", [*columns, "state", *names], listed, _NOTE),
         PageTable("Without a steady state", [*columns, "message"], failed[:_MOST_LISTED]),
     ]

@@ -6,6 +6,7 @@ from typing import Any
 import libsbml
 
 from steadystate.errors import OutputError
+from steadystate.network.factors import SCALE
 from steadystate.network.model import Model, Reaction
 from steadystate.network.scope import InitialScope, deep_formulas
 from steadystate.network.written_laws import with_written_laws
@@ -77,16 +78,18 @@ def _apply_laws(sbml: Any, model: Model) -> None:
             set_mass_action(reaction, model.ln_constants[name], reactants, products, amounts)
             reaction.setReversible(True)
         else:
-            _update_law(reaction, source, model)
+            _update_law(reaction, source, scope)
 
 
-def _update_law(reaction: Any, source: Reaction, model: Model) -> None:
-    law = reaction.getKineticLaw() or reaction.createKineticLaw()
+def _update_law(reaction: Any, source: Reaction, scope: InitialScope) -> None:
+    model, law = scope.model, reaction.getKineticLaw() or reaction.createKineticLaw()
     if source.law == 0.0:  # Knocked out.
         law.setMath(math_node(0.0))
+    elif (factor := model.parameters.get(SCALE + source.id)) is not None:
+        law.setMath(math_node(libsbml.AST_TIMES, math_node(factor), law.getMath().deepCopy()))
     for parameter in law.getListOfLocalParameters() if reaction.getLevel() > 2 else law.getListOfParameters():
-        if (value := model.parameters.get(f"{source.id}.{parameter.getId()}")) is not None:
-            parameter.setValue(value)
+        if model.parameters.get(name := f"{source.id}.{parameter.getId()}") is not None:
+            parameter.setValue(scope.value(name))
 
 
 def _set_state(sbml: Any, result: Result) -> None:

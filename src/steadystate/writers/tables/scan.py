@@ -9,8 +9,8 @@ from typing import Any
 from steadystate.network.identifiers import Names
 from steadystate.results.scan import FLUX, Row, ScanRows
 from steadystate.writers.tables.result import FORMAT_VERSION
-from steadystate.writers.tables.workbook import workbook
-from steadystate.writers.text import delimited_lines, json_pieces
+from steadystate.writers.tables.workbook import tabular_pieces
+from steadystate.writers.text import json_pieces
 
 _MOST_CURVES = 8
 _MOST_WARNINGS = 1000  # Different ones. Those that quote a number could be as many as the rows.
@@ -85,7 +85,7 @@ def table_pieces(
         for labels, row in itertools.chain([head], rest)
     )
     columns = [*key, *varied.values(), *fixed, *found.values(), *last]
-    return iter([workbook(columns, lines)]) if format == "xlsx" else delimited_lines(columns, lines, format)
+    return tabular_pieces(columns, lines, format)
 
 
 def _fields(scan: ScanRows) -> Iterator[tuple[str, Any]]:
@@ -104,6 +104,8 @@ def _fields(scan: ScanRows) -> Iterator[tuple[str, Any]]:
     yield "points", points
     yield "warnings", list(tally.warnings)
     yield "parameters", scan.parameters
+    if scan.dose_response:
+        yield "dose_response", [item._asdict() for item in scan.dose_response]
 
 
 def scan_pieces(scan: ScanRows, format: str) -> Iterator[str | bytes]:

@@ -2,11 +2,11 @@
 
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from steadystate.errors import OutputError
-from steadystate.writers.text import delimited, printable
+from steadystate.writers.text import delimited, delimited_lines, printable
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # Excel opens no more.
 
@@ -14,6 +14,11 @@ MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384  # Excel opens no more.
 def tabular(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format: str) -> str | bytes:
     """Render rows as csv, tsv or xlsx."""
     return workbook(columns, rows) if format == "xlsx" else delimited(columns, rows, format)
+
+
+def tabular_pieces(columns: Sequence[str], rows: Iterable[Mapping[str, object]], format: str) -> Iterator[str | bytes]:
+    """Render the same piece by piece, as the rows come."""
+    return iter([workbook(columns, rows)]) if format == "xlsx" else delimited_lines(columns, rows, format)
 
 
 def workbook(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:

@@ -1,0 +1,1 @@
+"""Experiments on a model: a design yields conditions, the runner solves them, and a summary reads the outcomes."""
