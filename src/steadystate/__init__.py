@@ -13,13 +13,13 @@ from steadystate.version import __version__
 
 if TYPE_CHECKING:
     from steadystate import engines
-    from steadystate.analysis.control.study import control
     from steadystate.analysis.inspection import inspect
     from steadystate.analysis.states.study import states
     from steadystate.analysis.time_course import time_course
     from steadystate.api import load, solve
     from steadystate.batches.batch import batch
     from steadystate.batches.comparison import compare
+    from steadystate.batches.control import control
     from steadystate.batches.ensemble import ensemble
     from steadystate.batches.sample import sample
     from steadystate.batches.scan import scan
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from steadystate.engines import find_zero
     from steadystate.estimation.building import parameterize
     from steadystate.network.model import Model
-    from steadystate.results.control import Control
+    from steadystate.results.control import Control, ControlScan
     from steadystate.results.experiments import Sample, Screen
     from steadystate.results.inspection import Inspection
     from steadystate.results.parameterization import Ensemble, Parameterization
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Control",
+    "ControlScan",
     "Diagram",
     "Ensemble",
     "InputError",
@@ -78,6 +79,7 @@ released.find_moved_modules()
 
 _HOMES = {
     "Control": "results.control",
+    "ControlScan": "results.control",
     "Diagram": "results.states",
     "Ensemble": "results.parameterization",
     "Inspection": "results.inspection",
@@ -91,7 +93,7 @@ _HOMES = {
     "TimeCourse": "results.steady",
     "batch": "batches.batch",
     "compare": "batches.comparison",
-    "control": "analysis.control.study",
+    "control": "batches.control",
     "ensemble": "batches.ensemble",
     "find_zero": "engines",
     "inspect": "analysis.inspection",

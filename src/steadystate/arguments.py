@@ -50,7 +50,7 @@ _SWITCH = _Expected("True or False", lambda value: not isinstance(value, Iterabl
 _EXPECTED = {
     **dict.fromkeys(("path", "output", "report", "models"), _PATH),
     **dict.fromkeys(("of", "to", "targets"), _NAMES),
-    **dict.fromkeys(("both_ways", "branches", "eta_sweep", "force", "pairs", "sobol"), _SWITCH),
+    **dict.fromkeys(("both_ways", "branches", "eta_sweep", "force", "pairs", "sobol", "thorough"), _SWITCH),
     "progress": _Expected("a function", lambda value: callable(value) or _is_off(value)),
     "notify": _Expected("a function", callable),
     **dict.fromkeys(("format", "scheduler", "escher"), _Expected("a string", _is_text)),

@@ -31,6 +31,18 @@ def from_rows(rows: Sequence[Mapping[int, float]], width: int, *, dense: bool = 
     return csr_array((values, columns, np.cumsum([0, *lengths])), shape=(len(rows), width))
 
 
+def from_entries(values: Vector, rows: Indices, columns: Indices, shape: tuple[int, int], *, dense: bool) -> Matrix:
+    """A dense or CSR matrix from entries, each in a place of its own. A CSR matrix keeps no zeros."""
+    if dense:
+        matrix = np.zeros(shape)
+        matrix[rows, columns] = values
+        return matrix
+    from scipy.sparse import csr_array
+
+    kept = values != 0
+    return csr_array((values[kept], (rows[kept], columns[kept])), shape=shape)
+
+
 def to_dense(matrix: Matrix) -> Vector:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 

@@ -66,8 +66,8 @@ class Options:
         """Return plain values. `scale` and `observe` come only if given, so that stored batches stay up to date."""
         values = vars(self) | {"set": dict(self.set), "fix": dict(self.fix), "knock_out": list(self.knock_out)}
         for name in "scale", "observe":
-            if given := values.pop(name):
-                values[name] = dict(given)
+            if values.pop(name):
+                values[name] = dict(getattr(self, name))
         return values
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from steadystate import api
+from steadystate.analysis.contents import contents_of
 from steadystate.analysis.known_constants import known_constants
 from steadystate.arguments import checked
 from steadystate.errors import InputError
@@ -81,6 +82,7 @@ def inspect(
         provenance=problem.provenance,
         matrices=matrices,
         _find_constants=partial(known_constants, model, problem.kinetics),
+        _find_contents=partial(contents_of, model, problem.kinetics),
     )
 
 

@@ -99,9 +99,18 @@ class Experiment:
 
     @classmethod
     def of(
-        cls, model: api.ModelSource, options: Options, rate_constants: api.TableSource, initial: api.TableSource
+        cls,
+        model: api.ModelSource,
+        options: Options,
+        rate_constants: api.TableSource,
+        initial: api.TableSource,
+        *,
+        thorough: bool = True,
     ) -> "Experiment":
-        """Load a model and its tables. What no condition could be solved with is refused here, once."""
+        """Load a model and its tables. What no condition could be solved with is refused here, once.
+
+        Unless `thorough`, a condition is given up as `stalled` as soon as its integration fails twice.
+        """
         if options.paper:
             raise UnsupportedError("--paper always starts from x = 0, so it cannot be used in a scan.")
         with deep_formulas():
@@ -109,7 +118,7 @@ class Experiment:
             cache = cache_of(model) if tables == (None, None) else None
             problem = prepare(model, options, *tables, cache=cache, observed=api.observables(options))
             uses(problem.model, options)
-        return cls(problem, model, tables)
+        return cls(replaced(problem, persistent=thorough), model, tables)
 
     def outputs(self, wanted: Iterable[str] | str, flag: str = "--of") -> Outputs:
         return outputs_of(self.problem.model, wanted, flag, ignore_events=self.problem.options.ignore_events)
@@ -143,6 +152,7 @@ class Experiment:
             model=with_warnings(problem.model, self.warnings),
             provenance=base.provenance | problem.provenance,
             settings=problem.settings.union(self.columns),
+            persistent=base.persistent,
         )
 
     def failed(self, unit: Condition, status: str, message: str) -> Iterator[Solved]:

@@ -28,6 +28,7 @@ def sample(
     spread: float | None = None,
     n: int = 1024,
     sobol: bool = False,
+    thorough: bool = False,
     rate_constants: api.TableSource = None,
     initial: api.TableSource = None,
     jobs: int | None = 1,
@@ -38,9 +39,9 @@ def sample(
     """Draw `n` sets of values, solve each from the initial values, and summarise the outputs `of`.
 
     `ranges` maps what `set` takes to its two ends, and `spread` draws every other constant within that factor.
-    With `sobol`, n (d + 2) draws of d values give Sobol indices. The other keywords are those of `solve` and `scan`.
+    With `sobol`, n (d + 2) draws of d values give Sobol indices. The other keywords are those of `screen`.
     """
-    experiment = Experiment.of(model, Options(**options), rate_constants, initial)
+    experiment = Experiment.of(model, Options(**options), rate_constants, initial, thorough=thorough)
     sampling = Sampling(experiment, of, ranges or {}, spread, int(n), sobol=sobol)
     for _ in sampling.draws(Where(jobs, scheduler), progress):
         pass
@@ -78,7 +79,7 @@ class Sampling:
             verdict = outcome.status, outcome.stable
             self._verdicts.append(self._first.setdefault(verdict, (verdict, outcome))[0])
             self._values[k] = outcome.values
-            self._warnings.add(outcome)
+            self._warnings.add(outcome.warnings)
             yield Draw(k + 1, list(outcome.coordinates.values()), *verdict, outcome.values)
 
     def result(self) -> Sample:

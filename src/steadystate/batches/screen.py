@@ -25,6 +25,7 @@ def screen(
     by: float = 0.0,
     pairs: bool = False,
     targets: Iterable[str] | str | None = None,
+    thorough: bool = False,
     rate_constants: api.TableSource = None,
     initial: api.TableSource = None,
     jobs: int | None = 1,
@@ -35,9 +36,10 @@ def screen(
     """Multiply each reaction's rate `by` a factor, and rank the changes by their effect on the outputs `of`.
 
     With `pairs`, every two are also changed together. `targets` chooses the reactions, and may name values too.
-    Each change is solved from the initial values. The other keywords are those of `solve` and `scan`.
+    Each change is solved from the initial values, and unless `thorough`, given up early if it cannot be integrated.
+    The other keywords are those of `solve` and `scan`.
     """
-    experiment = Experiment.of(model, Options(**options), rate_constants, initial)
+    experiment = Experiment.of(model, Options(**options), rate_constants, initial, thorough=thorough)
     problem, outputs = experiment.problem, experiment.outputs(of)
     design = ScreenDesign(problem.model, [targets] if isinstance(targets, str) else [*(targets or ())], by, pairs=pairs)
     found = outcomes(experiment, design, design.conditions(), outputs, Where(jobs, scheduler), progress)
@@ -46,7 +48,7 @@ def screen(
 
     def counted() -> Iterator[Outcome]:
         for outcome in found:
-            warnings.add(outcome)
+            warnings.add(outcome.warnings)
             statuses[outcome.status] += 1
             yield outcome
 
@@ -76,4 +78,4 @@ def _cautions(unchanged: Outcome, names: Iterable[str], statuses: Counter[str]) 
     elif empty := [name for name, value in zip(names, unchanged.values) if not abs(value) > 0]:
         yield f"There are no ratios for {', '.join(empty)}: in the unchanged model it is zero, or has no value."
     if count := sum(statuses[status] for status in _UNDECIDED):
-        yield f"For {count:,} of the changes it is not known whether there is a steady state. `solve` looks longer."
+        yield f"For {count:,} of the changes it is not known whether there is a steady state. --thorough looks longer."

@@ -1,7 +1,7 @@
 """The values that `--vary` gives."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from steadystate.errors import InputError
 
@@ -47,3 +47,10 @@ def axes_of(vary: Sequence[str], log: bool) -> dict[str, list[float]]:
     if (points := math.prod(map(len, axes.values()))) > MAX_POINTS:
         raise InputError(f"The grid has {points:,} points, and the limit is {MAX_POINTS:,}.")
     return axes
+
+
+def place_of(coordinates: Mapping[str, float], condition: str | None) -> str:
+    """Name a point of a scan."""
+    if condition is not None:
+        return f"condition {condition}"
+    return ", ".join(f"{name} = {value:.15g}" for name, value in coordinates.items())

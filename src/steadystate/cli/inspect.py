@@ -23,7 +23,7 @@ from steadystate.writers.wording import is_about_placeholders
 @options.model_options
 @console.verbosity_options
 def inspect(model: Any, output: Target, export: Target | None, template: Target | None, **settings: Any) -> None:
-    """Show a model's size, rank and conservation laws, and what is left out."""
+    """Show a model's size, conservation laws, parameters, laws, rules and events."""
     from steadystate.analysis import inspection
     from steadystate.cli.tables import inspection_table, width_of
     from steadystate.writers.tables.matrices import render_matrices

@@ -169,6 +169,7 @@ def experiment_options(drawn: str) -> Callable[[Command], Command]:
         output_options(STUDY),
         click.option("--plot", type=OutputFile(PLOT), help=f"Draw {drawn}, as .png, .svg or .pdf."),
         click.option("--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with the plot."),
+        click.option("--thorough", is_flag=True, help="Try as long as solve does where the integration fails."),
         worker_options,
         model_options,
         method_options,

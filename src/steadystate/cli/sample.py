@@ -56,6 +56,7 @@ def sample(
     output: Target,
     plot: Target | None,
     report: Target | None,
+    thorough: bool,
     jobs: int | None,
     scheduler: str | None,
     rate_constants: str | None,
@@ -74,7 +75,7 @@ def sample(
 
     streams = output.format in ("csv", "tsv", "xlsx") and not output.is_terminal
     with console.counting() as progress:
-        experiment = Experiment.of(model, Options(**settings), rate_constants, initial)
+        experiment = Experiment.of(model, Options(**settings), rate_constants, initial, thorough=thorough)
         protect(experiment.problem.provenance)
         sampling = Sampling(experiment, of, ranges, spread, draws, sobol=sobol)
         solved = sampling.draws(Where(jobs, scheduler), progress)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from steadystate.cli import console, options
-from steadystate.cli.axes import axes_of
+from steadystate.cli.axes import axes_of, place_of
 from steadystate.cli.command import InputFile, OutputFile, command, model_argument, protect, write_side_output
 from steadystate.cli.conclusion import conclude
 from steadystate.storage.guard import Target
@@ -130,8 +130,7 @@ def _write_scan(plan: "Plan", where: "Where", outputs: _Outputs, *, ec50: bool) 
 
 def _watched(rows: Iterator["Row"], total: int, update: Callable[..., None]) -> Iterator["Row"]:
     for count, row in enumerate(rows, 1):
-        place = ", ".join(f"{name} = {value:.15g}" for name, value in row.coordinates.items())
-        place = place if row.condition is None else f"condition {row.condition}"
+        place = place_of(row.coordinates, row.condition)
         if console.verbosity() > 0 or not row.converged:
             console.say(f"{place}: {row.message}", always=True)
         update(place, count, total)

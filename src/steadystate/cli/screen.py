@@ -1,6 +1,5 @@
 """`steadystate screen`."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -49,7 +48,7 @@ def screen(
 
 def _table(result: "Screen", output: Target) -> str:
     from steadystate.cli.layout import Table, draw
-    from steadystate.cli.tables import kinetics_note, width_of
+    from steadystate.cli.tables import blanked, kinetics_note, width_of
     from steadystate.writers.wording import STABILITY
 
     parts: list[Table | str | None] = []
@@ -60,8 +59,7 @@ def _table(result: "Screen", output: Target) -> str:
             [item.change, STABILITY[item.stable] if item.status == "converged" else item.status, *item[3:6]]
             for item in shown
         ]
-        cells = [["" if isinstance(cell, float) and math.isnan(cell) else cell for cell in row] for row in rows]
-        parts.append(Table(["change", "state", name, "ratio", "synergy"], cells, numbers=3))
+        parts.append(Table(["change", "state", name, "ratio", "synergy"], list(map(blanked, rows)), numbers=3))
         if len(shown) < len(effects):
             parts.append(f"{len(effects) - len(shown):,} more rows come with --format csv, or in a pipe.")
     return draw([*parts, kinetics_note(result.provenance["kinetics"])], width_of(output))

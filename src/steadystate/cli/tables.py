@@ -2,7 +2,7 @@
 
 import math
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from steadystate.cli.layout import Table, draw
@@ -17,10 +17,16 @@ if TYPE_CHECKING:
 
 _WIDTH_OFF_TERMINAL = 200
 _BRIEF = 6  # Rows.
+_MOST_CONTENTS = 40  # A longer list of values or formulas is cut in a terminal.
 
 
 def width_of(target: Target) -> int:
     return shutil.get_terminal_size().columns if target.is_terminal else _WIDTH_OFF_TERMINAL
+
+
+def blanked(cells: Iterable[object]) -> list[object]:
+    """Leave a cell empty where it has no value."""
+    return ["" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else cell for cell in cells]
 
 
 def kinetics_note(kinetics: str) -> str | None:
@@ -53,7 +59,7 @@ def scan_table(scan: "ScanRows", names: Sequence[str], width: int) -> str:
     varied = titles(scan.parameters, names).values()
     keys = 1 if rows[0].condition else len(varied) + 2
     table = Table(["condition", *varied, "direction", "state", *names], lines, numbers=len(names), keys=keys)
-    curves = [[item.id, *("" if math.isnan(value) else value for value in item[1:5])] for item in scan.dose_response]
+    curves = [blanked(item[:5]) for item in scan.dose_response]
     responses = Table(["dose–response of", "low", "high", "EC50", "Hill"], curves, numbers=4)
     return draw([table, responses, _chosen(names, rows[0]), kinetics_note(scan.provenance["kinetics"])], width)
 
@@ -125,4 +131,33 @@ def inspection_table(inspection: "Inspection", width: int, *, brief: bool = Fals
             [(reason, len(names), some(names) if brief else ", ".join(names)) for reason, names in reasons.items()],
         ),
     ]
-    return draw(parts, width)
+    return draw([*parts, *_contents(inspection, brief=brief)], width)
+
+
+def _contents(inspection: "Inspection", *, brief: bool) -> Iterator[Table | str]:
+    """List what can be changed, and the formulas that read it."""
+    tables = [
+        Table(
+            [title, "name", "value", "unit", "read by"],
+            [
+                blanked([item.id, item.name * (item.name != item.id), *item[2:4], some(item.read_by) or "nothing"])
+                for item in items
+            ],
+        )
+        for title, items in (("parameter", inspection.parameters), ("initial value", inspection.initial_values))
+    ]
+    laws = [[law.id, law.name * (law.name != law.id), *law[2:]] for law in inspection.laws if law.formula]
+    events = [
+        [event.id, event.trigger, event.delay, "; ".join(map(" = ".join, event.assignments.items()))]
+        for event in inspection.events
+    ]
+    tables += [
+        Table(["reaction", "name", "equation", "law"], laws),
+        Table(["rule for", "name", "kind", "formula"], inspection.rules),
+        Table(["event", "trigger", "delay", "assignments"], events),
+    ]
+    for table in tables:
+        is_long = brief and len(table.rows) > _MOST_CONTENTS
+        yield table._replace(rows=table.rows[:_BRIEF]) if is_long else table
+        if is_long:
+            yield f"{len(table.rows) - _BRIEF:,} more rows come with --format json, or in a pipe."

@@ -54,7 +54,7 @@ class Names:
         found = self._by_short_form.get(name)
         if found is None and short_form(name) in self._identifiers:
             return short_form(name)
-        if name not in self._by_short_form and len(bearers := self._by_name.get(name, ())) == 1:
+        if name not in self._by_short_form and len(bearers := self._by_name.get(name, [])) == 1:
             return bearers[0]
         return found
 

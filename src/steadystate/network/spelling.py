@@ -17,6 +17,15 @@ def concentration_unit(model: Model, species: Species) -> str:
     return f"{_name(MOLE, moles)}/{_name(LITRE, litres)}" if molar.startswith("(") else molar
 
 
+def value_unit(model: Model, name: str) -> str:
+    """Spell the unit in which `--set` takes a parameter, a compartment or a species."""
+    if (species := model.species.get(name)) and not species.symbol_is_amount:
+        return concentration_unit(model, species)
+    if species and name in model.units.moles:
+        return _name(MOLE, model.units.moles[name])
+    return _name(LITRE, model.units.litres[name]) if name in model.units.litres else model.units.written.get(name, "")
+
+
 def time_unit(model: Model) -> str:
     return "" if model.units.seconds is None else _name(SECOND, model.units.seconds)
 

@@ -1,13 +1,12 @@
 """Derivatives through an implicit equation: with A u + F q = 0 and z = C u + D q, the matrix dz/dq = D − C A⁻¹ F."""
 
-import warnings
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrf, dgetrs
 
-from steadystate.arrays import DENSE_LIMIT, Matrix, Vector
+from steadystate.arrays import DENSE_LIMIT, Matrix, Vector, to_dense
 from steadystate.numerics.square_lu import Singular, SquareLU
 
 _LARGEST_INVERSE = 6000  # The dense inverse of this size takes 300 MB.
@@ -15,22 +14,22 @@ _SOLVES_PER_UNKNOWN = 0.1  # From this many sparse solves for each unknown, a de
 
 
 class Implicit:
-    """One factorisation of A, chosen for the number of `solves` to come. All matrices are sparse.
+    """One factorisation of A, chosen for the number of `solves` to come. Each matrix may be sparse or dense.
 
     Raises `Singular` if A has a zero pivot.
     """
 
     def __init__(self, A: Matrix, solves: int) -> None:
-        self._A, size = sparse.csr_array(A), A.shape[0]
+        is_dense, size = isinstance(A, np.ndarray), A.shape[0]
+        self._A = A if is_dense else sparse.csr_array(A)
         self._dense = size <= DENSE_LIMIT or (size <= _LARGEST_INVERSE and solves >= _SOLVES_PER_UNKNOWN * size)
-        if not np.isfinite(self._A.data).all():
+        if not np.isfinite(A if is_dense else self._A.data).all():
             raise Singular
         if not self._dense:
             columns = sparse.csc_array(A)
             self._factors = SquareLU(columns).factorise(columns)
         elif size:
-            with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
-                self._lu = lu_factor(A.toarray(order="F"), overwrite_a=True, check_finite=False)
+            self._lu = dgetrf(A if is_dense else A.toarray(order="F"), overwrite_a=not is_dense)[:2]
             if not self._lu[0].diagonal().all():
                 raise Singular
 
@@ -39,7 +38,7 @@ class Implicit:
         if not rhs.size:
             return rhs
         if self._dense:
-            return lu_solve(self._lu, rhs, trans=int(transposed), check_finite=False)
+            return dgetrs(*self._lu, rhs, trans=int(transposed))[0]
         if rhs.ndim > 1:
             return np.column_stack([self.solve(column, transposed=transposed) for column in rhs.T])
         # Sparse pivots are chosen for little fill, and a step of refinement wins back what that costs in accuracy.
@@ -57,9 +56,11 @@ class Implicit:
         if size < min(rows, columns):
             found = -C @ np.ascontiguousarray((F.T @ self._inverse_transposed).T)
         elif rows < columns:
-            found = np.ascontiguousarray((F.T @ self.solve(-C.T.toarray(), transposed=True)).T)
+            found = np.ascontiguousarray((F.T @ self.solve(-to_dense(C.T), transposed=True)).T)
         else:
-            found = -C @ self.solve(F.toarray())
+            found = -C @ self.solve(to_dense(F))
+        if isinstance(D, np.ndarray):
+            return found + D
         direct = sparse.coo_array(D)
         np.add.at(found, (direct.row, direct.col), direct.data)
         return found

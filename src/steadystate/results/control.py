@@ -167,3 +167,47 @@ class Control:
         import pandas as pd
 
         return pd.DataFrame(self.entries(), columns=list(Coefficient._fields))
+
+
+class ControlPoint(NamedTuple):
+    control: Control
+    coordinates: Mapping[str, float]
+    direction: str = "forward"
+    condition: str | None = None
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Give each coefficient with its place in the scan. A point without any has one row, for its status."""
+        taken = {"condition", *Coefficient._fields, "status"}
+        place: dict[str, Any] = {} if self.condition is None else {"condition": self.condition}
+        place |= {f"initial:{name}" if name in taken else name: value for name, value in self.coordinates.items()}
+        entries = self.control.entries() if self.control.matrices else [Coefficient("", "", "", np.nan, np.nan)]
+        return (place | entry._asdict() | {"status": self.control.status} for entry in entries)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ControlScan:
+    """The coefficients at each point of a scan, or for each row of a table of conditions."""
+
+    parameters: tuple[str, ...]
+    points: tuple[ControlPoint, ...]
+    provenance: Mapping[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<ControlScan: {self.message}>"
+
+    @property
+    def defined(self) -> bool:
+        return all(point.control.defined for point in self.points)
+
+    @property
+    def message(self) -> str:
+        return f"{sum(point.control.defined for point in self.points)} of {len(self.points)} points have coefficients."
+
+    def _repr_html_(self) -> str:
+        return notebook.html(self.message, (), [notebook.listing_of(self.to_frame())])
+
+    def to_frame(self) -> Any:
+        """Return the table of a `Control` as a pandas data frame, with what is varied before it."""
+        import pandas as pd
+
+        return pd.DataFrame([row for point in self.points for row in point.rows()])

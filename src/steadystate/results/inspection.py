@@ -23,6 +23,49 @@ class ReactionConstants(NamedTuple):
     kr_unit: str
 
 
+class Value(NamedTuple):
+    """Something that can be set. A unit that the model does not declare is empty."""
+
+    id: str
+    name: str
+    value: float | None
+    unit: str
+    read_by: tuple[str, ...]  # Reactions, rules, events, initial assignments and species, each by its identifier.
+
+
+class Law(NamedTuple):
+    id: str
+    name: str
+    equation: str
+    formula: str  # Empty where the model has no kinetics.
+
+
+class Rule(NamedTuple):
+    id: str  # Of what it sets.
+    name: str
+    kind: str  # "assignment", "rate", "algebraic" or "initial"
+    formula: str
+
+
+class EventText(NamedTuple):
+    id: str
+    trigger: str
+    delay: str
+    assignments: Mapping[str, str]
+
+
+class Contents(NamedTuple):
+    parameters: tuple[Value, ...] = ()
+    initial_values: tuple[Value, ...] = ()
+    laws: tuple[Law, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    events: tuple[EventText, ...] = ()
+
+
+def _content(name: str, doc: str) -> Any:
+    return property(lambda inspection: getattr(inspection.contents, name), doc=doc)
+
+
 @with_later_fields
 @dataclass(frozen=True)
 class Inspection:
@@ -40,6 +83,17 @@ class Inspection:
     provenance: Mapping[str, Any] = field(repr=False)
     matrices: Mapping[str, Any] = field(repr=False)  # F, R, N_bar, L, l0, x0, kin if mass action, and the names.
     _find_constants: Callable[[], tuple[ReactionConstants, ...]] = field(default=tuple, repr=False, compare=False)
+    _find_contents: Callable[[], Contents] = field(default=Contents, repr=False, compare=False)
+
+    parameters = _content("parameters", "The parameters that no assignment rule sets.")
+    initial_values = _content("initial_values", "The same for compartments and species.")
+    laws = _content("laws", "The equation and the law of each reaction.")
+    rules = _content("rules", "The rules and the initial assignments.")
+    events = _content("events", "The events.")
+
+    @cached_property
+    def contents(self) -> Contents:
+        return self._find_contents()
 
     @cached_property
     def rate_constants(self) -> tuple[ReactionConstants, ...]:

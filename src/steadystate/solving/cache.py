@@ -39,7 +39,7 @@ class CompiledModel:
     balancer: "Balancer | None" = None
     simulator: "Simulator | None" = None
     taped: "Taped | None" = None
-    shape: Hashable = None  # What its problems have in common, beside values.
+    shape: object = None  # What its problems have in common, beside values.
     sensitivities: Any = None  # What `control` has compiled, with the model that it was compiled from.
     irreversible_at: list[int] | None = None  # The signs of the last settings that gave no reversible network.
 
@@ -58,7 +58,7 @@ class Cache:
 
     def network(self, options: Options, reduce: Callable[[], Model]) -> Model:
         """Return the part of the model that the options choose. `reduce` works it out if it is not the last one."""
-        key = options.subnetwork, frozenset(options.fix), *options.observe.items()
+        key = options.subnetwork, frozenset(options.fix), tuple(options.observe.items())
         if (found := self._networks.get(key)) is None:
             found = reduce()
             self._networks = {key: found}
@@ -66,7 +66,7 @@ class Cache:
 
     def unread(self, model: Model, options: Options) -> set[str]:
         """Return the constants that nothing reads, in that part of the model before any value is set."""
-        key = options.subnetwork, frozenset(options.fix), options.ignore_events, *options.observe.items()
+        key = options.subnetwork, frozenset(options.fix), options.ignore_events, tuple(options.observe.items())
         if (found := self._unread.get(key)) is None:
             found = unread(replaced(model, event_rules={}) if options.ignore_events else model)
             self._unread = {key: found}
@@ -90,10 +90,10 @@ class Cache:
             del self._idle[_MOST_KEPT:]
 
 
-def _shape(options: Options, settings: Set[str]) -> Hashable:
+def _shape(options: Options, settings: Set[str]) -> object:
     """Collect what changes more than values: some options, and the places at which there are factors."""
     held = frozenset([(name, value is None) for name, value in options.fix.items()])
-    added = frozenset(filter(is_factor, settings)), *options.observe.items()
+    added = frozenset(filter(is_factor, settings)), tuple(options.observe.items())
     return held, added, options.knock_out, options.ignore_events, options.at_time, options.seed, options.subnetwork
 
 

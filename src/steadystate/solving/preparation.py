@@ -35,6 +35,7 @@ class Problem:
     provenance: dict[str, Any]
     settings: frozenset[str]  # What has been given a value, or will be, by the model's identifiers.
     cache: Cache
+    persistent: bool = True  # Otherwise a solve gives up as soon as its integration fails twice.
 
     @property
     def is_arbitrary(self) -> bool:

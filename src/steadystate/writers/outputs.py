@@ -7,7 +7,7 @@ from typing import Any
 
 from steadystate.arguments import checked
 from steadystate.errors import InputError, OutputError
-from steadystate.results.control import Control
+from steadystate.results.control import Control, ControlScan
 from steadystate.results.experiments import Sample, Screen
 from steadystate.results.inspection import Inspection
 from steadystate.results.parameterization import Ensemble, Parameterization
@@ -28,7 +28,17 @@ from steadystate.writers.text import strict_json
 
 @checked
 def write(
-    result: Result | Scan | Diagram | States | Control | Inspection | Parameterization | Ensemble | Screen | Sample,
+    result: Result
+    | Scan
+    | Diagram
+    | States
+    | Control
+    | Inspection
+    | Parameterization
+    | Ensemble
+    | Screen
+    | Sample
+    | ControlScan,
     path: str | os.PathLike[str],
     *,
     escher: str | None = None,
@@ -65,6 +75,9 @@ def _way_to_write(result: object) -> tuple[tuple[str, ...], Callable[[Any, str, 
         return drawn, _states_content, _inputs(result.solved)
     if isinstance(result, Control):
         return (*CONTROL.formats, *PLOT.formats), _control_content, _inputs(result.state)
+    if isinstance(result, ControlScan):
+        inputs = [*_inputs(result.points[0].control.state), *recorded_inputs(result.provenance)]
+        return drawn, lambda scan, format, _: render.render_control_scan(scan, format), inputs
     if isinstance(result, Screen | Sample):
         return drawn, _experiment_content, [*source_inputs(result.source), *recorded_inputs(result.provenance)]
     if isinstance(result, Inspection):

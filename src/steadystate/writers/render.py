@@ -6,7 +6,7 @@ Plots, reports and SBML are imported only when they are asked for, since their l
 from collections.abc import Sequence
 
 from steadystate.errors import OutputError
-from steadystate.results.control import Control
+from steadystate.results.control import Control, ControlScan
 from steadystate.results.experiments import Sample, Screen
 from steadystate.results.parameterization import Ensemble, Parameterization
 from steadystate.results.scan import ScanRows
@@ -14,7 +14,7 @@ from steadystate.results.states import Diagram, States
 from steadystate.results.steady import Result
 from steadystate.writers.kinds import PICTURES
 from steadystate.writers.tables.cell import ensemble_data, parameterization_data
-from steadystate.writers.tables.control import control_data
+from steadystate.writers.tables.control import control_data, control_scan_pieces
 from steadystate.writers.tables.diagram import diagram_data
 from steadystate.writers.tables.experiments import sample_pieces, screen_pieces
 from steadystate.writers.tables.result import result_data
@@ -82,6 +82,18 @@ def render_control(control: Control, format: str) -> str | bytes:
 
         return control_page(control)
     return control_data(control, format)
+
+
+def render_control_scan(scan: ControlScan, format: str, *, log: bool = False) -> str | bytes:
+    if format in PICTURES:
+        from steadystate.writers.plots.control import plot_control_scan
+
+        return plot_control_scan(scan, format, log=log)
+    if format == "html":
+        from steadystate.writers.reports.control import control_scan_page
+
+        return control_scan_page(scan, log=log)
+    return joined(control_scan_pieces(scan.points, scan.parameters, scan.provenance, format))
 
 
 def render_screen(screen: Screen, format: str) -> str | bytes:

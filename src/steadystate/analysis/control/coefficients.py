@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from steadystate.analysis.control.linear import Linear, Theorems, Undefined, uneven
 from steadystate.analysis.control.question import Question
@@ -47,13 +46,15 @@ def coefficients(linear: Linear, asked: Question) -> Found:
         if (checked & ~noisy).any():
             summation, connectivity = deviations[:, checked & ~noisy].max(axis=1).tolist()
     matrix[~np.isfinite(rows.sizes)] = np.nan
+    if linear.holes:
+        matrix[np.ix_(*linear.holes)] = np.nan
     for reason, columns in linear.undefined.items():
         matrix[:, columns] = np.nan
         if lost := linear.columns.part(columns & (linear.columns.sizes != 0)).names:
             warnings.append(f"There are no coefficients to {some(lost)}: {reason}.")
     matrices = {"elasticity": linear.elasticities}
     for of, down in zip(("flux", "concentration", "value"), _slices(asked[:3])):
-        for to, across in zip(("control", "response"), _slices(asked[3:])):
+        for to, across in zip(("control", "response"), _slices(asked[3:5])):
             kind = f"{of}_{to}"
             matrices[kind] = Coefficients(kind, rows.part(down), linear.columns.part(across), matrix[down, across])
     filled = {kind: matrices[kind] for kind in KINDS if matrices[kind].of and matrices[kind].to}
@@ -88,15 +89,15 @@ def _deviations(linear: Linear, theorems: Theorems, implicit: Implicit, fluxes: 
     Summation: with all rates raised alike, the fluxes rise alike and nothing else moves. Connectivity: a shift of
     the state, with the rates offset to what they were, is again steady, and has the old fluxes.
     """
-    weights, sizes = np.c_[theorems.rates, theorems.offsets], linear.rows.sizes
+    weights, sizes = np.column_stack([theorems.rates, theorems.offsets]), linear.rows.sizes
     is_flux = np.arange(len(sizes)) < fluxes
-    expected = np.c_[
-        np.where(is_flux, theorems.D @ theorems.rates, 0.0), np.where(is_flux, 0.0, linear.C @ theorems.shift)
-    ]
+    expected = np.column_stack(
+        [np.where(is_flux, theorems.D @ theorems.rates, 0.0), np.where(is_flux, 0.0, linear.C @ theorems.shift)]
+    )
     if len(sizes) <= max(_FEW_ROWS, linear.D.shape[1]):
         rows = implicit.derivatives(theorems.F, linear.C, theorems.D)
         sums, terms = rows @ weights, np.abs(rows, out=rows) @ np.abs(weights)
     else:
-        summed = sparse.csr_array(theorems.F @ weights), linear.C, sparse.csr_array(theorems.D @ weights)
+        summed = theorems.F @ weights, linear.C, theorems.D @ weights
         sums, terms = implicit.derivatives(*summed), abs(theorems.D) @ np.abs(weights)
     return (np.abs(sums - expected) / np.maximum(terms, np.abs(sizes)[:, None])).T

@@ -24,7 +24,7 @@ from steadystate.results.steady import Result
 def is_plain_table(state: Result) -> bool:
     """Whether the constants, the concentrations and the sizes are all there is to the model, and none is zero."""
     model = state.model
-    if model.ln_constants is None or model.assignment_rules or model.initial_assignments:
+    if model.ln_constants is None or model.assignment_rules or model.initial_assignments or model.unscaled_constants:
         return False
     if any(
         item.symbol_is_amount or item.initial_is_amount or item.conversion_factor for item in model.species.values()
@@ -102,7 +102,10 @@ class LogScaleState:
         rates = Axis(tuple(reactions), self._ln_units, self._fluxes)
         levels = Axis(tuple(self._species), self._x, np.ones(len(self._x)))
         effectors = _places([name for name in asked.settings if name in self._model.species], self._species)
-        elasticities = self._slopes[fluxes][:, effectors].toarray()
+        others = self._model.species.keys() | self._model.compartments.keys()
+        parameters = np.array([k for k, name in enumerate(asked.settings) if name not in others], dtype=np.intp)
+        elasticities = sparse.hstack([self._slopes[fluxes][:, effectors], by_rates[fluxes][:, parameters]]).toarray()
+        causes = _joined(levels.part(effectors), settings.part(parameters))
         return Linear(
             A=self._balances @ slopes + self._totals,
             F=self._balances @ added + sparse.hstack([sparse.csr_array((size, len(activities))), by_totals]),
@@ -112,7 +115,7 @@ class LogScaleState:
             columns=_joined(rates.part(activities), settings),
             residual=self._balances @ self._net,
             bend=self._bend,
-            elasticities=Coefficients("elasticity", rates.part(fluxes), levels.part(effectors), elasticities),
+            elasticities=Coefficients("elasticity", rates.part(fluxes), causes, elasticities),
             undefined={linear.BREAKS_A_LAW: self._breaking @ abs(added) > 0},
             theorems=Theorems(self._balances, watched, self._net, shift := self._shift(), -(slopes @ shift)),
         )

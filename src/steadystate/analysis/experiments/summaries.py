@@ -1,4 +1,4 @@
-"""Summaries of many outcomes: quantiles, counts of verdicts and warnings, and Sobol indices."""
+"""Summaries of many outcomes: quantiles, counts of warnings, and Sobol indices."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from steadystate.arrays import Vector
-from steadystate.results.experiments import Outcome
 
 NO_EFFECT = 1e-6  # A relative change that solves at the usual tolerance do not resolve.
 
@@ -28,9 +27,9 @@ class Warnings:
         self._known, self._counts = tuple(known), Counter[str]()
         self._total = self._more = 0
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, warnings: Iterable[str]) -> None:
         self._total += 1
-        for warning in outcome.warnings:
+        for warning in warnings:
             if warning in self._counts or len(self._counts) < _MOST_WARNINGS + len(self._known):
                 self._counts[warning] += 1
             else:

@@ -1,13 +1,12 @@
-"""Exact sparse derivatives of a compiled system by its settings, and of what is observed by its state."""
+"""Exact derivatives of a compiled system by its settings, and of what is observed by its state."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
-from scipy import sparse
 
-from steadystate.arrays import Indices, Mask, Matrix, Vector
+from steadystate.arrays import Indices, Mask, Matrix, Vector, finite_or_zero, from_entries, stack
 from steadystate.kinetics.general.compiled import Compiled, column
 from steadystate.kinetics.general.processes import Adjustable, Coefficient, Operation
 from steadystate.kinetics.general.symbols import Symbols
@@ -15,6 +14,7 @@ from steadystate.kinetics.general.system import System
 from steadystate.network.expression import Expression
 from steadystate.network.scope import InitialScope, Value
 
+_MOST_DENSE = 300  # Up to this many processes and constants, dense products are the faster.
 _STEP = 1e-6  # The relative change of a setting that shows whether its derivative holds.
 _STEP_FROM_ZERO, _SECOND_ORDER_FROM_ZERO = 1e-20, 1e-30
 _LINEAR = 1e-3  # How much of a step's effect its derivative may miss,
@@ -22,18 +22,21 @@ _ROUNDING = 1e-11  # and how much of the value itself.
 
 
 class Derivative:
-    """A sparse Jacobian, compiled. Where a formula gives no number, as x^n ln x does at 0, the entry is 0."""
+    """A Jacobian, compiled. Where a formula gives no number, as x^n ln x does at 0, the entry is 0."""
 
-    def __init__(self, inputs: list[Any], values: Any, symbols: Any) -> None:
+    def __init__(self, inputs: list[Any], values: Any, symbols: Any, *, dense: bool) -> None:
         jacobian = casadi.jacobian(values, symbols)
         self._function, self._shape = Compiled(inputs, [jacobian]), (values.numel(), symbols.numel())
-        self._rows, self._starts = jacobian.sparsity().row(), jacobian.sparsity().colind()
+        self._rows, self._columns = (np.array(places, dtype=np.intp) for places in jacobian.sparsity().get_triplet())
+        self._dense = dense
 
     def __call__(self, *arguments: Vector) -> Matrix:
-        entries = np.nan_to_num(self._function(*arguments)[0], posinf=0.0, neginf=0.0)
-        matrix = sparse.csc_array((entries, self._rows, self._starts), shape=self._shape).tocsr()
-        matrix.eliminate_zeros()
-        return matrix
+        entries = finite_or_zero(self._function(*arguments)[0])
+        return from_entries(entries, self._rows, self._columns, self._shape, dense=self._dense)
+
+    def reading(self, symbols: Mask) -> Mask:
+        """Mark the values whose formulas have any of some symbols, even where the slope is zero."""
+        return np.isin(np.arange(self._shape[0]), self._rows[symbols[self._columns]])
 
 
 class Entries(NamedTuple):
@@ -75,11 +78,12 @@ class Sensitivities:
         self.parts = Parts(*map(slice, ends, ends[1:]))
         self._values, running = column(blocks), [system.y, system.p]
         self.values = Compiled(running, [self._values])
-        self.by_state = Derivative(running, self._values, system.y)
-        self.by_constants = Derivative(running, self._values, system.constants)
+        self.dense = system.dense and max(len(system.processes), system.p.numel(), len(system.settings)) <= _MOST_DENSE
+        self.by_state = Derivative(running, self._values, system.y, dense=self.dense)
+        self.by_constants = Derivative(running, self._values, system.constants, dense=self.dense)
         given, timed = column([system.initial[0], self._final_constants(assigned)]), [system.given, self._time]
         self._given = Compiled(timed, [given])
-        self._given_by_settings = Derivative(timed, given, system.given)
+        self._given_by_settings = Derivative(timed, given, system.given, dense=self.dense)
 
     def _symbolic(self, coefficient: Coefficient) -> Value:
         if isinstance(coefficient, Adjustable):
@@ -113,17 +117,20 @@ class Sensitivities:
     def rough(self, y: Vector, p: Vector, settings: Vector, sizes: Vector, time: float) -> Mask:
         """The settings that stand on a step, a kink or the root of zero, where a formula's derivative is not true.
 
-        All are moved at once, by a share of their `sizes`, and a group that strays from its derivative is halved.
+        The first settings are moved at once, by a share of their `sizes`.
+        A group that strays from its derivative is halved.
         """
         size, moment, count = len(y), np.array([time]), self.system.constants.numel()
         before = self._given(settings, moment)[0]
 
         def computed(values: Vector) -> Vector:
-            given = self._given(values, moment)[0]
-            return np.r_[given[:size], self.values(y, np.r_[p[:count] + (given - before)[size:], p[count:]])[0]]
+            given = self._given(np.concatenate([values, others]), moment)[0]
+            moved = np.concatenate([p[:count] + (given - before)[size:], p[count:]])
+            return np.concatenate([given[:size], self.values(y, moved)[0]])
 
         by_start, by_constants = self.given_by_settings(settings, time)
-        slopes = sparse.vstack([by_start, self.by_constants(y, p) @ by_constants], format="csr")
+        slopes = stack(by_start, self.by_constants(y, p) @ by_constants)[:, : len(sizes)]
+        settings, others, sizes = settings[: len(sizes)], settings[len(sizes) :], finite_or_zero(sizes)
         here, magnitudes = computed(settings), abs(slopes)
         terms = np.abs(here) + np.r_[np.zeros(size), abs(self.by_state(y, p)) @ np.abs(y)] + magnitudes @ np.abs(sizes)
         steps = np.where(sizes == 0, _STEP_FROM_ZERO, _STEP * sizes) * np.linspace(1, 2, len(sizes))

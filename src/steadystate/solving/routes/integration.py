@@ -27,7 +27,7 @@ _CONSISTENT = 1e-9  # How closely two rounds must agree on the variables of alge
 
 def by_integration(task: Task, _: Hint) -> Solution:
     """Follow the model to its verdict. Without one, the solution is provisional."""
-    solution = _followed(task, Resolution())
+    solution = _followed(task, Resolution(persistent=task.problem.persistent))
     return solution._replace(provisional=solution.finding.status(task.options.tol) is Status.STALLED)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib import colormaps
 
 from steadystate.arrays import Indices, Vector
-from steadystate.results.control import Coefficients, Control
+from steadystate.results.control import Coefficients, Control, ControlScan
 from steadystate.writers.plots.figures import COLOURS, GAP, figure, label, mark_kinetics, saved
-from steadystate.writers.tables.control import strongest, title
+from steadystate.writers.tables.control import strongest, strongest_along, title
 
 _MOST_IN_A_MAP = 30  # Rows, and columns: more labels cannot be read.
 _BARS = 15
@@ -24,6 +24,23 @@ def plot_control(control: Control, format: str, kinds: Sequence[str] = ()) -> by
             _heat_map(drawing.add_subplot(len(matrices), 2, 2 * k + 1), matrix)
             _bars(drawing.add_subplot(len(matrices), 2, 2 * k + 2), matrix)
         mark_kinetics(drawing, control.state.kinetics)
+        return saved(drawing, format)
+
+
+def plot_control_scan(scan: ControlScan, format: str, *, log: bool = False) -> bytes:
+    """Draw the strongest coefficients along the one value that is varied, or else against the number of the point."""
+    is_curve = len(scan.parameters) == 1 and scan.points[0].condition is None
+    xs = [point.coordinates[scan.parameters[0]] if is_curve else k for k, point in enumerate(scan.points, 1)]
+    with figure(7.5, 4) as drawing:
+        axes = drawing.add_subplot()
+        for name, values in strongest_along(scan, len(COLOURS)).items():
+            axes.plot(xs, values, "o-" if is_curve else "o", markersize=3, linewidth=1, label=f" {label(name)}")
+        axes.axhline(0, color="#555555", linewidth=0.8)
+        axes.set(xlabel=label(scan.parameters[0]) if is_curve else "point", ylabel="scaled coefficient")
+        axes.set_xscale("log" if log and is_curve else "linear")
+        if axes.get_legend_handles_labels()[0]:
+            drawing.legend(loc="outside right upper")
+        mark_kinetics(drawing, scan.provenance["kinetics"])
         return saved(drawing, format)
 
 

@@ -1,12 +1,28 @@
 """The report on a control analysis."""
 
-from steadystate.results.control import Control
-from steadystate.writers.plots.control import plot_control
+from steadystate.results.control import Control, ControlScan
+from steadystate.writers.plots.control import plot_control, plot_control_scan
 from steadystate.writers.reports.page import PageTable, Verdict, page
 from steadystate.writers.reports.result import evidence, model_title
-from steadystate.writers.tables.control import strongest, title
+from steadystate.writers.tables.control import strongest, strongest_along, title
 
-_MOST_LISTED = 2000
+_MOST_LISTED, _MOST_FOLLOWED, _MOST_WARNINGS = 2000, 12, 20
+
+
+def control_scan_page(scan: ControlScan, *, log: bool) -> str:
+    curves = strongest_along(scan, _MOST_FOLLOWED)
+    rows = [
+        [point.condition, *point.coordinates.values(), point.control.status, *(values[k] for values in curves.values())]
+        for k, point in enumerate(scan.points[:_MOST_LISTED])
+    ]
+    note = f"The strongest scaled coefficients, at no more than {_MOST_LISTED:,} points. The other formats have all."
+    table = PageTable("Points", ["condition", *scan.parameters, "status", *curves], rows, note)
+    said = (text for point in scan.points for text in point.control.warnings)
+    failures = (point.control.message for point in scan.points if not point.control.defined)
+    warnings = list(dict.fromkeys([*said, *failures]))[:_MOST_WARNINGS]
+    verdict = Verdict(scan.defined, "defined" if scan.defined else "some failed", scan.message, warnings)
+    plots = {"Coefficients": plot_control_scan(scan, "svg", log=log)}
+    return page(scan.provenance["input"], verdict, plots, [table], scan.provenance, wide=True)
 
 
 def control_page(control: Control) -> str:

@@ -1,21 +1,22 @@
 """Control coefficients as a table, a JSON record or matrices, and the strongest of them."""
 
 import io
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from steadystate.errors import OutputError
-from steadystate.results.control import Coefficient, Coefficients
+from steadystate.results.control import Coefficient, Coefficients, ControlPoint, ControlScan
 from steadystate.writers.tables.result import FORMAT_VERSION, record
-from steadystate.writers.tables.workbook import tabular
-from steadystate.writers.text import strict_json
+from steadystate.writers.tables.workbook import tabular, tabular_pieces
+from steadystate.writers.text import json_pieces, strict_json
 
 if TYPE_CHECKING:
     from steadystate.results.control import Control
 
-_MOST_AS_TEXT = 5_000_000  # Lines; they take about 400 MB.
+_MOST_AS_TEXT = 10_000_000  # Lines; they take about 800 MB.
 _NEGLIGIBLE = 1e-9  # A scaled coefficient below this is not worth a place in a ranking.
 
 
@@ -41,6 +42,44 @@ def _record(control: "Control") -> dict[str, Any]:
         "provenance": control.state.provenance,
         "coefficients": [entry._asdict() for entry in control.entries()],
         "state": record(control.state),
+    }
+
+
+def control_scan_pieces(
+    points: Iterable[ControlPoint], parameters: Sequence[str], provenance: Mapping[str, Any], format: str
+) -> Iterator[str | bytes]:
+    """Render the coefficients along a scan as csv, tsv, xlsx or json, piece by piece as its points are solved."""
+    if format == "json":
+        opening = {"format_version": FORMAT_VERSION, "analysis": "control", "parameters": parameters}
+        return json_pieces((opening | {"provenance": provenance, "points": map(_point_record, points)}).items())
+    rows = (row for point in points for row in point.rows())
+    first = next(rows)
+    return tabular_pieces(list(first), itertools.chain([first], rows), format)
+
+
+def _point_record(point: ControlPoint) -> dict[str, Any]:
+    control = point.control
+    return {
+        "coordinates": point.coordinates,
+        "condition": point.condition,
+        **{name: getattr(control, name) for name in ("status", "message", "summation", "connectivity", "warnings")},
+        "coefficients": [entry._asdict() for entry in control.entries()],
+    }
+
+
+def strongest_along(scan: ControlScan, count: int) -> dict[str, list[float]]:
+    """Follow the scaled coefficients that are largest anywhere in a scan. Elasticities count if there is no other."""
+    peaks: dict[tuple[str, str, str], float] = {}
+    for point in scan.points:
+        matrices = [matrix for kind, matrix in point.control.matrices.items() if kind != "elasticity"]
+        for entry in (
+            entry for matrix in matrices or point.control.matrices.values() for entry in strongest(matrix, count)
+        ):
+            peaks[entry[:3]] = max(peaks.get(entry[:3], 0.0), abs(entry.scaled))
+    along = [point.control.matrices for point in scan.points]
+    return {
+        f"{of} to {to}": [found[kind][of, to] if kind in found else np.nan for found in along]
+        for kind, of, to in sorted(peaks, key=lambda key: -peaks[key])[:count]
     }
 
 

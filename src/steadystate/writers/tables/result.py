@@ -70,6 +70,7 @@ def inspection_record(inspection: "Inspection") -> dict[str, Any]:
         "provenance": inspection.provenance,
         "conservation_laws": [law._asdict() for law in inspection.conservation_laws],
         "left_out": [item._asdict() for item in inspection.left_out],
+        **{name: [item._asdict() for item in items] for name, items in inspection.contents._asdict().items()},
     }
 
 
