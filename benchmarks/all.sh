@@ -16,4 +16,5 @@ python "$here/control_responses.py" "$1" --settings 3
 python "$here/control_responses.py" "$1" --folder biomodels-driven --settings 3
 python "$here/control_responses.py" "$1" --folder sbml-suite --settings 0
 python "$here/conditions_memory.py"
+python "$here/experiments.py" "$1"
 steadystate compare "$1/genome-scale" -o build/comparison --eta-sweep --time-limit 20 -j 2

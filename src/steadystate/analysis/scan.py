@@ -14,7 +14,7 @@ from steadystate.errors import InputError, SteadyStateError, UnsupportedError
 from steadystate.network.conditions import Condition
 from steadystate.network.edits import resolve_setting, with_values, with_warnings
 from steadystate.network.expression import Expression
-from steadystate.network.factors import is_factor
+from steadystate.network.factors import factors_among
 from steadystate.network.model import Model
 from steadystate.network.scope import deep_formulas
 from steadystate.network.support import uses
@@ -144,9 +144,8 @@ class Experiment:
         """Return the problem of one condition. NaN keeps a value."""
         given = {name: value for name, value in values.items() if not math.isnan(value)}
         options, base = replaced(self.problem.options, set=self._common | given), self.problem
-        factors = list(filter(is_factor, self.columns))
         with deep_formulas():
-            problem = prepare(self.model, options, *self.tables, factors, base.cache, self._observed)
+            problem = prepare(self.model, options, *self.tables, factors_among(self.columns), base.cache, self._observed)
         return replaced(
             problem,
             model=with_warnings(problem.model, self.warnings),

@@ -12,6 +12,7 @@ from steadystate.network.expression import Expression
 from steadystate.network.factors import (
     DIRECTIONS,
     SCALE,
+    factors_among,
     is_factor,
     ln,
     scales_value,
@@ -111,15 +112,14 @@ def resolved_values(model: Model, values: Mapping[str, float], where: str) -> di
 
 def is_plain_setting(model: Model, name: str) -> bool:
     """Whether a name is spelled as in the model, and can be set."""
-    if is_factor(name) and name.removeprefix(SCALE) in model.reactions:
-        return True
-    is_known = name in model.parameters or name in model.species or name in model.compartments
-    return is_known and name not in model.assignment_rules
+    if name in model.parameters or name in model.species or name in model.compartments:
+        return name not in model.assignment_rules
+    return is_factor(name) and name.removeprefix(SCALE) in model.reactions
 
 
 def with_resolved_values(model: Model, values: Mapping[str, float], where: str = "--set") -> Model:
     """Set values that are spelled as in the model. A factor multiplies the value that is set, now or later."""
-    factors = {name: value for name, value in values.items() if is_factor(name)}
+    factors = {name: values[name] for name in factors_among(values)}
     plain = {name: value for name, value in values.items() if name not in factors} if factors else values
     return with_factors(_with_plain_values(model, plain, where), factors, where)
 

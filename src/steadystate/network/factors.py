@@ -25,6 +25,10 @@ def is_factor(name: str) -> bool:
     return name.startswith(SCALE)
 
 
+def factors_among(names: Iterable[str]) -> list[str]:
+    return [name for name in names if name.startswith(SCALE)]
+
+
 def with_factors(model: Model, factors: Mapping[str, float], where: str = "--scale") -> Model:
     """Give each factor its value, and add those that the model lacks. They are spelled `scale:ID`."""
     if not factors:
@@ -65,8 +69,9 @@ def with_unscaled_constants(model: Model, unscaled: Mapping[str, tuple[float, fl
 
 def scales_value(model: Model, name: str) -> bool:
     """Tell whether the model has a factor on this initial value. One on a reaction of the same name is not."""
-    is_rate = name in model.reactions or (model.ln_constants is not None and _reaction_of(model, name))
-    return SCALE + name in model.parameters and not is_rate
+    if SCALE + name not in model.parameters or name in model.reactions:
+        return False
+    return model.ln_constants is None or _reaction_of(model, name) is None
 
 
 def with_scaled_values(model: Model, names: Iterable[str]) -> Model:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from steadystate.network.factors import is_factor
+from steadystate.network.factors import factors_among
 from steadystate.network.model import Model
 from steadystate.network.usage import unread
 from steadystate.options import Options
@@ -93,7 +93,7 @@ class Cache:
 def _shape(options: Options, settings: Set[str]) -> object:
     """Collect what changes more than values: some options, and the places at which there are factors."""
     held = frozenset([(name, value is None) for name, value in options.fix.items()])
-    added = frozenset(filter(is_factor, settings)), tuple(options.observe.items())
+    added = frozenset(factors_among(settings)), tuple(options.observe.items())
     return held, added, options.knock_out, options.ignore_events, options.at_time, options.seed, options.subnetwork
 
 

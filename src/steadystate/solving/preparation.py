@@ -9,7 +9,7 @@ from steadystate.kinetics.mass_action.recognition import written_structure
 from steadystate.network import edits
 from steadystate.network.conversion import ModelUnits, in_model_concentration
 from steadystate.network.expression import Expression
-from steadystate.network.factors import DIRECTIONS, SCALE, is_factor
+from steadystate.network.factors import DIRECTIONS, SCALE, factors_among
 from steadystate.network.identifiers import once_each
 from steadystate.network.initial_values import initial_entries, with_initial
 from steadystate.network.labels import with_label
@@ -94,7 +94,8 @@ def prepare(
     else:
         edited = _with_tables(model, changes, rate_constants, initial, options.skip_unknown)
     edited = edits.with_knock_outs(edited, changes.knocked_out)
-    edited = edits.with_values(edited, changes.factors, "--scale")
+    if changes.factors:
+        edited = edits.with_values(edited, changes.factors, "--scale")
     provenance = {
         "version": __version__,
         "input": model.source.name or model.id,
@@ -130,8 +131,8 @@ def _changes(model: Model, options: Options, varied: Collection[str]) -> _Change
     scanned = {name for name in varied if edits.is_plain_setting(model, name)}
     if len(scanned) < len(varied):
         scanned = set(filter(None, map(edits.setting_names(model).find, varied)))
-    factors = dict.fromkeys(sorted(filter(is_factor, scanned)), 1.0) | _factors(model, options)
-    factors |= {name: values.pop(name) for name in list(filter(is_factor, values))}
+    factors = dict.fromkeys(sorted(factors_among(scanned)), 1.0) | _factors(model, options)
+    factors |= {name: values.pop(name) for name in factors_among(values)}
     scanned.update([name.removeprefix(SCALE) for name in factors])
     knocked_out, warnings = edits.knock_outs(model, options.knock_out) if options.knock_out else (set(), [])
     for name in (*values, *scanned) if knocked_out else ():
