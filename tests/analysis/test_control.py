@@ -209,3 +209,86 @@ def test_formats(file, here):
         ]
     assert len(json.loads((here / "c.json").read_text())["coefficients"]) == len(list(found.entries()))
     assert invoke("control", path, "-o", path).exit_code == 2
+
+
+def test_a_loaded_model_is_compiled_once(file, compilations):
+    model = steadystate.load(file("species A = 1; species S = 1 boundary; k = 2; In: -> A | k*S; Out: A -> | A^2"))
+    for k, S, factor in (2, 2, 1), (1, 9, 4), (4, 1, 0.5):
+        found = steadystate.control(model, "A", ["k", "S"], set={"k": k, "S": S}, scale={"S": factor})
+        A = (k * S * factor) ** 0.5
+        assert found.concentration_response.unscaled[0] == pytest.approx([A / 2 / k, A / 2 / S])
+    assert len(compilations) == 2  # For the solve, and for the derivatives.
+    assert steadystate.control(model, "A", "k").concentration_response.unscaled[0] == pytest.approx([2**-1.5])
+
+
+@pytest.mark.parametrize(
+    ("events", "expected"),
+    [
+        ("at time > 9: k = k*fold", [1, 1]),
+        ("at time > 9: k = k*fold; at time > 20: k = k*fold*fold", [1, 3]),
+        ("r := k*fold; at time > 9: k = r, fold = 2*k; at time > 20: k = k*fold", [2, 1]),
+        ("at time > 9: k = x; at time > 20: k = k*fold", [np.nan] * 2),
+        ("at time > 9: k = k*fold; at time > 9: k = k + 2", [np.nan] * 2),
+    ],
+)
+def test_events_that_build_on_a_value(events, expected):
+    found = steadystate.control(f"J1: -> x; k\nJ2: x -> ; x/2\nk = 1; x = 0; fold = 3\n{events}\n", "x", ["k", "fold"])
+    assert found.concentration_response.scaled[0] == pytest.approx(expected, nan_ok=True)
+
+
+RADICAL = "; light = 0; Make: -> r | light; Pair: 2 r -> | r^2"
+
+
+@pytest.mark.parametrize(
+    ("part", "without"),
+    [
+        ("; species r = 0" + RADICAL, []),
+        ("; species r = 0; Scavenge: A + r -> | A*r^2" + RADICAL, []),
+        ("; species r = 0; light = 0; Make: -> r | light; Root: r -> | r^0.5", []),
+        ("; species r = 1" + RADICAL, ["r"]),
+        ("; species r = 1; species s = 2; light = 0; species L = 0; On: r -> s | L*r*A; Loss: L -> | L", ["r", "s"]),
+    ],
+)
+def test_an_idle_part_that_is_singular(file, part, without):
+    found = steadystate.control(file(DECAY + part))
+    matrix = found.concentration_response
+    assert [matrix["A", "k"], matrix["A", "d"], found.concentration_control["A", "Out"]] == pytest.approx([1, -1, -1])
+    assert [name for name, row in zip(matrix.of, matrix.unscaled) if np.isnan(row).all()] == without
+    by_light = dict(zip(matrix.of, matrix.unscaled[:, matrix.to.index("light")]))
+    assert np.isnan(by_light["r"]) and np.isnan(by_light["A"]) == ("Scavenge" in part)  # r rises as the root of light.
+
+
+def test_what_reads_a_singular_part_has_no_coefficients(file):
+    threshold = "; species r = 1; g = 1; Grow: -> r | g*r; Die: r -> | r + r^2; Eat: A -> | A*r"
+    assert not steadystate.control(file(DECAY + threshold), "A").defined  # A has a kink at g = 1.
+
+
+def test_elasticities_to_parameters_and_to_ruled_species(file):
+    text = """compartment c = 2; species P = 1 in c; species T = 0 in c substance; species D = 0 in c; K = 3; v = 8
+              T := 2*P*c; D := 10 - T/c; In: -> P | 3; Out: P -> | v*(T/c)^2/(K + D)*P"""
+    found = steadystate.control(file(text), "Out")
+    D, elasticity = found.state.concentrations["D"], found.elasticity
+    assert elasticity.to == ("P", "T", "D", "K", "v")
+    assert elasticity.scaled[0] == pytest.approx([3 + (10 - D) / (3 + D), 2, -D / (3 + D), -3 / (3 + D), 1])
+    assert steadystate.control(file(text), "Out", "T").elasticity["Out", "T"] == pytest.approx(2)
+
+
+def test_control_along_a_scan(file, here):
+    path = file("species X = 0; v = 0.5; In: -> X | v; Out: X -> | X/(1 + X)")  # X = v/(1 - v)
+    done = invoke("control", path, "--of=X", "--to=In", "--vary=v=0.5,2,0.75", "--plot=c.png", "--report=c.html")
+    table = [(row["v"], row["scaled"] and float(row["scaled"]), row["status"]) for row in rows(done.stdout)]
+    assert table == [
+        ("0.5", pytest.approx(2), "defined"),
+        ("2.0", "", "unbounded"),
+        ("0.75", pytest.approx(4), "defined"),
+    ]
+    assert done.exit_code == 1 and (here / "c.png").exists() and "X to In" in (here / "c.html").read_text("utf-8")
+    (here / "c.csv").write_text("condition,scale:Out\nfast,2\nsame,\n")
+    found = steadystate.control(path, "X", "v", conditions="c.csv")
+    assert found.to_frame()[["condition", "scaled"]].to_numpy().tolist() == [
+        ["fast", pytest.approx(4 / 3)],
+        ["same", pytest.approx(2)],
+    ]
+    steadystate.write(found, "c.json")
+    assert [point["condition"] for point in json.loads((here / "c.json").read_text())["points"]] == ["fast", "same"]
+    assert "X to v" in invoke("control", path, "--conditions=c.csv", "--format=table").stdout

@@ -145,7 +145,9 @@ class Experiment:
         given = {name: value for name, value in values.items() if not math.isnan(value)}
         options, base = replaced(self.problem.options, set=self._common | given), self.problem
         with deep_formulas():
-            problem = prepare(self.model, options, *self.tables, factors_among(self.columns), base.cache, self._observed)
+            problem = prepare(
+                self.model, options, *self.tables, factors_among(self.columns), base.cache, self._observed
+            )
         return replaced(
             problem,
             model=with_warnings(problem.model, self.warnings),
