@@ -263,6 +263,18 @@ def test_what_reads_a_singular_part_has_no_coefficients(file):
     assert not steadystate.control(file(DECAY + threshold), "A").defined  # A has a kink at g = 1.
 
 
+def test_an_output_on_a_kink_of_its_own(file):
+    formulas = {
+        "kink": "max(A, 0.5)",
+        "step": "piecewise(1, A > 0.5, 2)",
+        "vertex": "(A - 0.5)^2",
+        "far": "max(A, 0.4)",
+    }
+    found = steadystate.control(file(DECAY), list(formulas), "k", observe=formulas)
+    assert found.value_response.unscaled[:, 0] == pytest.approx([np.nan, np.nan, 0, 0.25], nan_ok=True)
+    assert "no coefficients of kink, step" in found.warnings[-1]
+
+
 def test_elasticities_to_parameters_and_to_ruled_species(file):
     text = """compartment c = 2; species P = 1 in c; species T = 0 in c substance; species D = 0 in c; K = 3; v = 8
               T := 2*P*c; D := 10 - T/c; In: -> P | 3; Out: P -> | v*(T/c)^2/(K + D)*P"""

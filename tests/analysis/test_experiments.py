@@ -8,7 +8,6 @@ import pytest
 from helpers import invoke, rows
 
 import steadystate
-from steadystate import InputError
 
 FORK = "species X = 0; k = 6; In: -> X | k - X; Fast: X -> | 2*X; Slow: X -> | X"  # X = k a / (a + 2 b + c)
 PRODUCT = "species X = 0; a = 1; b = 1; c = 1; spare = 1; In: -> X | a*b; Out: X -> | c*X"
@@ -124,6 +123,7 @@ def test_workers_give_the_same(file):
         ("sample --of=X --range=k=2:1", "lower one first"),
         ("sample --of=X --range=k=2", "ID=LOW:HIGH"),
         ("sample --of=X --range=scale:In=-1:1", "cannot be -1"),
+        ("sample --of=X --range=X=1:2 --fix=X=3", "cannot be drawn"),
         ("sample --of=X --spread=1", "above 1"),
         ("sample --of=X --spread=2 --sobol --draws=1000", "power of two"),
         ("sample --of=X --spread=2 --draws=100000000000", "the limit is 1,000,000"),

@@ -106,7 +106,7 @@ def test_observables(fork):
 
 
 def test_a_formula_means_the_model_s_identifiers(file):
-    model = steadystate.load(file("species Pi = 2 boundary; species A = 0; k = 5; In: -> A | Pi; Out: A -> | k*A"))
+    model = steadystate.load(file("species Pi = 2 boundary; species A = 0; k = 5; In: -> A | 2; Out: A -> | k*A"))
     assert steadystate.solve(model, observe={"y": "Pi*k + A"}).values["y"] == pytest.approx(10.4)
     assert identifiers(parse_formula("R1.k*2.5e3 + exp(time)", "")) == {"R1.k", "time"}
 

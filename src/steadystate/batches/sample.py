@@ -12,7 +12,8 @@ from steadystate.analysis.scan import Experiment, check_size
 from steadystate.arguments import checked
 from steadystate.arrays import Vector
 from steadystate.batches.scan_workers import Where, outcomes
-from steadystate.errors import some
+from steadystate.errors import InputError, some
+from steadystate.network.edits import held_values
 from steadystate.options import Options
 from steadystate.results.experiments import Draw, Outcome, Sample, Share, SobolIndex, Spread
 
@@ -64,6 +65,9 @@ class Sampling:
         self._experiment, self._sobol, self._seed = experiment, sobol, experiment.problem.options.seed
         self.outputs = experiment.outputs(of)
         self.design = SampleDesign(ranges_of(experiment.problem.model, ranges, spread), count, self._seed, sobol=sobol)
+        held = held_values(experiment.problem.model, experiment.problem.options.fix)
+        if fixed := [name for name in self.design.columns if held.get(name) is not None]:
+            raise InputError(f"{some(fixed)} cannot be drawn, since --fix gives it a value. Use --fix without one.")
         check_size(self.design.size)
         self._inputs = self.design.draws()
         self._values = np.full((self.design.size, len(self.outputs.keys)), np.nan)

@@ -34,7 +34,7 @@ def coefficients(linear: Linear, asked: Question) -> Found:
         raise Undefined(_SINGULAR) from None
     if not _uncertainty(linear, implicit) <= _MOST_UNCERTAIN:
         raise Undefined(_SINGULAR)
-    matrix, rows, warnings = implicit.derivatives(linear.F, linear.C, linear.D), linear.rows, []
+    matrix, rows, warnings = implicit.derivatives(linear.F, linear.C, linear.D), linear.rows, [*linear.warnings]
     summation = connectivity = None
     checked = np.isfinite(rows.sizes) & (rows.sizes != 0)
     if linear.theorems and checked.any():

@@ -27,6 +27,7 @@ from steadystate.results.steady import Result
 from steadystate.verification.thresholds import ROUNDING_FLOOR
 
 _SAME = 1e-6  # Slopes that agree this closely at two late moments are at rest.
+_BESIDE = 1e-6  # The relative step that shows a kink. A state is located no better beside one.
 _LATER = 1.618  # Another late moment, which is no whole number of periods away.
 
 _ROUGH = "a formula has a step, a kink or an infinite slope at its value"
@@ -117,6 +118,8 @@ class GeneralState:
             [known[name] for known, names in zip(values, asked) for name in names], self._gross[chosen]
         )
         rows = _plain([*asked.fluxes, *asked.species, *asked.variables], sizes)
+        kinked = self._kinked(rows.names)
+        rows.sizes[kinked] = np.nan
         columns = _plain(
             [*asked.activities, *asked.settings],
             [*(fluxes[self._places[0][name] - parts.fluxes.start] for name in asked.activities), *self._resting.values],
@@ -138,7 +141,27 @@ class GeneralState:
             elasticities=self._elasticities(rows.part(slice(len(asked.fluxes))), undefined, rough[self._count :]),
             undefined={linear.BREAKS_A_LAW: breaking, _FAST: is_fast, **undefined},
             theorems=self._theorems(watched) if self._resting.compiled.obeys_theorems else None,
+            warnings=[f"There are no coefficients of {some(rows.part(kinked).names)}: {_ROUGH}."]
+            if kinked.any()
+            else [],
         )
+
+    def _kinked(self, names: tuple[str, ...]) -> Mask:
+        """Mark the rows that a rule sets, and whose formula has a kink or a step at this state.
+
+        Over a step ten times as long, a smooth formula leaves its tangent a hundred times as far, and these do not.
+        """
+        kinked = np.array([name in self._state.model.assignment_rules for name in names], dtype=bool)
+        if not kinked.any():
+            return kinked
+        chosen, step = self._chosen, _BESIDE * self._y * linear.uneven(len(self._y))
+
+        def departure(move: Vector) -> Vector:
+            moved = self._derivatives.values(self._y + move, self._equations.p)[0]
+            return np.abs(moved - self._values - self._by_state @ move)[chosen]
+
+        near, far = (departure(size * step) + departure(-size * step) for size in (1, 10))
+        return kinked & (near > linear.ZERO_FLUX * (np.abs(self._values) + self._gross)[chosen]) & (30 * near > far)
 
     def reading(self, variables: Mask) -> Mask:
         """Mark the rows whose formulas have any of some variables."""

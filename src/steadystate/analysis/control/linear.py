@@ -8,7 +8,7 @@ The state stays steady if A u + F q = 0, and then z = C u + D q. A has one row f
 that of its pool, or a conservation law. The matrices of a small model are all dense, and otherwise all sparse.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -52,6 +52,7 @@ class Linear(NamedTuple):
     undefined: dict[str, Mask]  # The columns that have no value, by the reason.
     theorems: Theorems | None
     holes: tuple[Mask, Mask] | None = None  # Some rows that have no value in some columns.
+    warnings: Sequence[str] = ()
 
 
 BREAKS_A_LAW = "any change breaks a conservation law, so the state jumps"
