@@ -59,7 +59,8 @@ def test_a_factor_compiles_nothing(compilations):
 
 
 def test_a_factor_passes_through_initial_assignments_and_amounts(file):
-    text = "compartment c = 2; species A = 4 in c amount; species B = 0 in c; a = 1; k = 1; k(0) = 3*a; R: A -> B | k*A - B"
+    text = """compartment c = 2; species A = 4 in c amount; species B = 0 in c
+              a = 1; k = 1; k(0) = 3*a; R: A -> B | k*A - B"""
     model = steadystate.load(file(text))
     assert steadystate.solve(model, scale={"A": 3, "a": 2, "k": 0.5}).concentrations["A"] == pytest.approx(6 / 4)
     along = steadystate.scan(model, "k", [1, 4], scale={"k": 2})

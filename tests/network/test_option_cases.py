@@ -22,7 +22,7 @@ def test_a_closed_reaction_is_named_until_it_is_knocked_out():
     assert stopped.converged
     assert stopped.kinetics == "placeholder"
     assert stopped.fluxes == pytest.approx({"R0": 0, "R1": 0, "R2": 0}, abs=1e-9)  # The cycle is broken.
-    assert closed_with_flux(stopped.model, stopped.fluxes) == []
+    assert closed_with_flux(stopped.model, list(stopped.fluxes.values())) == []
 
 
 def test_a_column_of_mixed_units():

@@ -29,6 +29,20 @@ def assignments(_: click.Context, option: click.Parameter, given: Iterable[str])
     return values
 
 
+def intervals(_: click.Context, option: click.Parameter, given: Iterable[str]) -> dict[str, tuple[float, float]]:
+    """Read an option that gives two ends for each identifier, as its metavar says."""
+    found: dict[str, tuple[float, float]] = {}
+    for text in given:
+        name, _equals, interval = map(str.strip, text.partition("="))
+        try:
+            lower, upper = map(float, interval.split(":"))
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is not of the form {option.metavar}.") from None
+        if found.setdefault(name, (lower, upper)) != (lower, upper):
+            raise click.BadParameter(f"{name} is given twice, with different values. Keep one.")
+    return found
+
+
 def _formulas(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, str]:
     formulas: dict[str, str] = {}
     for text in given:

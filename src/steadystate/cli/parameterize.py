@@ -1,7 +1,6 @@
 """`steadystate parameterize`, and the options that `ensemble` shares with it."""
 
 import os
-from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -15,19 +14,6 @@ from steadystate.estimation.settings import LAWS, Settings
 from steadystate.options import METHOD_NAMES, STRATEGIES, Options
 from steadystate.storage.guard import Target, staged
 from steadystate.writers.kinds import DATA, PAGE, SBML
-
-
-def _bounds(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, tuple[float, float]]:
-    bounds: dict[str, tuple[float, float]] = {}
-    for text in given:
-        name, _equals, interval = map(str.strip, text.partition("="))
-        try:
-            lower, upper = map(float, interval.split(":"))
-        except ValueError:
-            raise click.BadParameter(f"{text!r} is not of the form REACTION=LOWER:UPPER.") from None
-        if bounds.setdefault(name, (lower, upper)) != (lower, upper):
-            raise click.BadParameter(f"{name} is given twice, with different values. Keep one.")
-    return bounds
 
 
 def cell_options(function: Command) -> Command:
@@ -50,7 +36,7 @@ def cell_options(function: Command) -> Command:
             "bounds",
             metavar="REACTION=LOWER:UPPER",
             multiple=True,
-            callback=_bounds,
+            callback=options.intervals,
             help="Replace flux bounds, as for another medium. Repeatable.",
         ),
         click.option("--knock-out", metavar="REACTION", multiple=True, help="Allow it no flux. Repeatable."),

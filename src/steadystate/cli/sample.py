@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -18,19 +18,6 @@ if TYPE_CHECKING:
     from steadystate.results.experiments import Sample
 
 
-def _ranges(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict[str, tuple[float, float]]:
-    ranges: dict[str, tuple[float, float]] = {}
-    for text in given:
-        name, _equals, span = map(str.strip, text.rpartition("="))
-        try:
-            low, high = map(float, span.split(":"))
-        except ValueError:
-            raise click.BadParameter(f"{text!r} is not of the form ID=LOW:HIGH.") from None
-        if ranges.setdefault(name, (low, high)) != (low, high):
-            raise click.BadParameter(f"{name} is given twice, with different ranges.")
-    return ranges
-
-
 @command
 @model_argument
 @options.outputs_option
@@ -39,7 +26,7 @@ def _ranges(_: click.Context, __: click.Parameter, given: Iterable[str]) -> dict
     "ranges",
     metavar="ID=LOW:HIGH",
     multiple=True,
-    callback=_ranges,
+    callback=options.intervals,
     help="An uncertain value, drawn log-uniformly, or uniformly if the range includes 0. Repeatable.",
 )
 @click.option("--spread", type=float, metavar="FACTOR", help="Draw every other constant within this factor.")
