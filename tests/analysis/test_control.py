@@ -258,6 +258,13 @@ def test_an_idle_part_that_is_singular(file, part, without):
     assert np.isnan(by_light["r"]) and np.isnan(by_light["A"]) == ("Scavenge" in part)  # r rises as the root of light.
 
 
+def test_a_receptor_without_its_ligand(file):
+    text = """species A = 1; species R = 3; species L = 0; species C = 0; k = 2
+              In: -> A | k*R; Out: A -> | A^2; Bind: R + 2 L -> C | R*L^2"""
+    found = steadystate.control(file(text), "A").concentration_response
+    assert found["A", "k"] == pytest.approx(0.5) and np.isnan(found.unscaled[0, found.to.index("L")])
+
+
 def test_what_reads_a_singular_part_has_no_coefficients(file):
     threshold = "; species r = 1; g = 1; Grow: -> r | g*r; Die: r -> | r + r^2; Eat: A -> | A*r"
     assert not steadystate.control(file(DECAY + threshold), "A").defined  # A has a kink at g = 1.

@@ -2,8 +2,8 @@
 
 A variable of the singular part is set aside in one of two ways:
 
-absent   It is zero from the start and nothing makes it. It stays zero, and so is a constant, unless a change wakes it.
-lost     Nothing is known of it, nor of any variable or output that reads it, however indirectly.
+idle   What would move it is absent from the start. So it is a constant, unless a change wakes it.
+lost   Nothing is known of it, nor of any variable or output that reads it, however indirectly.
 
 What remains reads nothing that is lost. So it is a model of its own, and is checked as any other is.
 """
@@ -34,12 +34,12 @@ def regular_part(state: Result, asked: Question, resting: Resting) -> Found | No
     system, equations = resting.system, resting.equations
     if not 0 < len(resting.y) <= _MOST_VARIABLES or equations.structure.instant or system.staircases is not None:
         return None
-    absent, in_conditions = resting.absent(), needed(system.truths, system.y)
-    idle, lost = np.zeros((2, len(absent)), dtype=bool)
+    still, in_conditions = resting.still(), needed(system.truths, system.y)
+    idle, lost = np.zeros((2, len(still)), dtype=bool)
     suspects = _at_infinite_slopes(resting)
     for _ in range(_MOST_ROUNDS):
-        if (suspects & absent).any():  # The others may be singular only through these.
-            idle |= suspects & absent
+        if (suspects & still).any():  # The others may be singular only through these.
+            idle |= suspects & still
         else:
             lost |= equations.downstream(suspects)
         if (equations.downstream(idle | lost) & in_conditions).any():  # No slope shows what depends on it there.
@@ -84,7 +84,7 @@ def _of_the_rest(
     rows = linear.rows._replace(sizes=np.where(unknown, np.nan, linear.rows.sizes))
     if not (np.abs(rows.sizes) > 0).any():
         return None
-    waking = general.moving(resting.absent()) | (linear.columns.sizes == 0)
+    waking = general.moving(resting.still()) | (linear.columns.sizes == 0)
     found = coefficients(linear._replace(rows=rows, holes=(exposed, waking)), asked)
     aside = some(np.array(resting.system.variables)[idle | lost].tolist())
     warning = f"The state is singular in {aside}. The coefficients are those of the rest."

@@ -172,11 +172,11 @@ class Resting:
             if math.isclose(self._initial.evaluate(formula), self._last_value(name, "value"), rel_tol=_SAME_VALUE)
         }
 
-    def absent(self) -> Mask:
-        """Mark the variables that are zero from the start, and that nothing can ever move."""
+    def still(self) -> Mask:
+        """Mark the variables that never leave their initial values, since what would move them is absent."""
         if self.system.inputs or self.system.model.event_rules:
             return np.zeros(len(self.y), dtype=bool)
-        return self.final.equations.absent(self.start) & (self.y == 0)
+        return self.final.equations.still(self.start)
 
     def history(self) -> str | None:
         """What makes the state depend on the whole way there, and not only on the equations at its end."""

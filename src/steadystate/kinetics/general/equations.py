@@ -159,6 +159,12 @@ class Equations:
                 absent &= ~moved
         return absent
 
+    def still(self, y: Vector) -> Mask:
+        """The absent variables, and those whose every process vanishes with them."""
+        absent = self.absent(y)
+        vanishing = (absent @ self.magnitudes > 0) & ~self._running_without(absent)
+        return self.magnitudes @ ~vanishing == 0
+
     def _running_without(self, absent: Mask) -> Mask:
         """Among the processes that touch absent variables, those whose formula does not vanish with them."""
         system = self.system
