@@ -92,6 +92,7 @@ def sample(path: Path, count: int) -> None:
 
 
 def memory(path: Path) -> None:
+    """Run this first. The peak of a child is at least the size of this process when it starts the child."""
     common.header("Draws, written as CSV", "Peak MB")
     for count in 1000, 10_000, 100_000:
         done = common.run([*common.COMMAND, "sample", path, "--of=Mpp", "--spread=2", "-n", count, "-j", 1])
@@ -111,7 +112,7 @@ def control(path: Path) -> None:
 
 if __name__ == "__main__":
     arguments = common.parser(__doc__)
-    arguments.add_argument("parts", nargs="*", default=["control", "screen", "sample", "memory"])
+    arguments.add_argument("parts", nargs="*", default=["memory", "control", "screen", "sample"])
     chosen = arguments.parse_args()
     teusink, markevich = (chosen.data / "published" / f"{name}.xml.gz" for name in ("Teusink2000", "Markevich2004"))
     roadrunner.Logger.disableLogging()
