@@ -52,7 +52,7 @@ def test_a_failing_integration_is_given_up_unless_thorough(file):
     model = steadystate.load(file("species X = 1; Up: -> X | X^2; Down: X -> | 2*X^2"))
     brief, thorough = (steadystate.screen(model, "X", targets="Down", thorough=choice) for choice in (False, True))
     assert brief.effects[0].status == "stalled" and "not known" in brief.warnings[-1]
-    assert thorough.effects[0].status == "unbounded"
+    assert thorough.effects[0].status == "undefined"
 
 
 def test_sobol_indices_of_a_product(file):
