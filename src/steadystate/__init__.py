@@ -13,19 +13,22 @@ from steadystate.version import __version__
 
 if TYPE_CHECKING:
     from steadystate import engines
-    from steadystate.analysis.control.study import control
     from steadystate.analysis.inspection import inspect
     from steadystate.analysis.states.study import states
     from steadystate.analysis.time_course import time_course
     from steadystate.api import load, solve
     from steadystate.batches.batch import batch
     from steadystate.batches.comparison import compare
+    from steadystate.batches.control import control
     from steadystate.batches.ensemble import ensemble
+    from steadystate.batches.sample import sample
     from steadystate.batches.scan import scan
+    from steadystate.batches.screen import screen
     from steadystate.engines import find_zero
     from steadystate.estimation.building import parameterize
     from steadystate.network.model import Model
-    from steadystate.results.control import Control
+    from steadystate.results.control import Control, ControlScan
+    from steadystate.results.experiments import Sample, Screen
     from steadystate.results.inspection import Inspection
     from steadystate.results.parameterization import Ensemble, Parameterization
     from steadystate.results.scan import Scan
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Control",
+    "ControlScan",
     "Diagram",
     "Ensemble",
     "InputError",
@@ -45,7 +49,9 @@ __all__ = [
     "OutputError",
     "Parameterization",
     "Result",
+    "Sample",
     "Scan",
+    "Screen",
     "States",
     "SteadyStateError",
     "TimeCourse",
@@ -60,7 +66,9 @@ __all__ = [
     "inspect",
     "load",
     "parameterize",
+    "sample",
     "scan",
+    "screen",
     "solve",
     "states",
     "time_course",
@@ -71,24 +79,29 @@ released.find_moved_modules()
 
 _HOMES = {
     "Control": "results.control",
+    "ControlScan": "results.control",
     "Diagram": "results.states",
     "Ensemble": "results.parameterization",
     "Inspection": "results.inspection",
     "Model": "network.model",
     "Parameterization": "results.parameterization",
     "Result": "results.steady",
+    "Sample": "results.experiments",
     "Scan": "results.scan",
+    "Screen": "results.experiments",
     "States": "results.states",
     "TimeCourse": "results.steady",
     "batch": "batches.batch",
     "compare": "batches.comparison",
-    "control": "analysis.control.study",
+    "control": "batches.control",
     "ensemble": "batches.ensemble",
     "find_zero": "engines",
     "inspect": "analysis.inspection",
     "load": "api",
     "parameterize": "estimation.building",
+    "sample": "batches.sample",
     "scan": "batches.scan",
+    "screen": "batches.screen",
     "solve": "api",
     "states": "analysis.states.study",
     "time_course": "analysis.time_course",
