@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from steadystate.results.control import Control
     from steadystate.results.inspection import Inspection
     from steadystate.results.parameterization import Ensemble, Parameterization
+    from steadystate.results.phase import PhaseDiagram
     from steadystate.results.scan import Scan
     from steadystate.results.states import Diagram, States
     from steadystate.results.steady import Result, TimeCourse
@@ -44,6 +45,7 @@ __all__ = [
     "Options",
     "OutputError",
     "Parameterization",
+    "PhaseDiagram",
     "Result",
     "Scan",
     "States",
@@ -76,6 +78,7 @@ _HOMES = {
     "Inspection": "results.inspection",
     "Model": "network.model",
     "Parameterization": "results.parameterization",
+    "PhaseDiagram": "results.phase",
     "Result": "results.steady",
     "Scan": "results.scan",
     "States": "results.states",

@@ -1,12 +1,13 @@
 """`load` and `solve`: the meeting of files and solving."""
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeAlias
 
 from steadystate.arguments import checked
 from steadystate.errors import ArgumentError
 from steadystate.network.model import Model
+from steadystate.network.requirements import with_requirements
 from steadystate.network.scope import deep_formulas
 from steadystate.network.tables import Table
 from steadystate.options import Options
@@ -17,6 +18,7 @@ from steadystate.readers.models import parse_model
 from steadystate.readers.objects import as_file, is_model_text
 from steadystate.readers.tables.kinds.results import from_record
 from steadystate.readers.tables.kinds.values import read_initial, read_rate_constants
+from steadystate.records import replaced
 from steadystate.results.steady import Result, Step
 from steadystate.solving import solve as solving
 from steadystate.solving.cache import cache_of
@@ -24,6 +26,7 @@ from steadystate.solving.preparation import Problem, prepare
 
 ModelSource: TypeAlias = Any  # A Model, or anything that `load` takes.
 TableSource: TypeAlias = Any  # A path, a File, a mapping, a pandas series or data frame, a Result, or None.
+Conditions: TypeAlias = str | Iterable[str]  # One formula in SBML's infix notation, or several.
 
 
 @checked
@@ -51,16 +54,29 @@ def solve(
     rate_constants: TableSource = None,
     initial: TableSource = None,
     progress: Callable[[Step], None] | None = None,
+    require: Conditions = (),
     **options: Any,
 ) -> Result:
     """Find and verify a steady state.
 
     `rate_constants` is a table file or `{reaction: (kf, kr)}`, and `initial` one, `{species: concentration}` or an
-    earlier result. The other keywords are the fields of `Options`.
+    earlier result. A warning names each condition of `require` that the state breaks.
+    The other keywords are the fields of `Options`.
 
     Finding no steady state is a result, not an exception.
     """
-    return solving.solve(problem(model, Options(**options), rate_constants, initial), progress)
+    return solving.solve(required(problem(model, Options(**options), rate_constants, initial), require), progress)
+
+
+def required(given: Problem, conditions: Conditions) -> Problem:
+    """Add the conditions of `--require` to the constraints of a problem's model."""
+    if not (texts := [conditions] if isinstance(conditions, str) else list(conditions)):
+        return given
+    from steadystate.readers.infix import parse_formula
+
+    with deep_formulas():
+        model = with_requirements(given.model, {text: parse_formula(text, "--require") for text in texts})
+    return replaced(given, model=model, provenance=given.provenance | {"require": texts})
 
 
 def problem(

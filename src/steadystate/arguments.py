@@ -62,6 +62,8 @@ _EXPECTED = {
         "an identifier, or a mapping from some to their values",
         lambda value: _is_text(value) or hasattr(value, "items"),
     ),
+    "require": _Expected("one or more formulas", _NAMES.fits),
+    **dict.fromkeys(("one_branch", "cycles"), _SWITCH),
     "jobs": _Expected("a whole number", _is_count),
 }
 

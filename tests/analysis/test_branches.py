@@ -94,7 +94,8 @@ def test_a_kink_is_passed(file):
 def test_what_cannot_be_followed(file):
     for text, axes, more, complaint in (
         ("species A = 0; k = 1; a: -> A | k*exp(-time) - A", {"k": [1, 2]}, {}, "--at-time"),
-        (GROWTH + "; k = 1", {"k": [1, 2], "cell": [1, 2]}, {}, "one --vary"),
+        (GROWTH + "; k = 1", {"k": [1, 2], "cell": [1, 2]}, {"cycles": True}, "one --vary"),
+        (GROWTH + "; k = 1", {"k": [1, 2], "cell": [1, 2], "lactate": [1, 2]}, {}, "at most two"),
         (GROWTH + "; k = 1", {"k": [1, 2]}, {"both_ways": True}, "--both-ways"),
         (GROWTH + "; k = 1", {"k": [1]}, {}, "different ends"),
     ):

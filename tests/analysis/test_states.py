@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,8 +9,8 @@ from helpers import GROWTH, PAIR, as_model, invoke, random_network, rows
 
 import steadystate
 from steadystate import UnsupportedError
+from steadystate.analysis.states import study
 from steadystate.analysis.states.census import Census
-from steadystate.numerics.rational_functions import RationalFunction
 
 
 def table(found, *names):
@@ -26,20 +25,14 @@ def test_an_exact_count():
     assert steadystate.control(found[1], "X", "k3").concentration_response.unscaled[0, 0] == pytest.approx(-1)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_sturm_finds_each_zero_once(seed):
-    roots = [Fraction(int(k), 7) for k in np.random.default_rng(seed).integers(-9, 9, 6)]
-    function = RationalFunction.of(Fraction(1), Fraction(0), Fraction(1))
-    for root in roots:
-        function *= RationalFunction.of(-root, Fraction(1))
-    assert function.zeros(None, None, Fraction(1, 10**9)) == pytest.approx(sorted(set(roots)))
-    assert function.zeros(Fraction(0), Fraction(1), Fraction(1, 10**9)) == pytest.approx(
-        sorted({root for root in roots if 0 <= root <= 1})
-    )
+@pytest.fixture
+def without_a_count(monkeypatch):
+    """Leave a model to the search, as if its laws were not rational."""
+    monkeypatch.setattr(study, "exact_states", lambda *_: None)
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_search_finds_the_roots_of_two_coupled_polynomials(file, seed):
+def test_the_search_finds_the_roots_of_two_coupled_polynomials(file, seed, without_a_count):
     random = np.random.default_rng(seed)
     a, b = (np.sort(np.exp(random.uniform(-4, 4, 3))) for _ in range(2))
     text = f"""species X = 1; species Y = 1; species Z = 1; R: -> X | ({a[0]} - X)*({a[1]} - X)*({a[2]} - X)
@@ -63,7 +56,7 @@ def test_totals_are_kept_and_other_variables_may_be_negative(file):
     assert table(found, "x").ravel() == pytest.approx([-1, 0, 1])
 
 
-def test_the_index_count_notices_a_missing_state(file, monkeypatch):
+def test_the_index_count_notices_a_missing_state(file, monkeypatch, without_a_count):
     path = file("species U = 3; species V = 0; a: -> U | 4/(1 + V^2) - U; b: -> V | 4/(1 + U^2) - V")
     assert steadystate.states(path).index_sum == 1
     consider = Census.consider
@@ -78,12 +71,10 @@ def test_the_index_count_notices_a_missing_state(file, monkeypatch):
         ("species A = 1; species B = 0; a: -> A | 1 - A; b: -> B | A - B", 1, "linear"),
         ("species A = 1; species B = 2; species C = 0; a: A + B -> C | A*B - C; b: A -> B | A - B", 1, "detailed"),
         ("species A = 1; species B = 2; species C = 0; a: A + B -> 2 B | A*B - B^2; b: B -> C | B - C", 2, None),
-        (GROWTH, 0, "counted exactly"),
-        ("species A = 3; a: -> A | 2*A - A^2 - 1", 1, "counted exactly"),
         ("species A = 3; a: -> A | exp(-A) - A", 1, None),
     ],
 )  # fmt: skip
-def test_complete_only_with_a_proof(file, text, count, proof):
+def test_complete_only_with_a_proof(file, text, count, proof, without_a_count):
     found = steadystate.states(file(text))
     assert (len(found), found.complete) == (count, proof is not None) and (proof or "may be more") in found.message
 

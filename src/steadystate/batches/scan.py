@@ -16,6 +16,7 @@ from steadystate.network.scope import deep_formulas
 from steadystate.network.support import uses
 from steadystate.options import Options
 from steadystate.readers.tables.kinds.conditions import read_conditions
+from steadystate.results.phase import PhaseDiagram
 from steadystate.results.scan import Row, Scan, ScanPoint, ScanRows
 from steadystate.results.states import Diagram
 from steadystate.solving.preparation import prepare, reduced
@@ -81,7 +82,7 @@ def scan(
     *,
     branches: Literal[True],
     **more: Any,
-) -> Diagram: ...
+) -> Diagram | PhaseDiagram: ...
 
 
 @overload
@@ -107,27 +108,33 @@ def scan(
     branches: bool = False,
     jobs: int | None = 1,
     scheduler: str | None = None,
+    one_branch: bool = False,
+    cycles: bool = False,
+    require: api.Conditions = (),
     **options: Any,
-) -> Scan | Diagram:
+) -> Scan | Diagram | PhaseDiagram:
     """Solve at each value in turn, starting from the last steady state; with `both_ways`, then back again.
 
     A mapping of parameters to their values makes a grid: a scan along the last for each combination of the others.
     `conditions`, a table file or a data frame, takes the place of both: each row is solved as `solve` would solve it.
-    With `branches`, the result is the bifurcation diagram over the range of the values.
+    With `branches`, the result is the bifurcation diagram over the range of the values, or for two parameters the
+    phase diagram. `one_branch` follows only the state that is reached, `cycles` adds the cycles of each Hopf point,
+    and states that break a condition of `require` are left out.
     The other keywords are those of `solve`.
 
     With more `jobs` than one, or None for all cores, workers import the calling script: call this under
     `if __name__ == "__main__":`.
     """
+    branches = branches or one_branch
+    check_diagram_choices(branches, cycles, bool(require))
     check_choices(parameter is not None or values is not None, conditions is not None, both_ways, branches)
     axes = {} if conditions is not None else as_lists(parameter, values)
     planned = plan(model, axes, conditions, both_ways=both_ways, **options)
     if branches:
-        from steadystate.analysis.states.diagram import diagram
+        from steadystate.analysis.states.drawing import drawn
 
-        if len(axes) > 1:
-            raise InputError("--branches follows one value, so it takes one --vary.")
-        return diagram(planned.work.problem, planned.parameters[0], next(iter(axes.values())), progress)
+        problem, ranges = api.required(planned.work.problem, require), dict(zip(planned.parameters, axes.values()))
+        return drawn(problem, ranges, progress, one_branch=one_branch, cycles=cycles)
     name = planned.parameters[-1] if axes else "condition"
     points, outer, names = list[ScanPoint](), [], []
     for result, at, direction, condition in solved(
@@ -140,6 +147,11 @@ def scan(
             progress(points[-1])
     options = planned.work.problem.options.as_dict()
     return Scan(name, tuple(points), options, tuple(outer) if outer[0] else (), tuple(names))
+
+
+def check_diagram_choices(branches: bool, cycles: bool, require: bool) -> None:
+    if (cycles or require) and not branches:
+        raise InputError(f"--{'cycles' if cycles else 'require'} is for a diagram: add --branches or --one-branch.")
 
 
 def check_choices(vary: bool, conditions: bool, both_ways: bool, branches: bool) -> None:

@@ -53,6 +53,9 @@ def _option(flag: str, text: str, **settings: Any) -> Callable[[Any], Any]:
     return click.option(flag, default=default, show_default=bool(default), help=text, **settings)
 
 
+require_option = click.option(
+    "--require", metavar="FORMULA", multiple=True, help='A condition on a state, such as "X <= 1". Repeatable.'
+)
 model_options = _together(
     click.option("--rate-constants", type=InputFile(), help="A table reaction,kf,kr: use mass action with these."),
     click.option(

@@ -18,6 +18,7 @@ from steadystate.writers.kinds import PAGE, PLOT, STUDY
 if TYPE_CHECKING:
     from steadystate.batches.scan import Plan
     from steadystate.batches.scan_workers import Where
+    from steadystate.results.phase import PhaseDiagram
     from steadystate.results.scan import Row, ScanPoint
     from steadystate.results.states import Diagram
     from steadystate.writers.tables.scan import Tally
@@ -73,7 +74,10 @@ class _Outputs(NamedTuple):
 @click.option("--conditions", type=InputFile(), help="A table with a row for each condition and a column for each ID.")
 @click.option("--log", is_flag=True, help="Space the points by a constant ratio.")
 @click.option("--both-ways", is_flag=True, help="Sweep back again, which shows hysteresis.")
-@click.option("--branches", is_flag=True, help="Follow every branch, unstable ones too, and locate the bifurcations.")
+@click.option("--branches", is_flag=True, help="Follow every branch and find the bifurcations, along 1 or 2 values.")
+@click.option("--one-branch", is_flag=True, help="As --branches, for the state that is reached, with no search.")
+@click.option("--cycles", is_flag=True, help="Add to the branches the cycles that are born at each Hopf point.")
+@options.require_option
 @options.output_options(STUDY)
 @click.option("--plot", type=OutputFile(PLOT), help="Draw the curves, or a grid's heat maps, as .png, .svg or .pdf.")
 @click.option("--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with the plot.")
@@ -91,6 +95,9 @@ def scan(
     log: bool,
     both_ways: bool,
     branches: bool,
+    one_branch: bool,
+    cycles: bool,
+    require: Sequence[str],
     output: Target,
     plot: Target | None,
     report: Target | None,
@@ -105,6 +112,8 @@ def scan(
     from steadystate.batches import scan as study
     from steadystate.batches.scan_workers import Where
 
+    branches = branches or one_branch
+    study.check_diagram_choices(branches, cycles, bool(require))
     study.check_choices(bool(vary), conditions is not None, both_ways, branches)
     axes, outputs = _axes(vary, log), _Outputs(output, plot, report, log, show)
     for flag, name in itertools.product(("set", "fix"), axes):
@@ -112,6 +121,7 @@ def scan(
             console.warn(f"--vary takes the place of the value that --{flag} gives {name}.")
     if branches:
         with console.live("preparing") as update:
+            settings |= {"one_branch": one_branch, "cycles": cycles, "require": require}
             diagram = study.scan(model, axes, branches=True, progress=_branch_watcher(update), **settings)
         _write_diagram(diagram, outputs)
     else:
@@ -184,12 +194,18 @@ def _branch_watcher(update: Callable[..., None]) -> Callable[["ScanPoint"], None
     return watch
 
 
-def _write_diagram(diagram: "Diagram", outputs: _Outputs) -> None:
+def _write_diagram(diagram: "Diagram | PhaseDiagram", outputs: _Outputs) -> None:
+    from steadystate.results.phase import PhaseDiagram
     from steadystate.writers.render import render_diagram
     from steadystate.writers.tables.diagram import rows_of
     from steadystate.writers.tables.scan import shown
 
     protect(diagram.solved.provenance)
+    if isinstance(diagram, PhaseDiagram):
+        from steadystate.cli.phase import write_phase_diagram
+
+        write_phase_diagram(diagram, outputs.main, [outputs.plot, outputs.report], log=outputs.log, show=outputs.show)
+        return
     rows = [row for branch in rows_of(diagram) for row in branch]
     names = shown(rows, outputs.show) if rows else []
     render, output = partial(render_diagram, diagram, log=outputs.log, wanted=names), outputs.main

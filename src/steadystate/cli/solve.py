@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     "--escher-concentrations", type=OutputFile(ESCHER), help="Write the concentrations as Escher's metabolite data."
 )
 @click.option("--all", "everything", is_flag=True, help="In a terminal, show every value and not only a screenful.")
+@options.require_option
 @options.model_options
 @options.method_options
 @options.paper_option

@@ -15,6 +15,7 @@ from steadystate.writers.kinds import PAGE, PLOT, STUDY
 @command
 @model_argument
 @click.option("--starts", type=click.IntRange(min=1), help="From how many points to search at first.  [default: 40]")
+@options.require_option
 @options.output_options(STUDY)
 @click.option("--plot", type=OutputFile(PLOT), help="Draw the states, as .png, .svg or .pdf.")
 @click.option("--report", metavar="FILE.html", type=OutputFile(PAGE), help="Write a report with the plot.")

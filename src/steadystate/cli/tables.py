@@ -59,22 +59,33 @@ def scan_table(scan: "ScanRows", names: Sequence[str], width: int) -> str:
 def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:
     """The bifurcations, and the segments of each branch between them."""
     from steadystate.results.scan import Row
-    from steadystate.writers.tables.diagram import segments
+    from steadystate.writers.tables.diagram import cycle_ranges, segments
     from steadystate.writers.tables.scan import titles
 
     varied = titles([diagram.parameter], names)[diagram.parameter]
     points = [
-        [known.kind, f"{known.value:.9g}", known.period or "", *map(Row.of(known.result, {}).state.get, names)]
+        [
+            " ".join(filter(None, (known.criticality, known.kind))),
+            f"{known.value:.9g}",
+            known.period or "",
+            *map(Row.of(known.result, {}).state.get, names),
+        ]
         for known in diagram.bifurcations
     ]
     ranges = [
-        [str(k), STABILITY[stable], f"{segment[0].value:.9g}", f"{segment[-1].value:.9g}"]
+        [
+            str(k),
+            STABILITY[stable] + ", beyond a pole" * is_beyond,
+            f"{segment[0].value:.9g}",
+            f"{segment[-1].value:.9g}",
+        ]
         for k, branch in enumerate(diagram.branches)
-        for stable, segment in segments(branch)
+        for stable, is_beyond, segment in segments(diagram, branch)
     ]
     parts = [
         Table(["bifurcation", varied, "period", *names], points, numbers=len(names) + 2, keys=2),
         Table(["branch", "state", f"from {varied}", "to"], ranges, numbers=2),
+        Table(["cycles", "state", f"from {varied}", "to", "period from", "to"], cycle_ranges(diagram), numbers=4),
         "Get the points of the branches with --format csv, or draw them with --plot.",
         kinetics_note(diagram.solved.kinetics),
     ]
@@ -83,7 +94,9 @@ def diagram_table(diagram: "Diagram", names: Sequence[str], width: int) -> str:
 
 def states_table(found: "States", width: int, *, brief: bool = False) -> str:
     """A column for each state. With `brief`, a long table keeps the rows that differ most between them."""
-    titles = [f"{k}: {STABILITY[s.stable]}{', reached' * (k == found.reached)}" for k, s in enumerate(found)]
+    from steadystate.writers.tables.states import state_name
+
+    titles = [state_name(found, k) for k in range(len(found))]
     parts: list[Table | str | None] = []
     hidden = 0
     for kind, field in ("species", "concentrations"), ("reaction", "fluxes"), ("variable", "values"):

@@ -116,6 +116,7 @@ class Model:
     not_constant: frozenset[str] = frozenset()  # What an algebraic rule may determine.
     units: Units = field(default_factory=Units)
     kinetics: str | None = None  # The label, such as "placeholder", that the file carries for its laws or constants.
+    requirements: Mapping[str, Expression] = field(default_factory=dict)  # Conditions on a state, by their text.
 
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"

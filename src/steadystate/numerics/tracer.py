@@ -20,7 +20,7 @@ _NEGLIGIBLE_CORRECTION = 1e-6  # One this short need not be shorter than the las
 _REJECTIONS_BEFORE_REBASING = 3
 _WORSENING, _WELL_CONDITIONED = 300.0, 100.0  # The equations are posed anew once ‖J⁻¹‖ has grown by this factor.
 _CORNER = 1e-4  # A step this short may turn by up to a right angle, as it must at a kink.
-_SHARPER, _SLIGHT_TURN = 3.0, 0.005  # How much sharper than the last a turn may be, and what it may always be.
+_SHARPER = 3.0  # How much sharper than the last a turn may be.
 _MOST_PASSES = 5  # Through folds at one value of p. More means a closed loop.
 
 
@@ -49,6 +49,20 @@ class Curve(Protocol):
         """Told of each corrector step, for a history or a limit."""
 
 
+class PosedAnew:
+    """The part of `Curve` that a curve has no use for, if it poses its equations at every point."""
+
+    def rebase(self, y: Vector) -> None:
+        """Every residual is posed for its own point."""
+
+    def descend(self, y: Vector) -> Vector:
+        """No other method is tried: it might end on another curve."""
+        return y
+
+    def corrected(self, y: Vector, h: Vector) -> None:
+        """No history is kept."""
+
+
 @dataclass(frozen=True)
 class Stride:
     """How boldly to step. A step that needed fewer corrections than `easy` is doubled."""
@@ -63,6 +77,7 @@ class Stride:
     # With the least cosine between two tangents in a row, the way ahead is the straight one. The curve is then
     # followed through crossings with others, and its last step lands on either bound.
     straightness: float | None = None
+    wobble: float = 0.005  # The angle by which such a curve may always turn in a step.
 
 
 class Point(NamedTuple):
@@ -86,12 +101,18 @@ class Tracer:
     def __init__(self, curve: Curve, bounds: tuple[float, float], stride: Stride) -> None:
         self._curve, (self._low, self._high), self._stride = curve, bounds, stride
         self.end = End.EXHAUSTED
+        self._moved: tuple[Vector, Vector] | None = None
+
+    def move(self, y: Vector, heading: Vector) -> None:
+        """Go on from the same place in other coordinates, after the curve has changed its own between two points."""
+        self._moved = y, heading
 
     def points(self, y: Vector, budget: int, heading: Vector | None = None) -> Iterator[Point]:
         """From y, on or near the curve, towards rising p or along `heading`. `budget` counts rejected steps too."""
         self._probe = np.random.default_rng(0).normal(size=len(y) - 1)
         self._y, self._tangent = y, _along_p(y) if heading is None else heading
         self._length, self._rejections, self._needs_rebasing = self._stride.first, 0, True
+        self._moved = None
         self._curvature, folds = 0.0, Counter[float]()
         for _ in range(budget):
             if self._needs_rebasing and not self._rebase():
@@ -104,7 +125,7 @@ class Tracer:
                     return
                 continue
             yield there
-            if there.tangent[-1] * self._tangent[-1] < 0:
+            if there.tangent[-1] * self._tangent[-1] < 0 and self._moved is None:
                 folds[round(there.y[-1], 2)] += 1
             if (end := self._end_at(there, landed, looped=max(folds.values(), default=0) > _MOST_PASSES)) is not None:
                 self.end = end
@@ -155,7 +176,7 @@ class Tracer:
         cosine = min(ahead @ self._tangent, chord @ self._tangent)
         if self._length <= _CORNER:
             return bool(cosine > 0)
-        expected = _SHARPER * self._curvature * self._length + _SLIGHT_TURN
+        expected = _SHARPER * self._curvature * self._length + self._stride.wobble
         return bool(cosine > straightness and np.linalg.norm(ahead - self._tangent) < expected)
 
     def _advance(self, there: Point) -> None:
@@ -164,6 +185,8 @@ class Tracer:
         effort = there.corrections - self._stride.easy
         self._length = min(self._length * (2.0 if effort <= 0 else 1.3 if effort == 1 else 1.0), self._stride.longest)
         self._needs_rebasing = self._inverse_norm(there) > self._tolerable
+        if self._moved:
+            (self._y, self._tangent), self._moved, self._needs_rebasing = self._moved, None, True
 
     def _retreat(self) -> bool:
         """After a rejected step: pose the equations anew, halve the step, or leap. False if nothing is left to try."""

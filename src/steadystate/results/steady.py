@@ -12,6 +12,7 @@ from steadystate.network.identifiers import ByIdentifier
 from steadystate.network.model import LeftOut, Model
 from steadystate.released import with_later_fields
 from steadystate.results import notebook
+from steadystate.results.cycle import Cycle
 
 T = TypeVar("T")
 
@@ -128,6 +129,7 @@ class Result:
     gross_fluxes: tuple[float, ...] = ()  # For each reaction, the size of the terms that may cancel in its flux.
     time_course: TimeCourse | None = None  # Of the variables that moved most, if the solve failed.
     attempts: tuple[Attempt, ...] = ()  # In the order in which they were made.
+    cycle: Cycle | None = None  # The stable cycle that the initial values lead to, if one was verified.
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.message}>"
@@ -144,7 +146,10 @@ class Result:
 
     @property
     def period(self) -> float | None:
-        """Of the oscillation about the state that is damped the least, if any is seen before it fades."""
+        """The linearised period: that of the small oscillation that is damped the least, if any is seen before it fades.
+
+        A full-grown cycle can take much longer. Its period is `cycle.period`.
+        """
         turning = (value.imag for value in self.eigenvalues if value.imag > max(-value.real, 0) * _SEEN_TO_TURN)
         return 2 * math.pi / frequency if (frequency := next(turning, None)) else None
 

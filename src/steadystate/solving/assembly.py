@@ -6,8 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from steadystate.errors import some
 from steadystate.network.bounds import closed_with_flux
 from steadystate.network.model import Model, Species
+from steadystate.network.requirements import broken
 from steadystate.network.variation import identifiers
 from steadystate.outcomes import Growth, Note, Remark, Status, Undecided
 from steadystate.results.steady import Attempt, ReactionValue, Result, SolverSummary, SpeciesValue, VariableValue
@@ -37,6 +39,8 @@ def assemble(problem: Problem, solution: Solution, monitor: Monitor, attempts: S
         stability, cautions = Stability(), []
         negative = _turned_negative(finding, state, model)
         message = messages.failure(finding.causes, evidence, options.tol, negative, delayed=model.delayed)
+    if finding.cycle and not model.delayed:
+        message += f" It settles on a stable cycle with a period of {finding.cycle.period:.6g}."
     if finding.fired:
         cautions += _overwritten(problem, finding)
     fluxes = [(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)]
@@ -69,6 +73,7 @@ def assemble(problem: Problem, solution: Solution, monitor: Monitor, attempts: S
         gross_fluxes=tuple(state.gross_fluxes),
         time_course=None if converged else finding.time_course,
         attempts=tuple(attempts),
+        cycle=None if model.delayed else finding.cycle,
     )
 
 
@@ -152,6 +157,8 @@ def _cautions(finding: Finding, state: State, model: Model) -> list[str]:
         cautions.append(messages.on_continuum(reached=finding.reached_by == "integration"))
     if negative := {name: c for name, c in zip(model.species, state.concentrations) if c < 0}:
         cautions.append(messages.negative(negative))
+    if model.requirements and (unmet := broken(model, state.amounts, state.concentrations, state.fluxes, state.others)):
+        cautions.append(f"The state does not meet the constraint {some(unmet)}.")
     if state.rates:
         cautions.append(messages.accumulating(state.rates))
     if undefined := _undefined(state, model):

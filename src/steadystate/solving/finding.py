@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from steadystate.arrays import Vector
 from steadystate.outcomes import Note, Status, status_of
+from steadystate.results.cycle import Cycle
 from steadystate.results.steady import FiredEvent, TimeCourse
 from steadystate.solving.state import State
 from steadystate.verification.evidence import Evidence
@@ -29,6 +30,7 @@ class Finding(NamedTuple):
     time_course: TimeCourse | None = None
     gross: Vector | None = None  # Of each process of a general model, where it has been worked out.
     stop: str | None = None  # Under the published protocol, the test that ended it.
+    cycle: Cycle | None = None  # That the model settles on.
 
     @property
     def stable(self) -> bool | None:

@@ -9,6 +9,7 @@ from steadystate.arrays import Vector, to_dense, uneven
 from steadystate.kinetics.general.equations import Equations, initial_values
 from steadystate.kinetics.general.system import System
 from steadystate.outcomes import Note
+from steadystate.results.cycle import Cycle
 from steadystate.results.steady import ConservationLaw
 from steadystate.simulation.inputs import FinalEquations, signals_of
 from steadystate.simulation.trajectory import Resolution
@@ -33,6 +34,9 @@ class Ending(NamedTuple):
 
     def remarking(self, remark: Note) -> "Ending":
         return self._replace(finding=self.finding._replace(remarks=(remark,)))
+
+    def with_cycle(self, cycle: Cycle | None) -> "Ending":
+        return self._replace(finding=self.finding._replace(cycle=cycle))
 
     def solution(self, start: Vector, constants: Vector) -> Solution:
         return Solution(self.finding, _state(self, start, constants))

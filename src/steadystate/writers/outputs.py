@@ -10,6 +10,7 @@ from steadystate.errors import InputError, OutputError
 from steadystate.results.control import Control
 from steadystate.results.inspection import Inspection
 from steadystate.results.parameterization import Ensemble, Parameterization
+from steadystate.results.phase import PhaseDiagram
 from steadystate.results.scan import Scan
 from steadystate.results.states import Diagram, States
 from steadystate.results.steady import Result
@@ -27,7 +28,7 @@ from steadystate.writers.text import strict_json
 
 @checked
 def write(
-    result: Result | Scan | Diagram | States | Control | Inspection | Parameterization | Ensemble,
+    result: Result | Scan | Diagram | PhaseDiagram | States | Control | Inspection | Parameterization | Ensemble,
     path: str | os.PathLike[str],
     *,
     escher: str | None = None,
@@ -59,6 +60,8 @@ def _way_to_write(result: object) -> tuple[tuple[str, ...], Callable[[Any, str, 
         return drawn, _scan_content, _inputs(result.points[0].result)
     if isinstance(result, Diagram):
         return drawn, _diagram_content, _inputs(result.solved)
+    if isinstance(result, PhaseDiagram):
+        return drawn, _phase_content, _inputs(result.solved)
     if isinstance(result, States):
         return drawn, _states_content, _inputs(result.solved)
     if isinstance(result, Control):
@@ -103,6 +106,11 @@ def _scan_content(result: Any, format: str, path: str) -> str | bytes:
 def _diagram_content(result: Any, format: str, path: str) -> str | bytes:
     _refuse_unless(result.branches, result, format, path)
     return render.render_diagram(result, format)
+
+
+def _phase_content(result: Any, format: str, path: str) -> str | bytes:
+    _refuse_unless(result.curves or format in PLOT.formats, result, format, path)
+    return render.render_phase_diagram(result, format)
 
 
 def _states_content(result: Any, format: str, path: str) -> str | bytes:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from steadystate.errors import OutputError
 from steadystate.results.control import Control
 from steadystate.results.parameterization import Ensemble, Parameterization
+from steadystate.results.phase import PhaseDiagram
 from steadystate.results.scan import ScanRows
 from steadystate.results.states import Diagram, States
 from steadystate.results.steady import Result
@@ -15,6 +16,7 @@ from steadystate.writers.kinds import PICTURES
 from steadystate.writers.tables.cell import ensemble_data, parameterization_data
 from steadystate.writers.tables.control import control_data
 from steadystate.writers.tables.diagram import diagram_data
+from steadystate.writers.tables.phase import phase_data
 from steadystate.writers.tables.result import result_data
 from steadystate.writers.tables.scan import joined, scan_pieces
 from steadystate.writers.tables.states import states_data
@@ -56,6 +58,18 @@ def render_diagram(diagram: Diagram, format: str, *, log: bool = False, wanted: 
 
         return diagram_page(diagram, log=log, wanted=wanted)
     return diagram_data(diagram, format)
+
+
+def render_phase_diagram(diagram: PhaseDiagram, format: str, *, log: bool = False) -> str | bytes:
+    if format in PICTURES:
+        from steadystate.writers.plots.phase import plot_phase_diagram
+
+        return plot_phase_diagram(diagram, format, log=log)
+    if format == "html":
+        from steadystate.writers.reports.phase import phase_page
+
+        return phase_page(diagram, log=log)
+    return phase_data(diagram, format)
 
 
 def render_states(found: States, format: str) -> str | bytes:

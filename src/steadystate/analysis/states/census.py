@@ -9,6 +9,7 @@ import numpy as np
 
 from steadystate.analysis.states.faces import Faces, faces
 from steadystate.analysis.states.landscape import SAME_STATE, Landscape, are_same
+from steadystate.analysis.states.totals import along_totals
 from steadystate.arrays import Mask, Matrix, Vector, largest, to_dense
 from steadystate.deadline import LimitReached
 from steadystate.options import Options
@@ -41,9 +42,9 @@ class Found(NamedTuple):
 class Census:
     """`found` has each isolated state, and of a continuum one state for each face that it lies on."""
 
-    def __init__(self, landscape: Landscape, options: Options) -> None:
-        self.landscape, self._options, self._clock = landscape, options, Monitor(options)
-        self._random = np.random.default_rng(0)
+    def __init__(self, landscape: Landscape, options: Options, seed: int = 0, clock: Monitor | None = None) -> None:
+        self.landscape, self._options, self.clock = landscape, options, clock or Monitor(options)
+        self._random = np.random.default_rng(seed)
         self.found: list[Found] = []
         self.starts = 0
         self.stopped: Note | None = None  # The limit that cut the search short.
@@ -70,6 +71,7 @@ class Census:
         """Refine a point, and keep what comes of it. Whether that is a new state."""
         monitor, tol = Monitor(self._options), self._options.tol
         refinement, unsigned = self.landscape.refinement(monitor), self.landscape.family.unsigned
+        guess = self.landscape.with_frozen_at_start(guess)
         try:
             sizes = np.maximum(np.abs(guess), np.abs(self.landscape.start))
             candidates = itertools.islice(search(refinement, guess, unsigned & (guess > 0), sizes, tol), _REFINEMENTS)
@@ -97,6 +99,20 @@ class Census:
                     itertools.islice(self._spread(support), (on_a_face if k else starts) if support.any() else 1)
                 )
             self._around_known()
+        except LimitReached as limit:
+            self.stopped = limit.cause
+
+    def glance(self, starts: int) -> None:
+        """Try a few starts in the interior, and nothing else."""
+        self._from_each(itertools.islice(self._spread(np.ones(len(self.landscape.start), dtype=bool)), starts))
+
+    def follow_totals(self) -> None:
+        """Add the states that lie on one curve with a known one, as a conserved total changes."""
+        states = [found.point for found, _ in self.found if found.isolated]
+        try:
+            for y in along_totals(self.landscape, states, self.clock):
+                if self.place_of(y, _KNOWN) is None and self.consider(y):
+                    states.append(self._points[-1])
         except LimitReached as limit:
             self.stopped = limit.cause
 
@@ -137,7 +153,7 @@ class Census:
                     raise LimitReached(Note(Limit.STATES, value=_MOST_STATES))
 
     def _from(self, guess: Vector) -> bool:
-        self._clock.check_time()
+        self.clock.check_time()
         self.starts += 1
         if not np.isfinite(guess).all() or self._ratios.is_hopeless(guess):
             return False

@@ -1,14 +1,16 @@
 """The equations whose zeros are looked for, and the way from a zero to a verified result."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from steadystate.arrays import Mask, Vector, largest, ratio
 from steadystate.errors import UnsupportedError, some
+from steadystate.kinetics.general.compiled import Compiled
 from steadystate.kinetics.general.equations import Equations, initial_values
 from steadystate.kinetics.general.system import System
-from steadystate.kinetics.general.terms import starts_from_unknowns
+from steadystate.kinetics.general.terms import denominators, starts_from_unknowns
 from steadystate.results.steady import Result
 from steadystate.simulation.inputs import FinalEquations, final_equations_from
 from steadystate.simulation.simulator import Simulator
@@ -47,6 +49,13 @@ class Family:
         self.frozen = [k for k, name in enumerate(self.system.variables) if name in piling]
         # Concentrations and sizes are never negative. Other variables may be.
         self.unsigned: Mask = self.system.is_species | np.isin(self.system.variables, list(model.compartments))
+        # The value of a held species is the user's own choice, and may be negative.
+        ruled = {*model.assignment_rules, *model.rate_rules}
+        self.computed: Mask = np.array([not item.held or item.id in ruled for item in model.species.values()], bool)
+
+    @cached_property
+    def denominators(self) -> Compiled:
+        return denominators(self.system)
 
     def at(self, settings: Vector) -> "Landscape":
         start, constants = initial_values(self.system, settings)
@@ -74,6 +83,27 @@ class Landscape:
     ) -> None:
         self.family, self.settings, self.start, self.equations, self._final = family, settings, start, equations, final
 
+    def with_start(self, start: Vector) -> "Landscape":
+        return Landscape(self.family, self.settings, start, self.equations, self._final)
+
+    def with_frozen_at_start(self, y: Vector) -> Vector:
+        """States that differ only in how much has piled up are one, unless a rate reads that."""
+        frozen, y = self.family.frozen, y.copy()
+        if frozen and not self.equations.influences[:, frozen].any():
+            y[frozen] = self.start[frozen]
+        return y
+
+    def sizes(self, y: Vector) -> Vector:
+        """A positive scale for each variable. One that may change sign can be near zero by chance."""
+        sizes = np.where(self.family.unsigned & (y > 0), y, np.maximum(np.abs(y), np.abs(self.start)))
+        is_noise = ~self.family.unsigned & (self.start == 0) & (sizes < SAME_STATE * (usual := largest(sizes) or 1.0))
+        return np.where(is_noise | (sizes == 0), usual, sizes)
+
+    def is_beyond_pole(self, y: Vector) -> bool:
+        """Whether a denominator has another sign than at the initial values, so that no trajectory leads here."""
+        here, first = (self.family.denominators(state, self.equations.p)[0] for state in (y, self.start))
+        return bool((np.sign(here) * np.sign(first) < 0).any())
+
     def refinement(self, monitor: Monitor) -> Refinement:
         return Refinement(self.equations, self.start, monitor)
 
@@ -86,8 +116,3 @@ class Landscape:
     def result(self, problem: Problem, finding: Finding, monitor: Monitor) -> Result:
         ending = Ending(finding._replace(remarks=()), self.equations, self.start, self._final)
         return assemble(problem, ending.solution(self.start, self.equations.constants), monitor)
-
-
-def has_negative_concentration(result: Result) -> bool:
-    """A held species is the user's own choice."""
-    return any(item.concentration < 0 and item.role != "held" for item in result.species)

@@ -1,44 +1,26 @@
-"""The cases in which all steady states can be counted."""
-
-from fractions import Fraction
+"""The exact count of the steady states of a model whose rates are ratios of polynomials."""
 
 import numpy as np
 
 from steadystate.analysis.states.landscape import Landscape
-from steadystate.arrays import Vector
-from steadystate.kinetics.general.terms import rates_along
-from steadystate.numerics.rational_functions import NotRational, RationalFunction
+from steadystate.arrays import DENSE_LIMIT, Vector
+from steadystate.solving.monitor import Monitor
 
-_PRECISION = Fraction(1, 2**50)
+BUDGET = 400_000  # A few seconds, in the units of `Algebra`.
 
 
-def exact_states(landscape: Landscape) -> list[Vector] | None:
-    """Every state, if the totals leave no unknown, or only one in which the rates are rational."""
+def exact_states(landscape: Landscape, clock: Monitor, budget: float = BUDGET) -> list[Vector] | None:
+    """Points among which every state is, or None if that cannot be shown. May raise `LimitReached`."""
     equations = landscape.equations
-    stoichiometry, rows = equations.stoichiometry, equations.stoichiometry.rows
-    if stoichiometry.rank == 0:
+    if equations.stoichiometry.rank == 0:
         return [landscape.start] if landscape.is_admissible(landscape.start) else []
-    if stoichiometry.rank > 1:
+    if len(landscape.start) > DENSE_LIMIT or equations.influences[:, list(equations.frozen)].any():
         return None
-    # The unknown is the first variable that moves, and the others are offset + slope × that.
-    first = next(i for i, row in enumerate(rows) if row)
-    start, process = [Fraction(value) for value in landscape.start.tolist()], next(iter(rows[first]))
-    slopes = [Fraction(row.get(process, 0), rows[first][process]) for row in rows]
-    offsets = [value - slope * start[first] for value, slope in zip(start, slopes)]
-    change = RationalFunction.of()
-    try:
-        variables = list(map(RationalFunction.of, offsets, slopes))
-        for j, rate in zip(rows[first], rates_along(equations.system, equations.p, variables, list(rows[first]))):
-            change += rate * RationalFunction.of(Fraction(rows[first][j], stoichiometry.denominators[j]))
-    except NotRational:
+    from steadystate.kinetics.general.exact import polynomials  # FLINT is loaded only where it can be of use.
+    from steadystate.numerics.polynomials.zeros import real_zeros
+
+    if (found := polynomials(equations, landscape.settings)) is None:
         return None
-    if not change.top:
-        return None  # Every point is steady.
-    bounded = [(offset, slope) for offset, slope, kept in zip(offsets, slopes, landscape.family.unsigned) if kept]
-    low = max((-offset / slope for offset, slope in bounded if slope > 0), default=None)
-    high = min((-offset / slope for offset, slope in bounded if slope < 0), default=None)
-    try:
-        zeros = change.zeros(low, high, _PRECISION)
-        return [np.array([float(offset + slope * zero) for offset, slope in zip(offsets, slopes)]) for zero in zeros]
-    except OverflowError:
-        return None
+    signed = frozenset(np.flatnonzero(~landscape.family.unsigned).tolist())
+    zeros = real_zeros(found.equations, signed, budget, clock.check_time, rounded=found.rounded)
+    return None if zeros is None else [np.array(zero) for zero in zeros]

@@ -1,7 +1,6 @@
 """What can be read off the formulas of a compiled system: the two directions of each rate, and its algebraic form."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, TypeVar
 
 import casadi
@@ -10,7 +9,6 @@ import numpy as np
 from steadystate.arrays import Indices, Matrix, Vector
 from steadystate.kinetics.general.compiled import Compiled, column, depending
 from steadystate.kinetics.general.system import System
-from steadystate.numerics.rational_functions import NotRational, RationalFunction
 
 T = TypeVar("T")
 
@@ -83,36 +81,32 @@ def is_linear(system: System) -> bool:
     return not depending(column(slopes.nonzeros()), system.y).any()
 
 
-def rates_along(system: System, p: Vector, y: list[RationalFunction], processes: list[int]) -> list[RationalFunction]:
-    """Some rates as exact functions of one unknown, given the variables as such. May raise `NotRational`."""
-    variables = {symbol.element_hash(): value for symbol, value in zip(system.y.elements(), y)}
+def denominators(system: System) -> Compiled:
+    """The factors by which the rate laws divide, where they depend on the state. A branch of a switch is left out."""
+    found: dict[int, Any] = {}
 
-    def combine(node: Any, operand: Callable[[int], RationalFunction]) -> RationalFunction:
+    def note(divisor: Any) -> None:
+        operator = divisor.op()
+        if operator in (casadi.OP_MUL, casadi.OP_DIV, casadi.OP_SQ):
+            for k in range(divisor.n_dep()):
+                note(divisor.dep(k))
+        else:
+            found[divisor.element_hash()] = divisor
+
+    def visit(node: Any, operand: Callable[[int], None]) -> None:
         operator = node.op()
-        if node.is_symbolic():
-            return variables[node.element_hash()]
-        if node.is_constant() and np.isfinite(float(node)):
-            return RationalFunction.of(Fraction(float(node)))
-        if operator in (casadi.OP_CONSTPOW, casadi.OP_POW) and node.dep(1).is_integer():
-            return operand(0) ** int(float(node.dep(1)))
-        if operator in _EXACT:
-            return _EXACT[operator](*map(operand, range(node.n_dep())))
-        raise NotRational
+        if operator == casadi.OP_DIV:
+            note(node.dep(1))
+        elif operator == casadi.OP_INV or (operator == casadi.OP_CONSTPOW and float(node.dep(1)) < 0):
+            note(node.dep(0))
+        for k in range(0 if operator == casadi.OP_IF_ELSE_ZERO else node.n_dep()):
+            operand(k)
 
-    rates = system.v[processes]
-    return _folded(casadi.substitute(rates, system.p, casadi.SX(p)) if len(p) else rates, combine)
-
-
-_EXACT: dict[int, Callable[..., RationalFunction]] = {
-    casadi.OP_ADD: lambda a, b: a + b,
-    casadi.OP_SUB: lambda a, b: a + -b,
-    casadi.OP_MUL: lambda a, b: a * b,
-    casadi.OP_DIV: lambda a, b: a * b**-1,
-    casadi.OP_NEG: lambda a: -a,
-    casadi.OP_SQ: lambda a: a * a,
-    casadi.OP_TWICE: lambda a: a + a,
-    casadi.OP_INV: lambda a: a**-1,
-}
+    # The last processes are Newton's corrections for the algebraic rules, which are no laws of the model.
+    _folded(column(system.v.elements()[: len(system.processes) - len(system.unknowns)]), visit)
+    divisors = column(list(found.values()))
+    varying = [divisor for divisor, varies in zip(divisors.elements(), depending(divisors, system.y)) if varies]
+    return Compiled([system.y, system.p], [column(varying)])
 
 
 def starts_from_unknowns(system: System) -> bool:

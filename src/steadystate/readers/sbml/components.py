@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import libsbml
 
-from steadystate.errors import InputError, some
+from steadystate.errors import InputError, SteadyStateError, some
 from steadystate.network.expression import Expression
 from steadystate.network.model import Model, Reaction, Species
+from steadystate.network.requirements import can_be_checked
 from steadystate.readers.sbml.consistency import check_rates_of, check_references, overruled_species, refuse_duplicates
 from steadystate.readers.sbml.constraint_based import is_placeholder, mark_boundary, with_bounds
 from steadystate.readers.sbml.events import read_events
@@ -55,6 +56,7 @@ class _Reader:
             check_rates_of(model)
         if self._formulas.has_delay:
             model = replace(model, initial_assignments=without_initial_delays(model))
+        model = replace(model, requirements=self._constraints(model))
         return replace(model, reactions=with_bounds(self._sbml, model), warnings=self._all_warnings(model))
 
     def _as_written(self) -> Model:
@@ -92,10 +94,24 @@ class _Reader:
             units=read_units(sbml, self._parameter_units),
         )
 
+    def _constraints(self, model: Model) -> dict[str, Expression]:
+        """Read the constraints that a steady state can be held to. The others are no reason to refuse a model."""
+        found: dict[str, Expression] = {}
+        constraints = [item.getMath() for item in items(self._sbml.getListOfConstraints()) if item.isSetMath()]
+        formulas = Formulas(list(items(self._sbml.getListOfFunctionDefinitions())) if constraints else [])
+        for tree in constraints:
+            try:
+                formula = formulas.convert(tree, "a constraint")
+            except SteadyStateError:
+                formula = None
+            if formula is not None and can_be_checked(model, formula):
+                found[libsbml.formulaToL3String(tree)] = formula
+            else:
+                self._warnings.append("A constraint of the model is not about its state alone, and was not checked.")
+        return found
+
     def _all_warnings(self, model: Model) -> tuple[str, ...]:
         warnings = [*self._warnings, *self._formulas.warnings]
-        if self._sbml.getNumConstraints():
-            warnings.append("The model's constraints were not checked.")
         if overruled := overruled_species(model):
             warnings.append(
                 f"Both a rule and reactions change {some(overruled)}, which SBML forbids. The rule alone was applied."

@@ -10,6 +10,7 @@ import numpy as np
 from steadystate.arrays import Mask, Vector, largest
 from steadystate.deadline import LimitReached
 from steadystate.outcomes import Growth, Motion, Note, Remark, Stall, Status
+from steadystate.results.cycle import Cycle
 from steadystate.simulation.inputs import FinalEquations, final_equations
 from steadystate.simulation.integrators.interface import Accuracy
 from steadystate.simulation.run import Run, Segment, Stop
@@ -234,12 +235,26 @@ class Follower:
         if gaining.any() and not self._monitor.options.accumulate:
             piles = growth.causes_of_growth(run.equations, run.y, gaining, recurrence.gain)
             return self._failed(*piles, Note(Growth.REST_MOVES, because=motion))
+        cycle = self._cycle(final, recurrence) if motion.kind is Motion.CYCLE and final else None
         if motion.kind is Motion.CYCLE and final and (centre := self._search(final, gaining)):
-            return centre.remarking(Note(Remark.STILL_OSCILLATING if centre.finding.stable else Remark.OSCILLATES))
-        ending = self._failed(motion)
+            may_settle = centre.finding.stable and cycle is None
+            return centre.remarking(Note(Remark.STILL_OSCILLATING if may_settle else Remark.OSCILLATES)).with_cycle(
+                cycle
+            )
+        ending = self._failed(motion).with_cycle(cycle)
         with suppress(LimitReached):
             self._recorder = some_periods(self._trajectory, recurrence.period)
         return ending
+
+    def _cycle(self, final: FinalEquations, recurrence: Recurrence) -> Cycle | None:
+        """Verify the closed orbit that the model has come to. A time limit costs only that, and not the verdict."""
+        from steadystate.simulation.cycles import settled_cycle
+
+        run, piling = self._run, np.flatnonzero(recurrence.gain).tolist()
+        equations = final.equations.with_frozen(piling) if piling else final.equations
+        with suppress(LimitReached):
+            return settled_cycle(equations, self._trajectory.integrator(), run.y, self._trends.peaks, recurrence.period)
+        return None
 
     def _long_oscillation(self) -> Ending | None:
         """Look for the centre of an oscillation that does not repeat, because it is damped or chaotic."""

@@ -17,6 +17,7 @@ from steadystate.writers.wording import KINETICS
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#222222", "#56b4e9", "#8c6d31")
 
 LINES: dict[bool | None, Any] = {True: "-", False: "--", None: ":"}  # By stability.
+FAINT = 0.25  # The opacity of what lies beyond a pole of a rate law.
 GAP = "#cccccc"  # Where there is no value.
 
 _STYLE: dict[Any, Any] = {

@@ -11,10 +11,11 @@ from matplotlib.patches import Patch
 
 from steadystate.arrays import Vector
 from steadystate.errors import InputError
+from steadystate.results.cycle import Cycle
 from steadystate.results.scan import FLUX, Row, ScanRows
-from steadystate.results.states import Diagram
-from steadystate.writers.plots.figures import COLOURS, GAP, LINES, figure, label, mark_kinetics, saved
-from steadystate.writers.tables.diagram import rows_of, segments
+from steadystate.results.states import KIND_NAMES, Diagram
+from steadystate.writers.plots.figures import COLOURS, FAINT, GAP, LINES, figure, label, mark_kinetics, saved
+from steadystate.writers.tables.diagram import cycle_segments, rows_of, segments
 from steadystate.writers.tables.scan import shown
 
 _KEY = "#555555"
@@ -24,7 +25,8 @@ _DOTS: dict[bool | None, dict[str, Any]] = {
     False: {"marker": "o", "markersize": 3.5, "markerfacecolor": "white"},
     None: {"marker": "+", "markersize": 4},
 }
-_BIFURCATIONS = {"fold": ("o", "fold"), "hopf": ("D", "Hopf point"), "branch": ("s", "branch point")}
+_MARKERS = {"fold": "o", "hopf": "D", "branch": "s"}
+_BAND = 0.12  # The opacity of the range of stable cycles.
 # A step is a jump if it covers this share of a curve's range, and this many times as much as the steps beside it.
 _JUMP_SHARE, _JUMP_RATIO = 0.15, 4
 _ARROWS_AT = (0.2, 0.6)  # Of the way. The two directions so have theirs at different places.
@@ -83,23 +85,41 @@ def plot_diagram(diagram: Diagram, format: str, *, log: bool = False, wanted: Se
     branches = rows_of(diagram)
     names = shown([row for rows in branches for row in rows], wanted)
     states = {point.result: row.state for pair in zip(diagram.branches, branches) for point, row in zip(*pair)}
-    parts = [part for branch in diagram.branches for part in segments(branch)]
+    parts = [part for branch in diagram.branches for part in segments(diagram, branch)]
+    cycles = list(cycle_segments(diagram))
     mark: dict[str, Any] = {"linestyle": "", "markersize": 5, "markerfacecolor": "white", "zorder": 3}
     with figure(7, 4) as drawing:
         for axes, name, colour in _panels(drawing, names):
-            for stable, points in parts:
+            for stable, is_beyond, points in parts:
                 xs, ys = [point.value for point in points], [states[point.result][name] for point in points]
-                axes.plot(xs, ys, LINES[stable], color=colour, linewidth=1.4, **(_DOTS[stable] if len(xs) == 1 else {}))
+                style = {
+                    "color": colour,
+                    "alpha": FAINT if is_beyond else 1.0,
+                    **(_DOTS[stable] if len(xs) == 1 else {}),
+                }
+                axes.plot(xs, ys, LINES[stable], linewidth=1.4, **style)
+            for _, stable, part in cycles:
+                _envelope(axes, part, name, stable, colour)
             for known in diagram.bifurcations:
-                axes.plot(
-                    known.value, states[known.result][name], marker=_BIFURCATIONS[known.kind][0], color=colour, **mark
-                )
-        handles = _key(names, {stable for stable, _ in parts}, lines=True, dots=False)
+                style = {"marker": _MARKERS[known.kind], "alpha": FAINT if known.result in diagram.beyond_pole else 1.0}
+                axes.plot(known.value, states[known.result][name], color=colour, **style, **mark)
+        seen = {stable for stable, _, _ in parts} | {stable for _, stable, _ in cycles}
+        handles = _key(names, seen, lines=True, dots=False)
+        handles += [Line2D([], [], color=_KEY, alpha=FAINT, label="beyond a pole")] * bool(diagram.beyond_pole)
+        handles += [Patch(color=_KEY, alpha=_BAND, linewidth=0, label="range of a cycle")] * bool(cycles)
         for kind in dict.fromkeys(known.kind for known in diagram.bifurcations):
-            handles.append(
-                Line2D([], [], marker=_BIFURCATIONS[kind][0], label=_BIFURCATIONS[kind][1], color=_KEY, **mark)
-            )
+            handles.append(Line2D([], [], marker=_MARKERS[kind], label=KIND_NAMES[kind], color=_KEY, **mark))
         return _finished(drawing, diagram.parameter, log, handles, diagram.solved.kinetics, format)
+
+
+def _envelope(axes: Any, cycles: Sequence[Cycle], name: str, stable: bool | None, colour: str) -> None:
+    """Draw the least and the greatest value on each cycle, and shade the range of stable ones. A flux has neither."""
+    if name not in cycles[0].minimum:
+        return
+    xs, low, high = np.array([(cycle.value, cycle.minimum[name], cycle.maximum[name]) for cycle in cycles]).T
+    axes.plot(xs, np.c_[low, high], LINES[stable], color=colour, linewidth=0.8)
+    if stable:
+        axes.fill_between(xs, low, high, color=colour, alpha=_BAND, linewidth=0)
 
 
 def _panels(drawing: Any, names: Sequence[str]) -> Iterator[tuple[Any, str, str]]:

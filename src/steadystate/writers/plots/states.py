@@ -3,15 +3,11 @@
 import numpy as np
 
 from steadystate.results.states import States
-from steadystate.writers.plots.figures import COLOURS, LINES, figure, label, mark_kinetics, saved
-from steadystate.writers.wording import STABILITY
+from steadystate.writers.plots.figures import COLOURS, FAINT, LINES, figure, label, mark_kinetics, saved
+from steadystate.writers.tables.states import state_name
 
 _MOST_VARIABLES, _MOST_IN_LEGEND = 30, 16
 _WIDE_RANGE = 100  # Values that span more than this ratio get a logarithmic axis.
-
-
-def state_name(found: States, k: int) -> str:
-    return f"{k}: {STABILITY[found[k].stable]}{', reached' * (k == found.reached)}"
 
 
 def plot_states(found: States, format: str) -> bytes:
@@ -36,6 +32,7 @@ def plot_states(found: States, format: str) -> bytes:
                 label=name,
                 color=colour,
                 markerfacecolor=fill,
+                alpha=FAINT if found.is_beyond_pole(k) else 1.0,
             )
         if sizes.any() and sizes.max() > _WIDE_RANGE * (smallest := sizes[sizes > 0].min()):
             if (known[:, chosen] > 0).all():

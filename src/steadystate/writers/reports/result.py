@@ -129,5 +129,7 @@ def _time_scales(result: "Result") -> list[tuple[str, str, str]]:
     elif result.time_scale:
         found.append(("Time to leave", f"{result.time_scale:.3g} {unit}", "in which a disturbance grows e-fold"))
     if result.period:
-        found.append(("Period", f"{result.period:.3g} {unit}", "of small oscillations about the state"))
+        found.append(("Linearised period", f"{result.period:.3g} {unit}", "of small oscillations about the state"))
+    if result.cycle:
+        found.append(("Period of the cycle", f"{result.cycle.period:.6g} {unit}", "that the model settles on"))
     return found

@@ -7,7 +7,7 @@ from steadystate.results.states import Diagram
 from steadystate.writers.plots.scan import can_be_plotted, plot_diagram, plot_scan
 from steadystate.writers.reports.page import PageTable, Verdict, page
 from steadystate.writers.reports.result import model_title
-from steadystate.writers.tables.diagram import rows_of
+from steadystate.writers.tables.diagram import cycle_ranges, rows_of
 from steadystate.writers.tables.scan import Tally, shown, titles
 from steadystate.writers.wording import STABILITY
 
@@ -45,11 +45,12 @@ def diagram_page(diagram: Diagram, *, log: bool, wanted: Sequence[str]) -> str:
     varied = titles([diagram.parameter], names)[diagram.parameter]
     points = [[k, *_cells(row, names)] for k, rows in enumerate(branches) for row in rows]
     marks = [
-        [known.kind, known.value, known.period, *map(Row.of(known.result, {}).state.get, names)]
+        [known.kind, known.value, known.period, known.criticality, *map(Row.of(known.result, {}).state.get, names)]
         for known in diagram.bifurcations
     ]
     tables = [
-        PageTable("Bifurcations", ["kind", varied, "period", *names], marks),
+        PageTable("Bifurcations", ["kind", varied, "period", "criticality", *names], marks),
+        PageTable("Cycles", ["branch", "state", f"from {varied}", "to", "period from", "to"], cycle_ranges(diagram)),
         PageTable("Points", ["branch", varied, "state", *names], points[:_MOST_LISTED], _NOTE),
     ]
     verdict = Verdict(good, "followed" if good else "incomplete", diagram.message, diagram.warnings)

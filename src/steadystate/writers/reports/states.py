@@ -1,9 +1,10 @@
 """The report on all steady states."""
 
 from steadystate.results.states import States
-from steadystate.writers.plots.states import plot_states, state_name
+from steadystate.writers.plots.states import plot_states
 from steadystate.writers.reports.page import PageTable, Verdict, page
 from steadystate.writers.reports.result import model_title
+from steadystate.writers.tables.states import state_name
 from steadystate.writers.wording import STABILITY
 
 
@@ -18,7 +19,9 @@ def states_page(found: States) -> str:
         (k, STABILITY[state.stable], "yes" * (k == found.reached), state.time_scale, state.period, state.imbalance)
         for k, state in enumerate(found)
     ]
-    tables = [PageTable("States", ["state", "stability", "reached", "time scale", "period", "imbalance"], summary)]
+    tables = [
+        PageTable("States", ["state", "stability", "reached", "time scale", "linearised period", "imbalance"], summary)
+    ]
     titles = ["id", *(state_name(found, k) for k in range(len(found)))]
     for title, field in ("Concentrations", "concentrations"), ("Fluxes", "fluxes"), ("Other variables", "values"):
         names = getattr(found[0], field) if found else ()

@@ -7,6 +7,7 @@ from steadystate.writers.tables.workbook import tabular
 from steadystate.writers.text import strict_json
 
 if TYPE_CHECKING:
+    from steadystate.results.cycle import Cycle
     from steadystate.results.inspection import Inspection
     from steadystate.results.steady import Result, TimeCourse
 
@@ -55,7 +56,12 @@ def record(result: "Result") -> dict[str, Any]:
         "why_undecided": result.why_undecided,
         "events": [event._asdict() for event in result.events],
         "attempts": [attempt._asdict() for attempt in result.attempts],
+        "cycle": result.cycle and cycle_record(result.cycle),
     }
+
+
+def cycle_record(cycle: "Cycle") -> dict[str, Any]:
+    return {name: field for name, field in cycle._asdict().items() if name != "value" or field is not None}
 
 
 def inspection_record(inspection: "Inspection") -> dict[str, Any]:

@@ -84,7 +84,7 @@ def table_pieces(
         | {found[name]: value for name, value in row.state.items()}
         for labels, row in itertools.chain([head], rest)
     )
-    columns = [*key, *varied.values(), *fixed, *found.values(), *last]
+    columns = [*key, *varied.values(), *(name for name in fixed if name not in last), *found.values(), *last]
     return iter([workbook(columns, lines)]) if format == "xlsx" else delimited_lines(columns, lines, format)
 
 

@@ -1,0 +1,1 @@
+"""All real zeros of a system of polynomials, in exact arithmetic. `zeros.py` has the argument."""
