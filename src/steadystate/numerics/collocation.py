@@ -5,14 +5,16 @@ is not shifted along the one that it was posed for. A point is (the scaled value
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.linalg import expm
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from steadystate.arrays import Vector, largest
-from steadystate.numerics.orbits import DERIVATIVE, STAGES, Orbit, with_left_ends
+from steadystate.numerics.orbits import DERIVATIVE, QUADRATURE, STAGES, Orbit, with_left_ends
 from steadystate.numerics.square_lu import Singular
 from steadystate.numerics.tracer import PosedAnew, Stride, Tracer
 
@@ -20,6 +22,7 @@ _SHAPE_WEIGHT = 3.0  # The length of curve in which every value changes by its v
 _DIFFERENCE = 1e-7  # In λ. It gives only the direction of the curve.
 _AGREES = 1e-4  # How closely the period and the shape must agree on a mesh twice as fine.
 _SAFETY, _NEUTRAL = 10.0, 1e-6  # A multiplier must differ from 1 by so many of its errors, and by this much.
+_FAR = 0.5  # In the logarithm of a multiplier: more than a method of low order is off by.
 
 STRIDE = Stride(
     first=0.02, longest=0.4, shortest=1e-6, easy=4, on_curve=1e-9, last_correction=1e-5, straightness=0.9, wobble=0.2
@@ -90,11 +93,14 @@ class OrbitCurve(PosedAnew):
         pulled = free - (orbit.points @ field.laws.T - field.totals) @ self._pull(field).T
         return free.reshape(self._shape), pulled.reshape(self._shape)
 
+    def _slopes(self, field: Field, orbit: Orbit) -> Vector:
+        """The Jacobian of the pulled motion, by interval and node."""
+        slopes = orbit.period * field.jacobians(orbit.points) * self._sizes / self._sizes[:, None]
+        return (slopes - self._pull(field) @ (field.laws * self._sizes)).reshape(*self._shape, -1)
+
     def _blocks(self, field: Field, orbit: Orbit) -> Vector:
         """For each interval, the derivative of its equations by its left end and its nodes."""
-        count, _, size = self._shape
-        slopes = orbit.period * field.jacobians(orbit.points) * self._sizes / self._sizes[:, None]
-        slopes = (slopes - self._pull(field) @ (field.laws * self._sizes)).reshape(count, STAGES, size, size)
+        (count, _, size), slopes = self._shape, self._slopes(field, orbit)
         blocks = np.tile(np.kron(DERIVATIVE, np.eye(size)), (count, 1, 1))
         for k in range(STAGES):
             blocks[:, k * size : (k + 1) * size, (k + 1) * size : (k + 2) * size] -= self._lengths * slopes[:, k]
@@ -128,15 +134,20 @@ class OrbitCurve(PosedAnew):
             by_position[:-1] = -(self._lengths * moved).ravel() * self._weights / step
         return _Factors(matrix), by_position
 
-    def growth(self, point: Vector) -> tuple[float, float]:
+    def growth(self, point: Vector, *, by_exponentials: bool = False) -> tuple[float, float]:
         """The logarithm of the largest Floquet multiplier across the orbit, among the states that have its totals.
 
         The direction of motion is taken out at the end of every interval, so that no multiplier hides behind its 1.
         How far that one is from 1 in fact, as a logarithm too, comes second. It shows the error of the others.
+        Exponentials of the Jacobian at each node are of low order, but hold for a mode of any speed.
         """
         field, orbit, size = self.field(float(point[-1])), self.orbit(point), self._shape[-1]
-        blocks = self._blocks(field, orbit)
-        transfers = -np.linalg.solve(blocks[:, :, size:], blocks[:, :, :size])[:, -size:]
+        if by_exponentials:
+            steps = expm(self._slopes(field, orbit) * (self._lengths * QUADRATURE[:, None])[..., None])
+            transfers = reduce(np.matmul, steps.swapaxes(0, 1)[::-1])
+        else:
+            blocks = self._blocks(field, orbit)
+            transfers = -np.linalg.solve(blocks[:, :, size:], blocks[:, :, :size])[:, -size:]
         motion = DERIVATIVE[-1] @ with_left_ends(orbit.values / self._sizes)
         fixed = np.concatenate([np.tile((field.laws * self._sizes).T, (len(motion), 1, 1)), motion[..., None]], axis=2)
         frames = np.linalg.qr(fixed, mode="complete").Q
@@ -170,9 +181,12 @@ def verified(curve: OrbitCurve, point: Vector, *, fixed: bool) -> Verified | Non
         return None
     try:
         (growth, error), (rough, _) = finer.growth(found.y), curve.growth(point)
+        stiff, _ = finer.growth(found.y, by_exponentials=True)
     except np.linalg.LinAlgError:
         return None
-    # Far from 1, the size of a multiplier may be badly known while its side is not in doubt.
-    is_clear = growth * rough > 0 and min(abs(growth), abs(rough)) > 1 + _SAFETY * error
-    is_clear |= abs(growth) > _SAFETY * (abs(growth - rough) + error) + _NEUTRAL
-    return Verified(orbit, float(found.y[-1]), float(np.exp(growth)), growth < 0 if is_clear else None)
+    # A mesh that suits the orbit may be far too coarse for a stiff mode, which then grows or fades much too slowly.
+    is_far = growth * stiff > 0 and min(abs(growth), abs(stiff)) > _FAR + _SAFETY * error
+    is_resolved = abs(growth - stiff) < _FAR and abs(growth) > _SAFETY * (abs(growth - rough) + error) + _NEUTRAL
+    is_clear = is_far or is_resolved
+    multiplier = float(np.exp(growth if abs(growth - stiff) < _FAR else stiff))
+    return Verified(orbit, float(found.y[-1]), multiplier, growth < 0 if is_clear else None)

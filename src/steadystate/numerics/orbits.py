@@ -18,6 +18,7 @@ _PLACES = np.r_[0.0, (1 + np.sort(np.polynomial.legendre.legroots([0] * (STAGES 
 _TO_POWERS = np.linalg.inv(np.vander(_PLACES, increasing=True))
 # From the values at the left end and the nodes to the derivatives at the nodes.
 DERIVATIVE = (np.vander(_PLACES[1:], STAGES, increasing=True) * np.arange(1, STAGES + 1)) @ _TO_POWERS[1:]
+QUADRATURE = np.linalg.inv(DERIVATIVE[:, 1:])[-1]  # The weight of each node in an integral over its interval.
 
 _ERROR_CONSTANT = 0.005 / factorial(STAGES + 1)  # The largest |Π (t − node)|, over the factorial of Taylor's rest.
 _TOLERANCE = 2e-6  # The error of interpolation, as a share of each variable's swing, or of its value if that is less.

@@ -146,7 +146,7 @@ class Result:
 
     @property
     def period(self) -> float | None:
-        """The linearised period: that of the small oscillation that is damped the least, if any is seen before it fades.
+        """The linearised period: of the small oscillation that is damped the least, if it is seen before it fades.
 
         A full-grown cycle can take much longer. Its period is `cycle.period`.
         """

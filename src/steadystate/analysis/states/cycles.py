@@ -70,7 +70,7 @@ class _CycleBranch:
         assert period is not None
         landscape = self._range.landscape(value)
         values, vectors = np.linalg.eig(to_dense(landscape.equations.linearise(y).jacobian))
-        mode = vectors[:, np.abs(values - 2j * np.pi / period).argmin()] * ~landscape.equations.absent(y)
+        mode = vectors[:, np.abs(values - 2j * np.pi / period).argmin()] * ((y != 0) | ~landscape.family.unsigned)
         mode *= swing / np.abs(mode / landscape.sizes(y)).max()
         edges = np.linspace(0, 1, _FIRST_INTERVALS + 1)
         return Orbit.through(lambda t: y + np.outer(np.exp(2j * np.pi * t), mode).real, edges, period)
