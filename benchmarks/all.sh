@@ -11,6 +11,8 @@ STEADYSTATE_NO_NATIVE=1 python "$here/resolving.py" "$1" --every 5
 # Only our own times are wanted here, so the cap stops the peers at once.
 STEADYSTATE_NO_NATIVE=1 python "$here/large_models.py" "$1" --cap 0.01 --repeats 1
 python "$here/small_models.py"
+python "$here/proofs.py" "$1" ${MSOLVE:+--msolve "$MSOLVE"}
+python "$here/diagrams.py" "$1"
 python "$here/control_speed.py" "$1"
 python "$here/control_responses.py" "$1" --settings 3
 python "$here/control_responses.py" "$1" --folder biomodels-driven --settings 3

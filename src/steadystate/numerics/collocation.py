@@ -153,8 +153,14 @@ class OrbitCurve(PosedAnew):
         frames = np.linalg.qr(fixed, mode="complete").Q
         along, across = frames[:, :, fixed.shape[2] - 1], frames[:, :, fixed.shape[2] :]
         error = abs(np.log(np.abs(np.einsum("ji,jik,jk->j", along, transfers, np.roll(along, 1, axis=0)))).sum())
+        before, outwards = np.roll(along, 1, axis=0)[..., None], across.transpose(0, 2, 1)
+        if by_exponentials:
+            # What leaks from the motion into the other directions would hide a strong contraction. Here it is taken
+            # out, by a Schur complement, so that the two estimates of a doubtful multiplier fall on different sides.
+            leak = (transfers @ before) @ (along[:, None] @ transfers) / (along[:, None] @ transfers @ before)
+            transfers = transfers - leak
         product, logarithm = np.eye(across.shape[2]), 0.0
-        for step in across.transpose(0, 2, 1) @ transfers @ np.roll(across, 1, axis=0):
+        for step in outwards @ transfers @ np.roll(across, 1, axis=0):
             product = step @ product
             logarithm += np.log(norm := largest(product) or 1.0)
             product /= norm

@@ -3,7 +3,7 @@
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -36,7 +36,8 @@ _VANISHING = 1e-2  # The share of the tangent at an asymptote that a variable ha
 _BIFURCATION = undecided(Undecided.BIFURCATION)
 
 
-class Mark(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Mark:
     bifurcation: Bifurcation
     y: Vector
 
@@ -250,15 +251,13 @@ class Atlas:
         if (point := self._singular(node.value, node.y)) is None:
             self.notes[Remark.UNVERIFIED].append(node.value)
             return None
-        same = {
-            mark.bifurcation.kind: mark
-            for mark in self._marks_at(node.value, node.y)
-            if mark.bifurcation.kind == "branch" or any(mark is other for other in earlier)
-        }
-        if point.result in self._left_out or kind in same or (kind == "fold" and "branch" in same):
+        near = self._marks_at(node.value, node.y)
+        is_known = any(mark.bifurcation.kind == kind and mark in earlier for mark in near)
+        is_crossing = kind != "hopf" and any(mark.bifurcation.kind == "branch" for mark in near)
+        if point.result in self._left_out or is_known or is_crossing:
             return point
-        if kind == "branch":
-            self.marks = [mark for mark in self.marks if mark is not same.get("fold")]  # The tip of a pitchfork.
+        if kind == "branch":  # The tip of a pitchfork turns back like a fold, but is none.
+            self.marks = [mark for mark in self.marks if not (mark in near and mark.bifurcation.kind == "fold")]
             self._seed_beside(node.value, node.y)
         sort = criticality(self.range.landscape(node.value), node.y, change.period) if change.period else None
         found = Bifurcation(kind, node.value, point.result, change.period, sort)

@@ -57,7 +57,9 @@ class _CycleBranch:
         except InputError:  # The model is not defined at the next value.
             remark = Remark.CYCLES_LOST
         if remark:
-            atlas.notes[remark].append(self._range.value(self._history[-1][1]) if self._history else hopf[0].value)
+            atlas.notes[remark].append(
+                self._range.value(self._history[-1][1]) if self._history else hopf.bifurcation.value
+            )
 
     def _field_at(self, position: float) -> Field:
         self._atlas.varied.clock.check_time()
@@ -66,7 +68,7 @@ class _CycleBranch:
 
     def _small_cycle(self, swing: float) -> Orbit:
         """The ellipse of the linearised oscillation."""
-        (_, value, _, period, _), y = self._hopf
+        value, period, y = self._hopf.bifurcation.value, self._hopf.bifurcation.period, self._hopf.y
         assert period is not None
         landscape = self._range.landscape(value)
         values, vectors = np.linalg.eig(to_dense(landscape.equations.linearise(y).jacobian))
@@ -187,7 +189,7 @@ class _CycleBranch:
         period, position, (low, high) = self._history[-1]
 
         def distance(k: int) -> float:
-            (_, value, _, own, _), y = marks[k]
+            value, own, y = marks[k].bifurcation.value, marks[k].bifurcation.period, marks[k].y
             is_inside = ((low - (high - low) <= y) & (y <= high + (high - low)) | np.isclose(y, low, atol=0)).all()
             if marks[k] is self._hopf or own is None or not is_inside:
                 return np.inf

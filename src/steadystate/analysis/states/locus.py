@@ -45,8 +45,8 @@ class Locus(PosedAnew):
         nearby = self.landscape(np.array([beside(position) for position in positions]))
         self.coordinates = Coordinates(landscape(*values), y, nearby)
         self.seed = np.r_[self.coordinates.of(y), positions]
-        # The test function is divided by its last gradient, so that its residual is a distance.
-        self._steepness = self._next_steepness = 1.0
+        # Each equation is divided by its last gradient, so that its residual is a distance.
+        self._steepness = np.ones(0)
         self._ln_unit = 0.0  # Keeps the product of many eigenvalues within the range of a float.
         # Where two branches cross within one face, the balances say nothing along one direction.
         self._is_crossing = kind == "branch" and self._has_null_direction()
@@ -102,18 +102,19 @@ class Locus(PosedAnew):
         return by_position - reachable @ (reachable.T @ by_position)
 
     def _tests(self, point: Vector) -> Vector:
-        test = self._test(point) / self._steepness
+        test = self._test(point)
         return np.r_[test, _WIDE_DIFFERENCE * self._crossing_test(point)] if self._is_crossing else np.array([test])
 
     def residual(self, y: Vector) -> Vector:
-        self._point, self._steepness = y, self._next_steepness
+        self._point = y
         try:
             self._here = self._posed(y)
             self._ln_unit = float(np.log(np.abs(self.eigenvalues(y)[1:])).sum())
             self._h = np.r_[self._here.residual, self._tests(y)]
         except (Singular, InputError, np.linalg.LinAlgError):
             self._h = np.full(1, np.nan)
-        return self._h
+        self._units = self._steepness if len(self._steepness) == len(self._h) else np.ones(len(self._h))
+        return self._h / self._units
 
     def linearised(self) -> tuple[LeastSquares, Vector]:
         self._clock.check_time()
@@ -131,6 +132,9 @@ class Locus(PosedAnew):
             gradients = np.array(slopes).T / _DIFFERENCE
         except (InputError, ValueError):  # The model is not defined there, or its equations are posed in another way.
             raise Singular from None
-        self._next_steepness = self._steepness * (float(np.linalg.norm(gradients[0])) or 1.0)
         whole = np.vstack([np.c_[self._here.jacobian, np.array(by_positions).T], gradients])
+        # Only the test function has no scale of its own. An equation that has lost its gradient is not blown up.
+        least = np.where(np.arange(len(whole)) == len(self._here.residual), np.finfo(float).tiny, 1.0)
+        self._steepness = np.maximum(np.linalg.norm(whole, axis=1), least)
+        whole /= self._units[:, None]
         return LeastSquares(whole[:, :-1]), whole[:, -1]

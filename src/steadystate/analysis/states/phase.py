@@ -26,6 +26,8 @@ from steadystate.solving.preparation import Problem
 _CUTS = (0.01, 0.3, 0.6, 0.85, 0.99)  # Across each axis, as shares of its span. A model may be degenerate on an edge.
 _VALUES_ON_A_CUT = 3
 _SAME_POINT = 1e-3  # Special points that agree this closely in their positions are one.
+_DIGITS = 7  # To which a special point is located, as a share of a range.
+_INVISIBLE = 1e-2  # A point this close to the last one, in both positions, is not missed.
 
 _LOST = "A curve could not be followed beyond {}."
 _NO_START = "No curve could be started from the bifurcation at {}."
@@ -151,19 +153,28 @@ class _Plane:
             if end in (Ends.LOST, Ends.LIMIT):
                 self._note(_LOST if end is Ends.LOST else _LIMIT, locus.values(place.point)[::order])
         pieces: list[list[PhasePoint]] = [[]]
+        last = curve.places[0]
         for place in curve.places:
             settings, landscape = locus.values(place.point)[::order], locus.landscape(place.point)
             if (verdict := admission(landscape, locus.state(place.point))) is not Admission.LISTED:
                 self._excluded += verdict is Admission.UNWANTED
                 pieces.append([])
-            elif point := self._verified(locus, place, settings):
+            elif point := self._verified(locus, place, settings) or self._rounded(locus, place, settings):
                 pieces[-1].append(point)
-            else:
+                last = place
+            elif place.kind or np.abs(place.point - last.point)[-2:].max() > _INVISIBLE:
                 self._note(_UNVERIFIED, settings)
         self._curves += [BifurcationCurve(locus.kind, tuple(piece)) for piece in pieces if len(piece) > 1]
 
+    def _rounded(self, locus: Locus, place: Place, values: Sequence[float]) -> PhasePoint | None:
+        """Where all terms of a balance vanish together, as at the cusp of a normal form, only exact values verify."""
+        if place.kind is None:
+            return None
+        digits = [_DIGITS - int(np.log10(axis.high - axis.low)) for axis in self._axes]
+        return self._verified(locus, place, [round(value, count) + 0.0 for value, count in zip(values, digits)])
+
     def _verified(self, locus: Locus, place: Place, values: Sequence[float]) -> PhasePoint | None:
-        landscape, y, monitor = locus.landscape(place.point), locus.state(place.point), Monitor(self._varied.options)
+        landscape, y, monitor = self._varied.landscape(values), locus.state(place.point), Monitor(self._varied.options)
         if (finding := at_bifurcation(landscape, y, landscape.sizes(y), monitor)) is None:
             return None
         result = landscape.result(self._varied.problem_at(values), finding._replace(reached_by="continuation"), monitor)
