@@ -117,6 +117,7 @@ class Atlas:
             try:
                 for found in search.states(self.settings(value), known, hints, thorough=value in self._to_seed):
                     self._start(value, found)
+                self.notes[Remark.LIMIT] += [value] * search.was_stopped
             except LimitReached:
                 self.notes[Remark.LIMIT].append(value)
             done -= self._hints.keys() - {value}

@@ -16,6 +16,7 @@ from steadystate.analysis.states.locus import Locus
 from steadystate.analysis.states.regions import Counts, regions
 from steadystate.analysis.states.search import Search
 from steadystate.analysis.states.varied import Varied
+from steadystate.arrays import Vector
 from steadystate.deadline import LimitReached
 from steadystate.errors import UnsupportedError, some
 from steadystate.results.phase import BifurcationCurve, PhaseDiagram, PhasePoint
@@ -153,29 +154,29 @@ class _Plane:
             if end in (Ends.LOST, Ends.LIMIT):
                 self._note(_LOST if end is Ends.LOST else _LIMIT, locus.values(place.point)[::order])
         pieces: list[list[PhasePoint]] = [[]]
-        last = curve.places[0]
+        last, sizes = curve.places[0], np.max([np.abs(locus.state(place.point)) for place in curve.places], axis=0)
         for place in curve.places:
             settings, landscape = locus.values(place.point)[::order], locus.landscape(place.point)
             if (verdict := admission(landscape, locus.state(place.point))) is not Admission.LISTED:
                 self._excluded += verdict is Admission.UNWANTED
                 pieces.append([])
-            elif point := self._verified(locus, place, settings) or self._rounded(locus, place, settings):
+            elif point := self._verified(locus, place, settings, sizes) or self._rounded(locus, place, settings, sizes):
                 pieces[-1].append(point)
                 last = place
             elif place.kind or np.abs(place.point - last.point)[-2:].max() > _INVISIBLE:
                 self._note(_UNVERIFIED, settings)
         self._curves += [BifurcationCurve(locus.kind, tuple(piece)) for piece in pieces if len(piece) > 1]
 
-    def _rounded(self, locus: Locus, place: Place, values: Sequence[float]) -> PhasePoint | None:
+    def _rounded(self, locus: Locus, place: Place, values: Sequence[float], sizes: Vector) -> PhasePoint | None:
         """Where all terms of a balance vanish together, as at the cusp of a normal form, only exact values verify."""
         if place.kind is None:
             return None
         digits = [_DIGITS - int(np.log10(axis.high - axis.low)) for axis in self._axes]
-        return self._verified(locus, place, [round(value, count) + 0.0 for value, count in zip(values, digits)])
+        return self._verified(locus, place, [round(value, count) + 0.0 for value, count in zip(values, digits)], sizes)
 
-    def _verified(self, locus: Locus, place: Place, values: Sequence[float]) -> PhasePoint | None:
+    def _verified(self, locus: Locus, place: Place, values: Sequence[float], sizes: Vector) -> PhasePoint | None:
         landscape, y, monitor = self._varied.landscape(values), locus.state(place.point), Monitor(self._varied.options)
-        if (finding := at_bifurcation(landscape, y, landscape.sizes(y), monitor)) is None:
+        if (finding := at_bifurcation(landscape, y, sizes, monitor)) is None:
             return None
         result = landscape.result(self._varied.problem_at(values), finding._replace(reached_by="continuation"), monitor)
         point = PhasePoint(place.kind or locus.kind, dict(zip(self._varied.names, values)), result)
@@ -186,7 +187,7 @@ class _Plane:
 
     def _special_points(self) -> list[PhasePoint]:
         """A Bogdanov–Takens point is found on its curve of folds, and again as the end of its Hopf curve."""
-        found: list[tuple[PhasePoint, np.ndarray]] = []
+        found: list[tuple[PhasePoint, Vector]] = []
         for curve in sorted(self._curves, key=lambda curve: curve.kind):
             for point in curve.points:
                 place = np.array([axis.position(value) for axis, value in zip(self._axes, point.coordinates.values())])

@@ -19,6 +19,7 @@ class Search:
 
     def __init__(self, varied: Varied) -> None:
         self._varied, self._failures, self._glances = varied, 0, 0
+        self.was_stopped = False  # Whether a limit cut the last search short.
 
     def states(
         self, values: Sequence[float], known: Iterable[Found] = (), hints: Iterable[Vector] = (), *, thorough: bool
@@ -37,6 +38,7 @@ class Search:
             self._searched(census, values)
         elif exact is None:
             census.glance(_STARTS_OF_A_GLANCE)
+        self.was_stopped = census.stopped is not None
         return census.found[before:]
 
     def _counted(self, landscape: Landscape) -> list[Vector] | None:
