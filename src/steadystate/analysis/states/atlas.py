@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,12 +45,18 @@ class Mark:
 
 def at_bifurcation(landscape: Landscape, y: Vector, sizes: Vector, monitor: Monitor) -> Finding | None:
     """Verify a point at which Newton's method says nothing, by its balances and totals."""
-    # Where a variable passes through zero, all terms of its balance may vanish, and only exact zero balances them.
-    for point in y, np.where(np.abs(y) < _STAYS * sizes, 0.0, y):
-        found = landscape.refinement(monitor).check(point)._replace(refuted=False, stability=_BIFURCATION)
-        if found.accepted(monitor.options.tol):
-            return found
-    return None
+    refinement = landscape.refinement(monitor)
+
+    def candidates() -> Iterator[Vector]:
+        yield y
+        # Where a variable passes through zero, all terms of its balance may vanish, and only exact zero balances them.
+        yield (zeroed := np.where(np.abs(y) < _STAYS * sizes, 0.0, y))
+        with suppress(LimitReached):
+            if (np.abs((refined := refinement.refine(zeroed).point) - y) <= _STAYS * sizes).all():
+                yield refined
+
+    checked = (refinement.check(point)._replace(refuted=False, stability=_BIFURCATION) for point in candidates())
+    return next((found for found in checked if found.accepted(monitor.options.tol)), None)
 
 
 def _evenly(values: Sequence[float], count: int) -> list[float]:

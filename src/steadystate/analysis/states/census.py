@@ -25,6 +25,7 @@ _NEARBY = (0.05, 0.5)  # The same for the starts beside a known state.
 _BETWEEN = (0.5, 0.2, 0.8)  # A saddle lies between two states, so starts are put on the way from one to the other.
 _MOST_PAIRS = 30
 _FEWEST_ON_A_FACE = 2
+_FACES_IN_BRIEF = 16
 _FEW_MOVED = 3  # Every third start moves only about this many variables, which finds a switch within a large model.
 _TARGET, _PATIENCE = 1e-7, 8
 _PROMISING = 1e-3  # The residual from which a point is refined.
@@ -89,16 +90,22 @@ class Census:
         self.found.append(Found(found, monitor))
         return True
 
-    def run(self, starts: int) -> None:
-        """`starts` are spread over the interior, and as many again are shared by the faces of the boundary."""
-        supports = {support.tobytes(): support for support in (*self.faces.supports, *(y != 0 for y in self._points))}
+    def run(self, starts: int, *, brief: bool = False) -> None:
+        """`starts` are spread over the interior, and as many again are shared by the faces of the boundary.
+
+        A `brief` search is one of many along a value. It draws some of the faces, and passes over singular states.
+        """
+        interior, boundary = self.faces.supports[:1], self.faces.supports[1:]
+        if brief and len(boundary) > _FACES_IN_BRIEF:
+            boundary = [boundary[k] for k in self._random.choice(len(boundary), _FACES_IN_BRIEF, replace=False)]
+        supports = {support.tobytes(): support for support in (*interior, *boundary, *(y != 0 for y in self._points))}
         on_a_face = max(starts // max(len(supports) - 1, 1), _FEWEST_ON_A_FACE)
         try:
             for k, support in enumerate(supports.values()):
                 self._from_each(
                     itertools.islice(self._spread(support), (on_a_face if k else starts) if support.any() else 1)
                 )
-            self._around_known()
+            self._around_known(brief)
         except LimitReached as limit:
             self.stopped = limit.cause
 
@@ -132,18 +139,20 @@ class Census:
             signs = np.where((centre < 0) & signed, -1, 1) * np.where(flipped, -1, 1)
             yield self._ratios.with_totals(support * signs * sizes * np.exp(draw))
 
-    def _around_known(self) -> None:
+    def _around_known(self, only_regular: bool) -> None:
         """Beside each state and between each two, for the new ones too."""
-        done = 0
-        while done < len(self.found):
-            y, earlier = self._points[done], self._points[:done][-_MOST_PAIRS:]
+        done: list[Vector] = []
+        for finding, _ in self.found:
+            if only_regular and finding.stable is None:
+                continue
+            y, earlier = finding.point, done[-_MOST_PAIRS:]
             draws = [spread * self._random.normal(size=len(y)) for spread in _NEARBY]
             self._from_each(y * np.exp(side * draw) for draw in draws for side in (1, -1))
             for other, share in itertools.product(earlier, _BETWEEN):
                 geometric = np.sign(y) * np.abs(y) ** share * np.abs(other) ** (1 - share)
                 straight = share * y + (1 - share) * other
                 self._from_each([straight, np.where(y * other > 0, geometric, straight)])
-            done += 1
+            done.append(y)
 
     def _from_each(self, guesses: Iterable[Vector]) -> None:
         """A start that has led to a new state is used again, and deflation sends it elsewhere."""

@@ -18,7 +18,7 @@ class Search:
     """Counts exactly while that works, and otherwise runs the engine."""
 
     def __init__(self, varied: Varied) -> None:
-        self._varied, self._failures, self._glances = varied, 0, 0
+        self._varied, self._failures, self._searches = varied, 0, 0
         self.was_stopped = False  # Whether a limit cut the last search short.
 
     def states(
@@ -27,8 +27,8 @@ class Search:
         """The states beside the `known` ones. May raise `LimitReached`."""
         varied, landscape = self._varied, self._varied.landscape(values)
         varied.clock.check_time()
-        self._glances += not thorough
-        census = Census(landscape, varied.options, 0 if thorough else self._glances, varied.clock)
+        self._searches += 1  # Each draws other starts.
+        census = Census(landscape, varied.options, self._searches, varied.clock)
         census.found += known
         before, exact = len(census.found), self._counted(landscape)
         for y in [*(exact or ()), *hints]:
@@ -50,8 +50,9 @@ class Search:
 
     def _searched(self, census: Census, values: Sequence[float]) -> None:
         """A solve follows the dynamics, which can take long, so it is made only where a state is clearly missing."""
-        census.run(_STARTS)
-        if census.index_sum() != 1 and (reached := self._varied.reached(values)) is not None:
+        census.run(_STARTS, brief=True)
+        is_missing = census.index_sum() not in (1, None) or not census.found
+        if is_missing and (reached := self._varied.reached(values)) is not None:
             census.consider(reached)
         if census.index_sum() not in (1, None):
-            census.run(_MORE_STARTS)
+            census.run(_MORE_STARTS, brief=True)
