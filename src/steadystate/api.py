@@ -65,7 +65,8 @@ def solve(
 
     Finding no steady state is a result, not an exception.
     """
-    return solving.solve(required(problem(model, Options(**options), rate_constants, initial), require), progress)
+    given = required(problem(model, Options(**options), rate_constants, initial), require)
+    return solving.solve(given, progress, with_cycle=True)
 
 
 def required(given: Problem, conditions: Conditions) -> Problem:

@@ -10,9 +10,10 @@ from scipy.integrate import solve_ivp
 import steadystate
 
 
-def circles(growth, turning="1", more=""):
+def circles(growth, turning="1"):
     """In polar coordinates, r' = r × growth and θ' = turning, with s = r²."""
-    return f"x = 0.1; y = 0; m = 1; s = 0; s := x^2 + y^2; x' = x*({growth}) - y*({turning}); y' = y*({growth}) + x*({turning}){more}"
+    motion = f"x' = x*({growth}) - y*({turning}); y' = y*({growth}) + x*({turning})"
+    return f"x = 0.1; y = 0; m = 1; s = 0; s := x^2 + y^2; {motion}"
 
 
 def branches(path, *values):

@@ -98,6 +98,11 @@ def test_no_proof_where_there_is_doubt(file, text):
     assert not steadystate.states(file(text)).complete
 
 
+def test_a_constant_of_many_digits_counts_as_rounded(file):
+    """For this float, the double root at 1/3 is a complex pair."""
+    assert not steadystate.states(file("species X = 9; a: -> X | (9 - X)*(X^2 - 2*X/3 + 0.11111111111111112)")).complete
+
+
 def kinase(file):
     """A hybrid histidine kinase. Given H, its forms are in the ratios of `forms`, which leaves one equation."""
     text = """species A = 1; species B = 0; species C = 0; species D = 0; species H = 100; species P = 0

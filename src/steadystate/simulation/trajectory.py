@@ -45,6 +45,7 @@ class Resolution(NamedTuple):
     most_steps: int = 400_000
     drawn: bool = False  # Whether straight lines between the samples must show the course.
     persistent: bool = True  # Otherwise the second failed segment ends the trajectory.
+    closes_orbit: bool = False  # Whether a cycle that the model settles on is solved for and verified.
 
 
 class Trajectory:

@@ -43,9 +43,10 @@ class Solved(NamedTuple):
     route: Route | None = None
 
 
-def solve(problem: Problem, progress: Callable[[Step], None] | None = None) -> Result:
-    """Find and verify a steady state of a problem."""
+def solve(problem: Problem, progress: Callable[[Step], None] | None = None, *, with_cycle: bool = False) -> Result:
+    """Find and verify a steady state of a problem, and `with_cycle` any cycle that the model settles on."""
     with task_for(problem, progress) as task:
+        task.wants_cycle = with_cycle
         return run(task).result
 
 

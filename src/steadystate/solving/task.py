@@ -38,6 +38,7 @@ class Task:
         self, problem: Problem, compiled: CompiledModel | None = None, progress: Callable[[Step], None] | None = None
     ) -> None:
         self.options, self.monitor = problem.options, Monitor(problem.options, progress)
+        self.wants_cycle = False  # It can cost more than the solve, and an analysis of many solves has no use for it.
         self.compiled = compiled = compiled or CompiledModel()
         compiled.uses = compiled.uses or uses(problem.model, problem.options)
         self.model, self.timed = supported(problem.model, problem.options, compiled.uses)

@@ -19,6 +19,7 @@ from steadystate.network.stoichiometry import Rational, rational
 from steadystate.numerics.rational_functions import Polynomial, RationalFunction, TooLarge, unknowns
 
 _RATIONAL = {"plus": add, "minus": sub, "times": mul, "divide": truediv}
+_WRITTEN_DIGITS = 15  # A number that needs more has come out of a calculation, such as a change of units.
 _NOT_RATIONAL = math.nan  # The value of a formula that is no ratio of polynomials. Only a factor of 0 gets rid of it.
 
 
@@ -42,7 +43,10 @@ class _Arithmetic:
             return value
         if not math.isfinite(value):
             raise NotRational
-        return RationalFunction.constant(Fraction(repr(value)) if isinstance(value, float) else value, self._like)
+        if isinstance(value, float):
+            self.rounded |= float(f"{value:.{_WRITTEN_DIGITS}g}") != value
+            value = Fraction(repr(float(value)))
+        return RationalFunction.constant(value, self._like)
 
     def rounding(self, value: float) -> float:
         self.rounded |= math.isfinite(value) and not value.is_integer()

@@ -235,7 +235,8 @@ class Follower:
         if gaining.any() and not self._monitor.options.accumulate:
             piles = growth.causes_of_growth(run.equations, run.y, gaining, recurrence.gain)
             return self._failed(*piles, Note(Growth.REST_MOVES, because=motion))
-        cycle = self._cycle(final, recurrence) if motion.kind is Motion.CYCLE and final else None
+        is_wanted = motion.kind is Motion.CYCLE and self._resolution.closes_orbit
+        cycle = self._cycle(final, recurrence) if is_wanted and final else None
         if motion.kind is Motion.CYCLE and final and (centre := self._search(final, gaining)):
             may_settle = centre.finding.stable and cycle is None
             return centre.remarking(Note(Remark.STILL_OSCILLATING if may_settle else Remark.OSCILLATES)).with_cycle(

@@ -51,7 +51,7 @@ def by_resumed_integration(task: Task, hint: Hint) -> Solution | None:
 
 
 def _followed(task: Task, resolution: Resolution, hint: Hint = NO_HINT) -> Solution:
-    simulator = task.simulator
+    simulator, resolution = task.simulator, resolution._replace(closes_orbit=task.wants_cycle)
     try:
         start, constants = consistent_start(simulator, task.settings)
         ending = follow(simulator, start, constants, task.monitor, resolution, hint)
