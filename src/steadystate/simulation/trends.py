@@ -13,7 +13,9 @@ _PAUSE = 1e-5  # The relative move between two samples at which the whole state 
 _SAME_POWER = 0.2  # How well two steps must agree on the power of time by which a variable falls.
 _LEAST_POWER = 0.05
 _POWER_SPAN = 5  # The ratio of times over which a power is measured, twice. An exponential fails that test.
+_FASTER = 1.001  # Exponential growth keeps its relative speed far more closely than this.
 _BRISK = 0.25  # A rate that falls by a lower power of time than this is far from that of a logarithm.
+_ERROR_OF_A_MOVE = 1e-8  # A smaller relative move is an error of integration, unless it follows a steady power.
 _NO_SLOWING = 1e-5  # A power of time that integration cannot tell from 0.
 _POWER_FALL = 0.05  # The share of its peak below which a variable that falls as a power may be going to zero.
 _LONG_FALL = 1e-3  # The share of its peak below which a variable that keeps falling may be going to zero.
@@ -117,8 +119,9 @@ class Trends:
         """Estimate the e-folds by which each variable will still move, if its moves shrink as a power of time."""
         if (measured := self._slowing_down(logarithmic=True)) is None:
             return np.full(len(self.y), np.nan)
-        move, (_, power) = measured
-        return np.where(move == 0, 0.0, np.abs(move) / np.maximum(power, 0.0))
+        move, (earlier, power) = measured
+        is_noise = (np.abs(move) <= _ERROR_OF_A_MOVE) & ~(np.abs(power - earlier) < _LEAST_POWER)
+        return np.where(is_noise, 0.0, np.abs(move) / np.maximum(power, 0.0))
 
     def endless(self) -> Mask:
         """Mark the variables that grow at least as ln t does. What grows more slowly may have a limit."""
@@ -157,6 +160,13 @@ class Trends:
         moves = np.diff(self.recent, axis=1)
         clear = np.abs(moves) > (_TURN * np.abs(self.recent).max(axis=1) + RESOLVED * self.scale)[:, None]
         return ((moves > 0) & clear).any(axis=1) & ((moves < 0) & clear).any(axis=1)
+
+    def speeding_up(self) -> Mask:
+        """Mark the rising variables whose relative growth was clearly faster in the last interval than before."""
+        if len(self.ends) < 3:
+            return self.rising()
+        before, last = np.diff(np.log(np.abs(self.ends[-3:])), axis=0) / np.diff(self.times[-3:])[:, None]
+        return self.rising() & (last > _FASTER * before)
 
     def rising(self) -> Mask:
         """Mark the variables that grew in each of the last two intervals, and are as large as they have ever been."""
