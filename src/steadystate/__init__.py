@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from steadystate.results.experiments import Sample, Screen
     from steadystate.results.inspection import Inspection
     from steadystate.results.parameterization import Ensemble, Parameterization
+    from steadystate.results.phase import PhaseDiagram
     from steadystate.results.scan import Scan
     from steadystate.results.states import Diagram, States
     from steadystate.results.steady import Result, TimeCourse
@@ -48,6 +49,7 @@ __all__ = [
     "Options",
     "OutputError",
     "Parameterization",
+    "PhaseDiagram",
     "Result",
     "Sample",
     "Scan",
@@ -85,6 +87,7 @@ _HOMES = {
     "Inspection": "results.inspection",
     "Model": "network.model",
     "Parameterization": "results.parameterization",
+    "PhaseDiagram": "results.phase",
     "Result": "results.steady",
     "Sample": "results.experiments",
     "Scan": "results.scan",

@@ -66,6 +66,8 @@ _EXPECTED = {
     **dict.fromkeys(("by", "spread"), _Expected("a number", lambda value: isinstance(value, numbers.Real))),
     **dict.fromkeys(("ranges", "vary"), _Expected("a mapping from identifiers", lambda value: hasattr(value, "items"))),
     "ec50": _Expected("True, or identifiers", lambda value: _NAMES.fits(value) or _SWITCH.fits(value)),
+    "require": _Expected("one or more formulas", _NAMES.fits),
+    **dict.fromkeys(("one_branch", "cycles"), _SWITCH),
 }
 
 

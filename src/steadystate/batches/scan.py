@@ -18,6 +18,7 @@ from steadystate.network.edits import resolve_setting, setting_names
 from steadystate.network.factors import scales_value
 from steadystate.options import Options
 from steadystate.readers.tables.kinds.conditions import read_conditions
+from steadystate.results.phase import PhaseDiagram
 from steadystate.results.scan import DoseResponse, Row, Scan, ScanPoint, ScanRows
 from steadystate.results.states import Diagram
 from steadystate.solving.solve import solve
@@ -92,7 +93,7 @@ def scan(
     *,
     branches: Literal[True],
     **more: Any,
-) -> Diagram: ...
+) -> Diagram | PhaseDiagram: ...
 
 
 @overload
@@ -119,19 +120,26 @@ def scan(
     ec50: bool | Iterable[str] | str = False,
     jobs: int | None = 1,
     scheduler: str | None = None,
+    one_branch: bool = False,
+    cycles: bool = False,
+    require: api.Conditions = (),
     **options: Any,
-) -> Scan | Diagram:
+) -> Scan | Diagram | PhaseDiagram:
     """Solve at each value in turn, starting from the last steady state; with `both_ways`, then back again.
 
     A mapping of parameters to their values makes a grid: a scan along the last for each combination of the others.
     `conditions`, a table file or a data frame, takes the place of both: each row is solved as `solve` would solve it.
-    With `branches`, the result is the bifurcation diagram over the range of the values.
     `ec50` names the outputs whose `dose_response` is wanted; True takes those that change most.
+    With `branches`, the result is the bifurcation diagram over the range of the values, or for two parameters the
+    phase diagram. `one_branch` follows only the state that is reached, `cycles` adds the cycles of each Hopf point,
+    and states that break a condition of `require` are left out.
     The other keywords are those of `solve`.
 
     With more `jobs` than one, or None for all cores, workers import the calling script: call this under
     `if __name__ == "__main__":`.
     """
+    branches = branches or one_branch
+    check_diagram_choices(branches, cycles, bool(require))
     check_choices(parameter is not None or values is not None, conditions is not None, both_ways, branches)
     axes = {} if conditions is not None else as_lists(parameter, values)
     wants_ec50 = isinstance(ec50, Iterable) or bool(ec50)
@@ -140,15 +148,13 @@ def scan(
     planned = plan(model, axes, conditions, both_ways=both_ways, **options)
     curves = planned.outputs(ec50, "ec50").keys if isinstance(ec50, Iterable) else ()
     if branches:
-        from steadystate.analysis.states.diagram import diagram
+        from steadystate.analysis.states.drawing import drawn
 
-        if len(axes) > 1:
-            raise InputError("--branches follows one value, so it takes one --vary.")
-        if scales_value(planned.work.problem.model, planned.parameters[0]):
-            raise InputError(
-                f"--branches cannot follow {planned.parameters[0]} under a factor. Scale its range instead."
-            )
-        return diagram(planned.work.problem, planned.parameters[0], next(iter(axes.values())), progress)
+        for name in planned.parameters:
+            if scales_value(planned.work.problem.model, name):
+                raise InputError(f"--branches cannot follow {name} under a factor. Scale its range instead.")
+        problem, ranges = api.required(planned.work.problem, require), dict(zip(planned.parameters, axes.values()))
+        return drawn(problem, ranges, progress, one_branch=one_branch, cycles=cycles)
     name = planned.parameters[-1] if axes else "condition"
     points, outer, names = list[ScanPoint](), [], []
     for result, at, direction, condition in solved(
@@ -169,6 +175,11 @@ def scan(
 def check_dose(axes: Mapping[str, list[float]], branches: bool) -> None:
     if branches or len(axes) != 1 or len(set(*axes.values())) < 2:
         raise InputError("--ec50 needs one --vary with two different ends, and takes no --conditions or --branches.")
+
+
+def check_diagram_choices(branches: bool, cycles: bool, require: bool) -> None:
+    if (cycles or require) and not branches:
+        raise InputError(f"--{'cycles' if cycles else 'require'} is for a diagram: add --branches or --one-branch.")
 
 
 def check_choices(vary: bool, conditions: bool, both_ways: bool, branches: bool) -> None:

@@ -119,6 +119,7 @@ class Model:
     kinetics: str | None = None  # The label, such as "placeholder", that the file carries for its laws or constants.
     names: Mapping[str, str] = field(default_factory=dict)  # Of the parameters and compartments that have one.
     unscaled_constants: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # See `factors.py`.
+    requirements: Mapping[str, Expression] = field(default_factory=dict)  # Conditions on a state, by their text.
 
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {len(self.species)} species, {len(self.reactions)} reactions>"

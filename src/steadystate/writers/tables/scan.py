@@ -84,7 +84,7 @@ def table_pieces(
         | {found[name]: value for name, value in row.state.items()}
         for labels, row in itertools.chain([head], rest)
     )
-    columns = [*key, *varied.values(), *fixed, *found.values(), *last]
+    columns = [*key, *varied.values(), *(name for name in fixed if name not in last), *found.values(), *last]
     return tabular_pieces(columns, lines, format)
 
 
