@@ -99,6 +99,8 @@ class Remark(Enum):
     TIED_EVENTS = auto()
     WRITTEN_RATES = auto()
     DELAYS = auto()
+    ON_CYCLE = auto()
+    UNMET = auto()
     OVERWRITTEN = auto()
     NO_MEMORY = auto()
     TURNED_NEGATIVE = auto()

@@ -124,10 +124,10 @@ SPELLED = "species M_a = 1; species M_b = 0; R_1: M_a -> M_b | M_a - M_b"
 
 
 @pytest.mark.parametrize("option", ["set", "fix"])
-def test_two_spellings_of_one_identifier_must_agree(solved, option):
-    with pytest.raises(InputError, match=f"--{option}: a and M_a both mean M_a"):
-        solved(SPELLED, **{option: {"a": 2, "M_a": 3}})
-    assert solved(SPELLED, **{option: {"a": 2, "M_a": 2}}).species[0].initial_concentration == 2
+def test_two_spellings_of_one_identifier_that_disagree_give_the_last(solved, option):
+    result = solved(SPELLED, **{option: {"a": 2, "M_a": 3}})
+    assert result.species[0].initial_concentration == 3 and f"--{option}: a and M_a both mean M_a" in result.warnings[0]
+    assert not solved(SPELLED, **{option: {"a": 2, "M_a": 2}}).warnings
 
 
 def test_fix_does_not_override_set_in_silence(solved):

@@ -114,6 +114,18 @@ def test_a_tail_that_is_soon_too_low_to_follow_still_counts(file, root):
     assert not is_reached(result) or values(result)["P"] == 0
 
 
+def test_a_slow_tail_that_drains_a_fast_pair(file):
+    """Each of the pair is in balance to 1e-12 and better. Only their pool is not."""
+    text = "species R = 1; species P = 1; species Q = 1; a: R -> | R^2; b: P -> | 1e-7*P*R; f: P -> Q | 1e3*(P - Q)"
+    assert not is_reached(steadystate.solve(file(text)))
+
+
+def test_an_unstable_state_that_is_left_for_where_no_way_leads_on(file):
+    result = steadystate.solve(file("x = 1.00000001; x' = (x - 1)/(2 - x)"))
+    assert (result.reached_by, result.stable, values(result)["x"]) == ("direct", False, pytest.approx(1))
+    assert "pauses near this state and then leaves it" in result.message
+
+
 @pytest.mark.parametrize("gain", [1, 1e-3, 1e-9])
 def test_logarithmic_growth_has_no_bound(file, gain):
     result = steadystate.solve(file(f"species D = 10; e: D -> | D^2; Q = 1; Q' = {gain}*D"))

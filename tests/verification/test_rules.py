@@ -10,6 +10,8 @@ from sbml_text import sbml
 import steadystate
 from steadystate.outcomes import Fault, Note, Undecided
 from steadystate.verification.evidence import Balances, NewtonStep, verify
+from steadystate.verification.general_stability import stability
+from steadystate.verification.growth import Growth, goes_on
 from steadystate.verification.saturation import saturated
 from steadystate.verification.stability import plain_verdict
 from steadystate.verification.vanishing import drained, growth_of_traces, nothing_hidden, with_lasting_effect
@@ -151,3 +153,43 @@ def test_the_effect_of_a_tail(decay, effect, lasts):
     equations = equations_of(f"R = 1; P = 1; R' = -{decay}; P' = -P*{effect}")
     found = with_lasting_effect(equations, np.array([0.0, 1.0]), np.array([True, False]), np.full(2, 1e-9))
     assert found.tolist() == [lasts, False]
+
+
+@pytest.mark.parametrize(("rule", "is_plain"), [("-x*exp(-1e-20/x)", False), ("-x^5 - 1e-100*x", False)])
+def test_a_rate_that_ends_or_takes_over_is_no_plain_power(rule, is_plain):
+    equations = equations_of(f"x = 1; x' = {rule}")
+    assert nothing_hidden(equations, np.zeros(1), np.ones(1, dtype=bool), np.full(1, 1e-9)) == is_plain
+
+
+def test_variables_shrink_by_their_own_powers():
+    """y goes as x², so y/x² stays as it is along that way, and along no other."""
+    equations, both = equations_of("x = 1; y = 1; x' = -x*y/(x^2 + y); y' = -y"), np.ones(2, dtype=bool)
+    assert nothing_hidden(equations, np.zeros(2), both, np.array([1e-4, 1e-8]), np.array([1.0, 2.0]))
+    assert not nothing_hidden(equations, np.zeros(2), both, np.array([1e-4, 1e-8]))
+
+
+@pytest.mark.parametrize(
+    ("rule", "lasts"),
+    [("1", True), ("x", True), ("1 - x/1e40", False), ("piecewise(1, x < 1e40, 2)", False), ("exp(x)", False)],
+)
+def test_growth_goes_on_only_if_nothing_ahead_can_stop_it(rule, lasts):
+    growth, no_traces = Growth(np.ones(1, dtype=bool), np.ones(1)), np.zeros(1, dtype=bool)
+    assert goes_on(equations_of(f"x = 1; x' = {rule}"), np.array([100.0]), growth, no_traces) == lasts
+
+
+@pytest.mark.parametrize(
+    ("rules", "y", "stable"),
+    [
+        ("x' = -sqrt(x); y' = 1 - y", [0, 1], True),
+        ("x' = -sqrt(x); y' = y - 1", [0, 1], False),
+        ("x' = sqrt(x); y' = 1 - y", [0, 1], False),
+        ("x' = 1 - x - 3*max(x - 1, 0); y' = 1 - y", [1, 1], True),
+        ("x' = 1 - x - 3*max(x - 1, 0); y' = y - 1", [1, 1], False),
+        ("x' = 1 - x + 3*max(x - 1, 0); y' = 1 - y", [1, 1], False),
+        ("x' = 1 - x + 3*max(x - 1, 0) + 3*max(1 - x, 0); y' = 1 - y", [1, 1], False),
+    ],
+)
+def test_stability_where_a_law_is_not_smooth(rules, y, stable):
+    equations = equations_of(f"x = 1; y = 1; {rules}")
+    found = stability(equations, equations.linearise(np.array(y, dtype=float)), np.zeros(2))
+    assert (found.stable, found.eigenvalues) == (stable, ())

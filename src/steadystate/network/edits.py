@@ -102,12 +102,14 @@ def with_values(model: Model, values: Mapping[str, float], where: str = "--set")
     return with_resolved_values(model, resolved_values(model, values, where), where)
 
 
-def resolved_values(model: Model, values: Mapping[str, float], where: str) -> dict[str, float]:
+def resolved_values(
+    model: Model, values: Mapping[str, float], where: str, warnings: list[str] | None = None
+) -> dict[str, float]:
     """The same values, by the model's identifiers."""
     if all(is_plain_setting(model, name) for name in values):
         return dict(values)
     names = setting_names(model)
-    return once_each(values, lambda given: resolve_setting(model, given, where, names), where)
+    return once_each(values, lambda given: resolve_setting(model, given, where, names), where, warnings)
 
 
 def is_plain_setting(model: Model, name: str) -> bool:
@@ -157,7 +159,9 @@ def _with_plain_values(model: Model, values: Mapping[str, float], where: str) ->
     return with_scaled_values(model, [name for name in values if scales_value(model, name)])
 
 
-def held_values(model: Model, held: Mapping[str, float | None]) -> dict[str, float | None]:
+def held_values(
+    model: Model, held: Mapping[str, float | None], warnings: list[str] | None = None
+) -> dict[str, float | None]:
     """What `--fix` gives, by the model's identifiers."""
     if not held:
         return {}
@@ -165,7 +169,7 @@ def held_values(model: Model, held: Mapping[str, float | None]) -> dict[str, flo
     gone = (item.id for item in model.left_out if item.kind == "species")
     moving = {*model.species, *model.assignment_rules, *model.rate_rules, *assigned, *model.not_constant, *gone}
     names = names_among(model, moving, "species or variable")
-    return once_each(held, lambda given: names.resolve(given, "--fix"), "--fix")
+    return once_each(held, lambda given: names.resolve(given, "--fix"), "--fix", warnings)
 
 
 def with_held(model: Model, held: Mapping[str, float | None]) -> Model:

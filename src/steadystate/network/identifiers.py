@@ -86,14 +86,19 @@ class Names:
         return local[:3] or [spellings[s] for s in difflib.get_close_matches(short_form(name).lower(), spellings)]
 
 
-def once_each(values: Mapping[str, T], resolve: Callable[[str], str], where: str) -> dict[str, T]:
-    """Values by the model's identifiers. Two spellings of one identifier must agree."""
+def once_each(
+    values: Mapping[str, T], resolve: Callable[[str], str], where: str, warnings: list[str] | None = None
+) -> dict[str, T]:
+    """Key values by the model's identifiers. If two spellings disagree, the last applies if there is room to warn."""
     found: dict[str, T] = {}
     spellings: dict[str, str] = {}
     for given, value in values.items():
         name = resolve(given)
         if name in found and found[name] != value:
-            raise InputError(f"{where}: {spellings[name]} and {given} both mean {name}, but have different values.")
+            clash = f"{where}: {spellings[name]} and {given} both mean {name}, but have different values."
+            if warnings is None:
+                raise InputError(clash)
+            warnings.append(f"{clash} The last was used.")
         found[name], spellings[name] = value, given
     return found
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from steadystate.errors import some
 from steadystate.network.bounds import closed_with_flux
 from steadystate.network.model import Model, Species
 from steadystate.network.requirements import broken
@@ -40,7 +39,7 @@ def assemble(problem: Problem, solution: Solution, monitor: Monitor, attempts: S
         negative = _turned_negative(finding, state, model)
         message = messages.failure(finding.causes, evidence, options.tol, negative, delayed=model.delayed)
     if finding.cycle and not model.delayed:
-        message += f" It settles on a stable cycle with a period of {finding.cycle.period:.6g}."
+        message += " " + messages.worded(Note(Remark.ON_CYCLE, value=finding.cycle.period))
     if finding.fired:
         cautions += _overwritten(problem, finding)
     fluxes = [(r.id, r.name, flux + 0.0) for r, flux in zip(model.reactions.values(), state.fluxes)]
@@ -158,7 +157,7 @@ def _cautions(finding: Finding, state: State, model: Model) -> list[str]:
     if negative := {name: c for name, c in zip(model.species, state.concentrations) if c < 0}:
         cautions.append(messages.negative(negative))
     if model.requirements and (unmet := broken(model, state.amounts, state.concentrations, state.fluxes, state.others)):
-        cautions.append(f"The state does not meet the constraint {some(unmet)}.")
+        cautions.append(messages.worded(Note(Remark.UNMET, unmet)))
     if state.rates:
         cautions.append(messages.accumulating(state.rates))
     if undefined := _undefined(state, model):

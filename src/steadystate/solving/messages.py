@@ -128,6 +128,8 @@ _REMARKS: Wordings = {
     Remark.WRITTEN_RATES: (
         "The fast reactions were followed at their written rates, and made instantaneous only at the end."
     ),
+    Remark.ON_CYCLE: "It settles on a stable cycle with a period of {value:.6g}.",
+    Remark.UNMET: "The state does not meet the constraint {names}.",
     Remark.OVERWRITTEN: (
         "An event overwrites the value that was given to {names}. Use --fix to hold it against events.",
         "Events overwrite the values that were given to {names}. Use --fix to hold them against events.",

@@ -126,7 +126,9 @@ class _Changes(NamedTuple):
 
 
 def _changes(model: Model, options: Options, varied: Collection[str]) -> _Changes:
-    held, values = edits.held_values(model, options.fix), edits.resolved_values(model, options.set, "--set")
+    knocked_out, warnings = edits.knock_outs(model, options.knock_out) if options.knock_out else (set(), [])
+    held = edits.held_values(model, options.fix, warnings)
+    values = edits.resolved_values(model, options.set, "--set", warnings)
     # The caller refuses a name that is not found, in its own words.
     scanned = {name for name in varied if edits.is_plain_setting(model, name)}
     if len(scanned) < len(varied):
@@ -134,7 +136,6 @@ def _changes(model: Model, options: Options, varied: Collection[str]) -> _Change
     factors = dict.fromkeys(sorted(factors_among(scanned)), 1.0) | _factors(model, options)
     factors |= {name: values.pop(name) for name in factors_among(values)}
     scanned.update([name.removeprefix(SCALE) for name in factors])
-    knocked_out, warnings = edits.knock_outs(model, options.knock_out) if options.knock_out else (set(), [])
     for name in (*values, *scanned) if knocked_out else ():
         reaction, _, direction = name.rpartition(".")
         if reaction in knocked_out and direction in DIRECTIONS:

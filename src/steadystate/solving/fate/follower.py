@@ -254,9 +254,8 @@ class Follower:
         cycle = self._cycle(final, recurrence) if is_wanted and final else None
         if motion.kind is Motion.CYCLE and final and (centre := self._search(final, gaining)):
             may_settle = centre.finding.stable and cycle is None
-            return centre.remarking(Note(Remark.STILL_OSCILLATING if may_settle else Remark.OSCILLATES)).with_cycle(
-                cycle
-            )
+            remark = Note(Remark.STILL_OSCILLATING if may_settle else Remark.OSCILLATES)
+            return centre.remarking(remark).with_cycle(cycle)
         ending = self._failed(motion).with_cycle(cycle)
         with suppress(LimitReached):
             self._recorder = some_periods(self._trajectory, recurrence.period)
