@@ -48,7 +48,7 @@ def time_course(result: Result) -> TimeCourse:
         course = _Course(result, simulator, Resolution(drawn=True), monitor)
         if course.regrowing.any():
             ceilings = np.where(course.regrowing, SMALLEST, np.inf)
-            course = _Course(result, simulator, Resolution(ceilings, drawn=True), monitor)
+            course = _Course(result, simulator, Resolution(ceilings, follows_traces=True, drawn=True), monitor)
     names = [*model.species, *simulator.system.others]
     values = dict(zip(names, map(tuple, np.reshape(course.rows, (len(course.times), len(names))).T.tolist())))
     warnings = () if course.is_whole else (_CUT_SHORT.format(max(course.times, default=0.0)),)

@@ -44,6 +44,7 @@ class Resolution(NamedTuple):
     twins: Indices | None = None
     accuracy: Accuracy = Accuracy.USUAL
     most_steps: int = 400_000
+    follows_traces: bool = False  # Whether a verdict hangs on the ceilings, which is worth a slower integrator.
     drawn: bool = False  # Whether straight lines between the samples must show the course.
     persistent: bool = True  # Otherwise the second failed segment ends the trajectory.
     closes_orbit: bool = False  # Whether a cycle that the model settles on is solved for and verified.
@@ -224,7 +225,7 @@ class Trajectory:
     def _use_unscaled(self) -> bool:
         """Change to the sparse BDF if a variable is far above its scale. CVODES works on their ratio, and fails."""
         far_above = (np.abs(self.run.y) > _FAR_ABOVE * self._ceilings).any()
-        if self._unscaled or self._resolution.twins is not None or not far_above:
+        if self._unscaled or self._resolution.twins is not None or not (far_above and self._resolution.follows_traces):
             return False
         self._unscaled = sparse_bdf(self.run.system, self._resolution.accuracy)
         return True

@@ -187,7 +187,7 @@ class Arrival:
         before = self._resolution
         ceilings = np.full(len(traces), np.inf) if before.ceilings is None else before.ceilings
         is_new = (ceilings[traces] > SMALLEST).any()
-        return before._replace(ceilings=np.where(traces, SMALLEST, ceilings)) if is_new else None
+        return before._replace(ceilings=np.where(traces, SMALLEST, ceilings), follows_traces=True) if is_new else None
 
     def _deeper(self, ceilings: Vector) -> Resolution:
         before = self._resolution
