@@ -42,6 +42,12 @@ def test_a_passing_oscillation_sets_a_memory(file, seed):
     assert is_reached(result) and (values(result)["M"] > 1) == (dose > 6)
 
 
+def test_an_oscillation_that_only_the_errors_of_integration_would_start(file):
+    """SciPy's DOP853 at 1e-13 leaves the memory unset. With errors of 1e-6, the peaks grow high enough to set it."""
+    result = steadystate.solve(file(latch(6.58416, 0.00473336)))
+    assert result.converged and (values(result)["M"] < 0.01 or not is_reached(result))
+
+
 def test_an_oscillation_that_every_step_is_too_long_for_withdraws_the_claim(file):
     """The dose passes so slowly that the first transient has faded beneath any tolerance."""
     result = steadystate.solve(file(latch(14, 1e-7)), time_limit=20)

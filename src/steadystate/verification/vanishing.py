@@ -12,6 +12,8 @@ from steadystate.verification.boundary import SHRINKS, tendencies
 from steadystate.verification.regimes import finite_depth, same_powers, same_switches
 from steadystate.verification.stability import verdict
 
+_MOST_TRACES = 200  # Among more, only growth by itself is looked for. Their eigenvalues would cost more than the solve.
+
 
 def nothing_hidden(equations: Rates, y: Vector, small: Mask, tops: Vector, powers: Vector | None = None) -> bool:
     """Tell whether the model has no scale of its own beneath `tops` in the `small` variables, with the others as in y.
@@ -65,6 +67,9 @@ def growth_of_traces(equations: Equations, y: Vector, traces: Mask) -> Vector:
         return found
     at = equations.linearise(np.where(traces, 0.0, y))
     chosen = np.flatnonzero(traces & (at.turnover == 0))
+    if len(chosen) > _MOST_TRACES:
+        found[chosen] = at.jacobian.diagonal()[chosen]
+        return found
     slopes = to_dense(at.jacobian[chosen][:, chosen])
     rates = slopes.diagonal().copy()
     for block in blocks(slopes != 0):

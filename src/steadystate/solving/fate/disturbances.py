@@ -6,7 +6,7 @@ steps are so long that they damp it.
 
 import numpy as np
 
-from steadystate.arrays import Indices, Mask, Vector, ratio, to_dense
+from steadystate.arrays import Indices, Mask, Vector, largest, ratio, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.simulation.integrators.interface import EVEN, GRID
 from steadystate.simulation.run import Segment, Stop
@@ -18,6 +18,7 @@ _BETWEEN_CHECKS = 0.2  # The relative move after which the Jacobian is examined 
 _MOST_CHECKS = 8  # In one segment.
 _REGROWTH = 3.0  # In e-folds: what a trace may gain before it has to be followed.
 _UNSEEN_GROWTH = 12.0  # In e-folds: an oscillation that gains this much would have grown out of the integrator's error.
+_AT_A_FOCUS = 0.02  # The relative move, in one radian of an oscillation, below which the state is at its centre.
 _ROUNDING = 1e-12  # Of the fastest mode: slower growth cannot be told from none.
 
 
@@ -30,9 +31,10 @@ class Disturbances:
     def __init__(self, trajectory: Trajectory) -> None:
         self._trajectory, self._trends = trajectory, trajectory.trends
         self._gains, self.growing_now = np.zeros(len(trajectory.run.y)), np.zeros(len(trajectory.run.y), dtype=bool)
-        self._unseen_growth = 0.0
+        self._unseen_growth, self._seen = 0.0, trajectory.run.y != 0
         self._before = trajectory.run.equations, trajectory.absent  # As they are during the next segment.
         self.regrowing: Mask = self.growing_now.copy()
+        self.met_focus = False  # Whether it came so close to an unstable focus that errors may have seeded the way out.
         self.damped_since: float | None = None
 
     def look(self, segment: Segment) -> None:
@@ -46,10 +48,12 @@ class Disturbances:
         chosen = np.arange(len(GRID))[-EVEN:] if oscillating else _checkpoints(np.where(lost, 0.0, samples))
         spans = np.diff(GRID[chosen], prepend=0.0) * segment.duration
         self.growing_now[:] = False
-        if (lost := lost & (trends.peaks > 0)[:, None]).any():
+        seen = np.logical_or.accumulate(np.c_[self._seen, ~lost & (samples != 0)], axis=1)
+        self._seen = seen[:, -1] | (np.abs(self._trajectory.run.y) > CLEAR_OF_NOISE * trends.scale)
+        if (lost := lost & seen[:, 1:]).any():  # What has yet to rise for the first time is no trace.
             self._follow_traces(equations, samples, lost, chosen, spans, oscillating)
-        if equations.dense and not oscillating and len(chosen) > 1 and self.damped_since is None:
-            self._follow_oscillations(equations, segment, chosen, spans)
+        if equations.dense and len(chosen) > 1 and self.damped_since is None and not (oscillating and self.met_focus):
+            self._follow_oscillations(equations, segment, chosen, spans, oscillating)
 
     def _follow_traces(
         self, equations: Equations, samples: Vector, lost: Mask, chosen: Indices, spans: Vector, oscillating: bool
@@ -66,15 +70,23 @@ class Disturbances:
             back = lost[:, k] & ~lost[:, k + 1]
             self.regrowing |= back & (growth_of_traces(equations, samples[:, k + 1], lost[:, k]) > 0)
 
-    def _follow_oscillations(self, equations: Equations, segment: Segment, chosen: Indices, spans: Vector) -> None:
+    def _follow_oscillations(
+        self, equations: Equations, segment: Segment, chosen: Indices, spans: Vector, oscillating: bool
+    ) -> None:
         present = np.ix_(*[self._trends.peaks > 0] * 2)
         for k, span in zip(chosen, spans):
-            jacobian = to_dense(equations.linearise(segment.samples[:, k]).jacobian)[present]
-            if not np.isfinite(jacobian).all() or np.abs(jacobian.diagonal()).sum() * span < _UNSEEN_GROWTH:
+            at = equations.linearise(segment.samples[:, k])
+            jacobian, speed = to_dense(at.jacobian)[present], largest(ratio(at.change, self._trends.peaks))
+            if not np.isfinite(jacobian).all() or (fastest := np.abs(jacobian.diagonal()).sum()) * span < 1:
+                continue
+            if oscillating and speed > _AT_A_FOCUS * fastest:
                 continue
             modes = np.linalg.eigvals(jacobian)
             growing = (modes.real > _ROUNDING * np.abs(modes).max()) & (modes.imag != 0)
-            growth = modes.real[growing & (np.abs(modes) * span > segment.steps)].max(initial=0) * span
+            self.met_focus |= bool((_AT_A_FOCUS * np.abs(modes[growing]) > speed).any())
+            growth = (
+                modes.real[growing & (np.abs(modes) * span > segment.steps) & (not oscillating)].max(initial=0) * span
+            )
             self._unseen_growth = self._unseen_growth + growth if growth else 0.0
             if self._unseen_growth > _UNSEEN_GROWTH:
                 self.damped_since = segment.end - (1 - GRID[k]) * segment.duration - span

@@ -18,7 +18,7 @@ from steadystate.simulation.run import Run, Segment, Stop
 from steadystate.simulation.time_course import Recorder, some_periods
 from steadystate.simulation.trajectory import Resolution, Trajectory
 from steadystate.solving.fate import growth
-from steadystate.solving.fate.arrival import Arrival, Retry, moved
+from steadystate.solving.fate.arrival import Arrival, Retry, moved, unclaimed
 from steadystate.solving.fate.disturbances import Disturbances
 from steadystate.solving.fate.recurrence import Recurrence, Recurrences
 from steadystate.solving.fate.singularity import singularity
@@ -81,6 +81,10 @@ class Follower:
             return ending._replace(singularity=end)
         if seen.damped_since is not None:
             return self._without_the_path(ending, Note(Stall.OSCILLATION_MISSED, value=seen.damped_since))
+        found, is_usual = ending.finding, self._resolution.accuracy is Accuracy.USUAL
+        if seen.met_focus and is_usual and found.accepted(self._tol) and found.reached_by == "integration":
+            closer = self._resolution._replace(accuracy=Accuracy.PRECISE)
+            return ending._replace(finding=unclaimed(found, Remark.PASSED_SADDLE), retry=closer)
         return ending._replace(singularity=self._singularity(ending.finding.status(self._tol)))
 
     def _singularity(self, status: Status) -> Note | None:
