@@ -56,6 +56,11 @@ class Segment(NamedTuple):
     end: float
     steps: int
 
+    @property
+    def on_grid(self) -> bool:
+        """Whether there is a sample at each share of the duration in GRID. One that was cut short has others."""
+        return self.samples.shape[1] == len(GRID) and self.stop not in (Stop.FLIP, Stop.SHORT)
+
 
 class Moment(NamedTuple):
     """All that a run has beside its state, for another to go on from."""

@@ -8,7 +8,7 @@ from steadystate.arrays import Vector, ratio
 from steadystate.kinetics.general.equations import Equations
 from steadystate.results.steady import TimeCourse
 from steadystate.simulation.integrators.interface import GRID
-from steadystate.simulation.run import Segment, Stop
+from steadystate.simulation.run import Segment
 from steadystate.simulation.trajectory import Trajectory
 
 _MOST_POINTS = 600
@@ -19,7 +19,7 @@ _PERIODS, _SEGMENTS_IN_A_PERIOD, _MOST_SEGMENTS = 3, 8, 120
 
 def timed_samples(segment: Segment) -> list[tuple[float, Vector]]:
     """Pair the samples of a segment with their times. Of one that was cut short, only the last has a known time."""
-    if segment.samples.shape[1] != len(GRID) or segment.stop in (Stop.FLIP, Stop.SHORT):
+    if not segment.on_grid:
         return [(segment.end, segment.samples[:, -1])]
     return list(zip((segment.end - (1 - GRID) * segment.duration).tolist(), segment.samples.T))
 

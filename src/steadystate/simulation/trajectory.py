@@ -126,7 +126,7 @@ class Trajectory:
         """Tell whether straight lines between the known times of a segment would miss the shape of some variable."""
         samples = np.c_[self.run.y, segment.samples]
         sizes = np.maximum(self.trends.peaks, np.abs(samples).max(axis=1))[:, None]
-        if segment.stop in (Stop.FLIP, Stop.SHORT) or samples.shape[1] <= len(GRID):
+        if not segment.on_grid:
             return largest(ratio(samples - samples[:, :1], sizes).ravel()) > _DRAWING_ERROR
         even = np.c_[self.run.y, samples[:, -EVEN:]]
         bends = ratio(np.diff(even, n=2, axis=1), sizes)  # Eight times the error of the lines.

@@ -9,7 +9,7 @@ import numpy as np
 from steadystate.arrays import Indices, Mask, Vector, largest, ratio, to_dense
 from steadystate.kinetics.general.equations import Equations
 from steadystate.simulation.integrators.interface import EVEN, GRID
-from steadystate.simulation.run import Segment, Stop
+from steadystate.simulation.run import Segment
 from steadystate.simulation.trajectory import Trajectory
 from steadystate.simulation.trends import CLEAR_OF_NOISE
 from steadystate.verification.vanishing import growth_of_traces
@@ -40,7 +40,7 @@ class Disturbances:
     def look(self, segment: Segment) -> None:
         """Examine the segment that the trajectory has just added."""
         (equations, absent), self._before = self._before, (self._trajectory.run.equations, self._trajectory.absent)
-        if segment.samples.shape[1] != len(GRID) or segment.stop in (Stop.FLIP, Stop.SHORT) or not segment.steps:
+        if not (segment.on_grid and segment.steps):
             return
         samples, trends = segment.samples, self._trends
         lost = (np.abs(samples) <= CLEAR_OF_NOISE * trends.scale[:, None]) & ~absent[:, None]
